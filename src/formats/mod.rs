@@ -1,0 +1,37 @@
+//! Readers and writers of problem files.
+
+pub mod file;
+mod mps;
+mod text;
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::model::problem::Problem;
+
+/// A problem from a file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The problem.
+    pub problem: Problem,
+    /// Where the reader had to follow a convention that the file's author may not have meant.
+    pub warnings: Vec<String>,
+}
+
+/// Reads an MPS file, fixed or free, which may be compressed with gzip.
+pub fn read_problem(path: impl AsRef<Path>) -> Result<Loaded> {
+    parse_problem(&file::read(path.as_ref())?)
+}
+
+pub fn parse_problem(bytes: &[u8]) -> Result<Loaded> {
+    mps::read(&text::decode(bytes)?)
+}
+
+/// Writes an MPS file, compressed if its name ends in `.gz`. Numbers keep all their digits.
+/// An existing file is replaced only by a complete one. Returns warnings about changed names.
+pub fn write_mps(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<String>> {
+    let (text, warnings) = mps::write(problem)?;
+    file::write(path.as_ref(), text.as_bytes())?;
+    Ok(warnings)
+}

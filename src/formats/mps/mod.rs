@@ -1,0 +1,9 @@
+//! The MPS format, fixed and free.
+
+mod builder;
+mod fields;
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write;

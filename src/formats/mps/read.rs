@@ -1,0 +1,124 @@
+//! The sections of an MPS file and the shape of their lines.
+
+use super::builder::{Builder, LineResult};
+use super::fields::{Layout, split};
+use crate::error::{Error, Result};
+use crate::formats::Loaded;
+use crate::formats::text::{number, quoted};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Name,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    End,
+}
+
+/// Tries the free layout, then the fixed one. Of two failures, the later in the file is reported.
+pub fn read(text: &str) -> Result<Loaded> {
+    read_as(text, Layout::Free)
+        .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free }))
+        .map_err(|(line, cause)| Error::Format { line, cause })
+}
+
+fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {
+    let mut builder = Builder::default();
+    let (mut section, mut fields, mut line_number) = (Section::Name, Vec::new(), 0);
+    for line in text.lines() {
+        line_number += 1;
+        if line.trim().is_empty() || line.starts_with('*') {
+            continue;
+        }
+        let outcome = match header(line, section, &mut builder) {
+            Some(next) => next.map(|next| section = next),
+            None => split(line, layout, &mut fields).and_then(|()| data_line(section, &fields, &mut builder)),
+        };
+        outcome.map_err(|cause| (line_number, cause))?;
+        if section == Section::End {
+            return builder.finish().map_err(|cause| (line_number, cause));
+        }
+    }
+    Err((line_number.max(1), "the file ends before ENDATA, so it may be cut short".into()))
+}
+
+/// None for a data line. Some writers do not indent those, so a header is known by its keyword.
+fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Option<Result<Section, String>> {
+    if line.starts_with([' ', '\t']) {
+        return None;
+    }
+    let (keyword, rest) = line.split_once([' ', '\t']).map_or((line, ""), |(keyword, rest)| (keyword, rest.trim()));
+    let in_preamble = matches!(current, Section::Name | Section::Sense | Section::ObjectiveName | Section::Rows);
+    let section = match keyword.to_ascii_uppercase().as_str() {
+        "NAME" if in_preamble => {
+            builder.set_name(rest);
+            Section::Name
+        }
+        "OBJSENSE" | "OBJSENS" if !rest.is_empty() => return Some(builder.set_sense(rest).map(|()| Section::Sense)),
+        "OBJNAME" if !rest.is_empty() => return Some(builder.set_objective_name(rest).map(|()| Section::ObjectiveName)),
+        _ if !rest.is_empty() && current != Section::Name && !is_unsupported(keyword) => return None,
+        "MAX" | "MAXIMIZE" | "MIN" | "MINIMIZE" if current == Section::Sense => return None,
+        "OBJSENSE" | "OBJSENS" => Section::Sense,
+        "OBJNAME" => Section::ObjectiveName,
+        "ROWS" => Section::Rows,
+        "COLUMNS" => Section::Columns,
+        "RHS" => Section::Rhs,
+        "RANGES" => Section::Ranges,
+        "BOUNDS" => Section::Bounds,
+        "ENDATA" => Section::End,
+        _ if is_unsupported(keyword) => return Some(Err(format!("the section {} is not supported", quoted(keyword)))),
+        _ => return Some(Err(format!("{} is not a section of an MPS file", quoted(keyword)))),
+    };
+    Some(Ok(section))
+}
+
+fn is_unsupported(keyword: &str) -> bool {
+    const EXTENSIONS: [&str; 10] = ["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS"];
+    EXTENSIONS.iter().any(|name| name.eq_ignore_ascii_case(keyword))
+}
+
+fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>) -> LineResult {
+    let wrong_shape = |expected: &str| Err(format!("expected {expected}, but found {} fields", fields.len()));
+    match (section, fields) {
+        (_, [comment, ..]) if comment.starts_with('*') && !builder.knows(comment) => Ok(()),
+        (Section::Name | Section::End, _) => Err("data stand before the ROWS section".into()),
+        (Section::Sense, [sense]) => builder.set_sense(sense),
+        (Section::ObjectiveName, [name]) => builder.set_objective_name(name),
+        (Section::Sense | Section::ObjectiveName, _) => wrong_shape("one word"),
+        (Section::Rows, [kind, name]) => builder.add_row(kind, name),
+        (Section::Rows, _) => wrong_shape("a row's type and name"),
+        (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => builder.marker(kind),
+        (Section::Columns, [column]) => builder.select_column(column),
+        (Section::Columns, [column, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
+            builder.select_column(column)?;
+            for_pairs(pairs, |row, value| builder.add_entry(row, value))
+        }
+        (Section::Columns, _) => wrong_shape("a column, then one or two pairs of row and value"),
+        (Section::Rhs | Section::Ranges, _) if (2..=5).contains(&fields.len()) => {
+            // The name of the set may be left out.
+            let (set, pairs) = fields.split_at(fields.len() % 2);
+            let set = set.first().copied().unwrap_or_default();
+            for_pairs(pairs, |row, value| if section == Section::Rhs { builder.set_rhs(set, row, value) } else { builder.set_range(set, row, value) })
+        }
+        (Section::Rhs | Section::Ranges, _) => wrong_shape("a set, then one or two pairs of row and value"),
+        (Section::Bounds, [kind, set, column, value]) => builder.set_bound(kind, set, column, Some(number(value)?)),
+        (Section::Bounds, [kind, column]) => builder.set_bound(kind, "", column, None),
+        (Section::Bounds, [kind, first, second]) => match number(second) {
+            Ok(value) if builder.knows(first) && (takes_value(kind) || !builder.knows(second)) => builder.set_bound(kind, "", first, Some(value)),
+            _ => builder.set_bound(kind, first, second, None),
+        },
+        (Section::Bounds, _) => wrong_shape("a bound's type, set, column and value"),
+    }
+}
+
+fn takes_value(kind: &str) -> bool {
+    !["FR", "MI", "PL", "BV"].iter().any(|name| name.eq_ignore_ascii_case(kind))
+}
+
+fn for_pairs<'a>(pairs: &[&'a str], mut apply: impl FnMut(&'a str, f64) -> LineResult) -> LineResult {
+    pairs.as_chunks().0.iter().try_for_each(|&[row, value]| apply(row, number(value)?))
+}

@@ -1,0 +1,159 @@
+//! Writes free-format MPS. Where names and numbers are short, it is valid fixed format too.
+
+use std::collections::HashSet;
+
+use super::fields::FIXED_COLUMNS;
+use crate::error::{Error, Result};
+use crate::linalg::sparse::Columns;
+use crate::model::problem::{Problem, Sense};
+use crate::model::program::Program;
+
+/// The text, and warnings about names that had to change.
+pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
+    let program = problem.to_program()?;
+    if let Some(i) = program.rows.iter().position(|(lower, upper)| lower > upper) {
+        return Err(Error::Value(format!("MPS cannot hold {}, whose lower bound exceeds its upper bound.", problem.describe_row(i))));
+    }
+    let mut warnings = Vec::new();
+    let rows = usable_names(&problem.row_names, program.row_count(), "R", "row", &mut warnings);
+    let columns = usable_names(&problem.variable_names, program.variable_count(), "C", "variable", &mut warnings);
+    let mut objective = String::from("COST");
+    while rows.contains(&objective) {
+        objective.push('_');
+    }
+    let mut writer = Writer { problem, program: &program, rows: &rows, columns: &columns, objective: &objective, text: String::new() };
+    writer.preamble();
+    writer.columns();
+    writer.right_hand_sides();
+    writer.bounds();
+    writer.header("ENDATA");
+    Ok((writer.text, warnings))
+}
+
+/// The given names with blanks replaced, or numbered ones if that leaves them unusable.
+fn usable_names(given: &[String], count: usize, prefix: &str, kind: &str, warnings: &mut Vec<String>) -> Vec<String> {
+    let names: Vec<String> = given.iter().map(|name| name.replace(|c: char| c.is_whitespace() || c.is_control(), "_")).collect();
+    let distinct: HashSet<&String> = names.iter().filter(|name| !name.is_empty() && !name.starts_with(['*', '\''])).collect();
+    if names.len() == count && distinct.len() == count {
+        if names != given {
+            warnings.push(format!("Blanks in {kind} names were written as underscores."));
+        }
+        return names;
+    }
+    if !given.is_empty() {
+        warnings.push(format!("The {kind} names were replaced by {prefix}1, {prefix}2, ...: MPS needs a distinct one for each {kind}."));
+    }
+    (1..=count).map(|k| format!("{prefix}{k}")).collect()
+}
+
+/// The shortest text that reads back as the same number.
+fn digits(value: f64) -> String {
+    let (plain, scientific) = (value.to_string(), format!("{value:e}"));
+    if plain.len() <= scientific.len() + 3 { plain } else { scientific }
+}
+
+/// A row's type and right-hand side. A range hangs on the side from which the other is exact.
+fn row_form((lower, upper): (f64, f64)) -> (&'static str, f64) {
+    match (lower.is_finite(), upper.is_finite()) {
+        (false, false) => ("N", 0.0),
+        (true, true) if lower == upper => ("E", lower),
+        (true, true) if upper.abs() < lower.abs() => ("L", upper),
+        (true, _) => ("G", lower),
+        (false, true) => ("L", upper),
+    }
+}
+
+struct Writer<'a> {
+    problem: &'a Problem,
+    program: &'a Program,
+    rows: &'a [String],
+    columns: &'a [String],
+    objective: &'a str,
+    text: String,
+}
+
+impl Writer<'_> {
+    fn header(&mut self, line: &str) {
+        self.text.push_str(line.trim_end());
+        self.text.push('\n');
+    }
+
+    fn line(&mut self, fields: &[&str]) {
+        let start = self.text.len();
+        for (field, columns) in fields.iter().zip(FIXED_COLUMNS) {
+            let padding = columns.start.saturating_sub(self.text.len() - start).max(1);
+            self.text.extend(std::iter::repeat_n(' ', padding));
+            self.text.push_str(field);
+        }
+        self.text.push('\n');
+    }
+
+    fn preamble(&mut self) {
+        self.header(&format!("NAME          {}", self.problem.name.replace(char::is_control, " ")));
+        if self.problem.sense == Sense::Maximise {
+            self.header("OBJSENSE");
+            self.line(&["", "MAX"]);
+        }
+        self.header("ROWS");
+        self.line(&["N", self.objective]);
+        for (name, bounds) in self.rows.iter().zip(self.program.rows.iter()) {
+            self.line(&[row_form(bounds).0, name]);
+        }
+    }
+
+    fn columns(&mut self) {
+        self.header("COLUMNS");
+        let integers: HashSet<usize> = self.problem.integers.iter().copied().collect();
+        for (j, name) in self.columns.iter().enumerate() {
+            if integers.contains(&j) && (j == 0 || !integers.contains(&(j - 1))) {
+                self.line(&["", "MARKER", "'MARKER'", "", "'INTORG'"]);
+            }
+            if self.problem.cost[j] != 0.0 || self.program.matrix.span(j).is_empty() {
+                self.line(&["", name, self.objective, &digits(self.problem.cost[j])]);
+            }
+            for (i, a) in self.program.matrix.entries(j) {
+                self.line(&["", name, &self.rows[i], &digits(a)]);
+            }
+            if integers.contains(&j) && !integers.contains(&(j + 1)) {
+                self.line(&["", "MARKER", "'MARKER'", "", "'INTEND'"]);
+            }
+        }
+    }
+
+    fn right_hand_sides(&mut self) {
+        self.header("RHS");
+        let sides = self.rows.iter().map(String::as_str).zip(self.program.rows.iter().map(|bounds| row_form(bounds).1));
+        for (name, rhs) in [(self.objective, -self.problem.constant)].into_iter().chain(sides).filter(|side| side.1 != 0.0) {
+            self.line(&["", "RHS", name, &digits(rhs)]);
+        }
+        let widths = self.rows.iter().zip(self.program.rows.iter().map(|(lower, upper)| upper - lower));
+        for (k, (name, width)) in widths.filter(|row| row.1 > 0.0 && row.1.is_finite()).enumerate() {
+            if k == 0 {
+                self.header("RANGES");
+            }
+            self.line(&["", "RANGE", name, &digits(width)]);
+        }
+    }
+
+    fn bounds(&mut self) {
+        self.header("BOUNDS");
+        let integers: HashSet<usize> = self.problem.integers.iter().copied().collect();
+        for (j, (name, (lower, upper))) in self.columns.iter().zip(self.program.bounds.iter()).enumerate() {
+            if lower == upper {
+                self.line(&["FX", "BOUND", name, &digits(lower)]);
+                continue;
+            }
+            if lower.is_infinite() {
+                self.line(&[if upper.is_finite() { "MI" } else { "FR" }, "BOUND", name]);
+            } else if lower != 0.0 || upper < 0.0 {
+                self.line(&["LO", "BOUND", name, &digits(lower)]);
+            }
+            if upper.is_finite() {
+                self.line(&["UP", "BOUND", name, &digits(upper)]);
+            } else if lower.is_finite() && integers.contains(&j) {
+                // Some readers give a marked column the upper bound 1 unless told otherwise.
+                self.line(&["PL", "BOUND", name]);
+            }
+        }
+    }
+}

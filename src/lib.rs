@@ -1,0 +1,42 @@
+//! Continuous optimisation whose "optimal" is checked on the problem as you stated it.
+//!
+//! These are the kernels of the Ferropt toolbox for GNU Octave and MATLAB. They need neither.
+//!
+//! ```
+//! use ferropt::{Bounds, Options, Problem, Solver, Status, solve};
+//!
+//! // Minimise -x - 2y with x + y <= 4 and 0 <= x, y <= 3.
+//! let mut problem = Problem::new(vec![-1.0, -2.0]);
+//! problem.bounds = Bounds::uniform(2, 0.0, 3.0);
+//! problem.matrix = ferropt::sprs::CsMat::new((1, 2), vec![0, 2], vec![0, 1], vec![1.0, 1.0]);
+//! problem.row_bounds = Bounds::uniform(1, f64::NEG_INFINITY, 4.0);
+//!
+//! let solution = solve(&problem, Solver::default(), &Options::default())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.objective + 7.0).abs() < 1e-7);
+//! # Ok::<(), ferropt::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+
+mod error;
+mod formats;
+mod linalg;
+#[cfg(feature = "mex")]
+#[allow(unsafe_code)]
+mod mex;
+mod model;
+mod solvers;
+
+pub use error::{Error, Result};
+pub use formats::{Loaded, read_problem, write_mps};
+pub use model::certificate::Certificate;
+pub use model::check::Kkt;
+pub use model::options::{NewtonSystem, Options, StepRule};
+pub use model::problem::{Problem, Sense};
+pub use model::program::Bounds;
+pub use model::progress::{Iteration, Monitor, Phase};
+pub use model::solution::{BoundState, Solution, Status};
+pub use solvers::{Solver, solve, solve_monitored};
+pub use sprs;

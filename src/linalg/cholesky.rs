@@ -1,0 +1,67 @@
+//! Sparse LDL' without pivoting, for definite and quasi-definite matrices: analysed once,
+//! factorised many times.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::perm::PermRef;
+use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::{Conj, MatMut, Par, Side};
+
+use super::memory;
+use super::ordering::Ordering;
+use super::sparse::{Columns, SparseMatrix};
+use super::threads::Workers;
+use super::vector::positions;
+use crate::error::{Error, Result};
+
+/// A pivot this small beside a unit diagonal is rounding noise.
+const NOISE_PIVOT: f64 = 1e-15;
+/// Put in place of a noisy pivot, it takes that unknown out of the system (Wright, 1999).
+const HUGE_PIVOT: f64 = 1e64;
+
+pub struct Cholesky {
+    symbolic: SymbolicCholesky<usize>,
+    values: Vec<f64>,
+    scratch: MemBuffer,
+    workers: Workers,
+}
+
+impl Cholesky {
+    pub fn analyse(lower: &SparseMatrix, ordering: &Ordering, threads: usize) -> Result<Self> {
+        let n = lower.width();
+        // Supernodes are stored as rectangles, which doubles a dense triangle.
+        memory::require(20.0 * ordering.factor_entries, || {
+            format!("The Cholesky factor of order {n}, with {:.2e} entries,", ordering.factor_entries)
+        })?;
+        let inverse = positions(&ordering.order, n);
+        let order = SymmetricOrdering::Custom(PermRef::new_checked(&ordering.order, &inverse, n));
+        let symbolic = factorize_symbolic_cholesky(lower.faer_pattern(), Side::Lower, order, Default::default())
+            .map_err(|cause| Error::Memory(format!("The analysis of order {n} failed: {cause}.")))?;
+        let workers = Workers::for_task(ordering.flops, threads);
+        let scratch = symbolic
+            .factorize_numeric_ldlt_scratch::<f64>(workers.parallelism(), Default::default())
+            .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        Ok(Self { values: vec![0.0; symbolic.len_val()], symbolic, scratch: MemBuffer::new(scratch), workers })
+    }
+
+    /// Factorises a matrix with the analysed pattern and a diagonal of magnitude 1, whose pivots
+    /// should have the given signs. False if a value was not finite.
+    pub fn factor(&mut self, lower: &SparseMatrix, signs: &[i8]) -> bool {
+        let regularisation = LdltRegularization {
+            dynamic_regularization_signs: Some(signs),
+            dynamic_regularization_delta: HUGE_PIVOT,
+            dynamic_regularization_epsilon: NOISE_PIVOT,
+        };
+        let stack = MemStack::new(&mut self.scratch);
+        self.workers.run(|par| {
+            self.symbolic
+                .factorize_numeric_ldlt(&mut self.values, lower.faer_view(), Side::Lower, regularisation, par, stack, Default::default())
+                .is_ok()
+        })
+    }
+
+    pub fn solve(&mut self, rhs: &mut [f64]) {
+        let rhs = MatMut::from_column_major_slice_mut(rhs, self.symbolic.nrows(), 1);
+        LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(&mut self.scratch));
+    }
+}

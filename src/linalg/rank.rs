@@ -1,0 +1,51 @@
+//! Finds the equations of a linear system that follow from, or contradict, the others.
+
+use super::markowitz::{PivotRule, eliminate};
+use super::sparse::{Columns, SparseMatrix, scale_entries};
+use super::vector::{larger, max_abs};
+
+/// What is left of a dependent equation after elimination, relative to its original size.
+const DEPENDENCE: f64 = 1e-11;
+/// The same for its right-hand side, relative to the terms that were subtracted.
+const CONSISTENCY: f64 = 1e-9;
+
+#[derive(Default)]
+pub struct DependentEquations {
+    pub redundant: Vec<usize>,
+    pub contradictory: Vec<usize>,
+}
+
+/// Each column of `equations` is one equation. None if the work limit was reached.
+pub fn dependent_equations(mut equations: SparseMatrix, rhs: &[f64], work_limit: f64) -> Option<DependentEquations> {
+    equilibrate_unknowns(&mut equations);
+    let rule = PivotRule { threshold: 0.1, dependence: DEPENDENCE, work_limit };
+    let elimination = eliminate(&equations, rule)?;
+
+    let mut remainder = rhs.to_vec();
+    let mut term_size: Vec<f64> = rhs.iter().map(|b| b.abs()).collect();
+    let mut independent = vec![false; rhs.len()];
+    for (step, pivot) in elimination.pivots.iter().enumerate() {
+        independent[pivot.column] = true;
+        for &(other, entry) in elimination.upper.get(step) {
+            let multiple = entry / pivot.value;
+            remainder[other] -= multiple * remainder[pivot.column];
+            term_size[other] = larger(term_size[other], multiple.abs() * term_size[pivot.column]);
+        }
+    }
+    let (redundant, contradictory) =
+        (0..rhs.len()).filter(|&i| !independent[i]).partition(|&i| remainder[i].abs() <= CONSISTENCY * term_size[i]);
+    Some(DependentEquations { redundant, contradictory })
+}
+
+/// Keeps an unknown in small units from being taken for noise.
+fn equilibrate_unknowns(equations: &mut SparseMatrix) {
+    let mut largest = vec![f64::MIN_POSITIVE; equations.height()];
+    for j in 0..equations.width() {
+        let size = max_abs(equations.column(j).1);
+        for (i, a) in equations.entries(j) {
+            largest[i] = larger(largest[i], a.abs() / size);
+        }
+    }
+    let factors: Vec<f64> = largest.iter().map(|size| size.recip()).collect();
+    scale_entries(equations, &factors, &vec![1.0; equations.width()]);
+}

@@ -1,0 +1,199 @@
+//! The kernels that the solvers need on `sprs` matrices stored by columns.
+
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+
+use super::vector::{ABSENT, positions};
+
+/// Inside the crate it is always stored by columns, with sorted row indices.
+pub type SparseMatrix = sprs::CsMat<f64>;
+
+pub trait Columns {
+    fn column_starts(&self) -> &[usize];
+    fn row_indices(&self) -> &[usize];
+    fn values(&self) -> &[f64];
+    fn height(&self) -> usize;
+
+    #[inline]
+    fn width(&self) -> usize {
+        self.column_starts().len() - 1
+    }
+
+    #[inline]
+    fn span(&self, j: usize) -> std::ops::Range<usize> {
+        self.column_starts()[j]..self.column_starts()[j + 1]
+    }
+
+    #[inline]
+    fn column(&self, j: usize) -> (&[usize], &[f64]) {
+        (&self.row_indices()[self.span(j)], &self.values()[self.span(j)])
+    }
+
+    #[inline]
+    fn entries(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let (rows, values) = self.column(j);
+        rows.iter().copied().zip(values.iter().copied())
+    }
+
+    /// Every entry as (row, column, value).
+    fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        (0..self.width()).flat_map(|j| self.entries(j).map(move |(i, a)| (i, j, a)))
+    }
+
+    #[inline]
+    fn column_dot(&self, j: usize, y: &[f64]) -> f64 {
+        self.entries(j).fold(0.0, |sum, (i, a)| sum + a * y[i])
+    }
+
+    /// y += alpha A(:, j)
+    #[inline]
+    fn add_column(&self, j: usize, alpha: f64, y: &mut [f64]) {
+        for (i, a) in self.entries(j) {
+            y[i] += alpha * a;
+        }
+    }
+
+    /// y += alpha A x
+    fn add_product(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
+        if self.values().is_empty() {
+            return;
+        }
+        for (j, &xj) in x.iter().enumerate() {
+            self.add_column(j, alpha * xj, y);
+        }
+    }
+
+    /// x += alpha A' y
+    fn add_transposed_product(&self, alpha: f64, y: &[f64], x: &mut [f64]) {
+        for (j, xj) in x.iter_mut().enumerate() {
+            *xj += alpha * self.column_dot(j, y);
+        }
+    }
+
+    fn product(&self, x: &[f64]) -> Vec<f64> {
+        let mut y = vec![0.0; self.height()];
+        self.add_product(1.0, x, &mut y);
+        y
+    }
+
+    fn transposed(&self) -> SparseMatrix {
+        let mut starts = vec![0; self.height() + 1];
+        for &i in self.row_indices() {
+            starts[i + 1] += 1;
+        }
+        for i in 0..self.height() {
+            starts[i + 1] += starts[i];
+        }
+        let mut next = starts.clone();
+        let mut rows = vec![0; self.values().len()];
+        let mut values = vec![0.0; self.values().len()];
+        for j in 0..self.width() {
+            for (i, a) in self.entries(j) {
+                (rows[next[i]], values[next[i]]) = (j, a);
+                next[i] += 1;
+            }
+        }
+        SparseMatrix::new_csc((self.width(), self.height()), starts, rows, values)
+    }
+
+    /// The given rows and columns, in the order given.
+    fn submatrix(&self, rows: &[usize], columns: &[usize]) -> SparseMatrix {
+        let new_row = positions(rows, self.height());
+        let mut builder = ColumnBuilder::new(rows.len());
+        for &j in columns {
+            builder.push_column(self.entries(j).map(|(i, a)| (new_row[i], a)).filter(|&(i, _)| i != ABSENT));
+        }
+        builder.finish()
+    }
+
+    fn faer_pattern(&self) -> SymbolicSparseColMatRef<'_, usize> {
+        SymbolicSparseColMatRef::new_checked(self.height(), self.width(), self.column_starts(), None, self.row_indices())
+    }
+
+    fn faer_view(&self) -> SparseColMatRef<'_, usize, f64> {
+        SparseColMatRef::new(self.faer_pattern(), self.values())
+    }
+}
+
+impl Columns for SparseMatrix {
+    #[inline]
+    fn column_starts(&self) -> &[usize] {
+        debug_assert!(self.is_csc());
+        self.indptr().into_raw_storage()
+    }
+
+    #[inline]
+    fn row_indices(&self) -> &[usize] {
+        self.indices()
+    }
+
+    #[inline]
+    fn values(&self) -> &[f64] {
+        self.data()
+    }
+
+    #[inline]
+    fn height(&self) -> usize {
+        self.rows()
+    }
+}
+
+pub fn zeros(height: usize, width: usize) -> SparseMatrix {
+    SparseMatrix::new_csc((height, width), vec![0; width + 1], Vec::new(), Vec::new())
+}
+
+/// Multiplies entry (i, j) by `row_factors[i] * column_factors[j]`.
+pub fn scale_entries(matrix: &mut SparseMatrix, row_factors: &[f64], column_factors: &[f64]) {
+    for (mut column, factor) in matrix.outer_iterator_mut().zip(column_factors) {
+        for (i, a) in column.iter_mut() {
+            *a *= row_factors[i] * factor;
+        }
+    }
+}
+
+/// Builds a matrix one column after another.
+pub struct ColumnBuilder {
+    height: usize,
+    starts: Vec<usize>,
+    rows: Vec<usize>,
+    values: Vec<f64>,
+    unsorted: Vec<(usize, f64)>,
+}
+
+impl ColumnBuilder {
+    pub fn new(height: usize) -> Self {
+        Self::with_capacity(height, 0)
+    }
+
+    pub fn with_capacity(height: usize, entries: usize) -> Self {
+        Self {
+            height,
+            starts: vec![0],
+            rows: Vec::with_capacity(entries),
+            values: Vec::with_capacity(entries),
+            unsorted: Vec::new(),
+        }
+    }
+
+    /// The rows must be distinct; their order is free.
+    pub fn push_column(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        let start = self.rows.len();
+        for (i, a) in entries {
+            self.rows.push(i);
+            self.values.push(a);
+        }
+        if !self.rows[start..].is_sorted() {
+            self.unsorted.extend(self.rows.drain(start..).zip(self.values.drain(start..)));
+            self.unsorted.sort_unstable_by_key(|&(i, _)| i);
+            for (i, a) in self.unsorted.drain(..) {
+                self.rows.push(i);
+                self.values.push(a);
+            }
+        }
+        self.starts.push(self.rows.len());
+    }
+
+    pub fn finish(self) -> SparseMatrix {
+        let shape = (self.height, self.starts.len() - 1);
+        SparseMatrix::new_csc(shape, self.starts, self.rows, self.values)
+    }
+}

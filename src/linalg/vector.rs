@@ -1,0 +1,70 @@
+//! Operations on dense vectors.
+
+/// Independent partial sums, so that the compiler may use SIMD without reordering.
+const LANES: usize = 4;
+
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    debug_assert_eq!(x.len(), y.len());
+    let (x_blocks, x_rest) = x.as_chunks::<LANES>();
+    let (y_blocks, y_rest) = y.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for (a, b) in x_blocks.iter().zip(y_blocks) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f64 = x_rest.iter().zip(y_rest).map(|(a, b)| a * b).sum();
+    sums.iter().sum::<f64>() + rest
+}
+
+/// The largest magnitude. NaN entries are passed over.
+pub fn max_abs(x: &[f64]) -> f64 {
+    let (blocks, rest) = x.as_chunks::<LANES>();
+    let mut largest = [0.0; LANES];
+    for block in blocks {
+        for lane in 0..LANES {
+            largest[lane] = larger(largest[lane], block[lane].abs());
+        }
+    }
+    largest.iter().chain(rest).fold(0.0, |most, v| larger(most, v.abs()))
+}
+
+/// `f64::max` in one instruction; it keeps `current` if `candidate` is NaN.
+#[inline]
+pub fn larger(current: f64, candidate: f64) -> f64 {
+    if candidate > current { candidate } else { current }
+}
+
+/// y += alpha x
+pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
+    debug_assert_eq!(x.len(), y.len());
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += alpha * x;
+    }
+}
+
+pub fn scale(alpha: f64, x: &mut [f64]) {
+    for x in x {
+        *x *= alpha;
+    }
+}
+
+pub fn all_finite(x: &[f64]) -> bool {
+    x.iter().all(|v| v.is_finite())
+}
+
+pub fn gather<T: Copy>(x: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&i| x[i]).collect()
+}
+
+/// For each of `0..len`, its position in `indices`, or [`ABSENT`].
+pub fn positions(indices: &[usize], len: usize) -> Vec<usize> {
+    let mut position = vec![ABSENT; len];
+    for (k, &i) in indices.iter().enumerate() {
+        position[i] = k;
+    }
+    position
+}
+
+/// Stands for "no index" in index vectors.
+pub const ABSENT: usize = usize::MAX;

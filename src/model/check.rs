@@ -1,0 +1,201 @@
+//! The one test of the optimality conditions. Nothing else may declare a point optimal.
+
+use super::options::Options;
+use super::program::{Bounds, Point, Program};
+use crate::linalg::sparse::{Columns, SparseMatrix};
+use crate::linalg::vector::{all_finite, larger, max_abs};
+
+/// The share of a sum's terms that rounding may leave in it.
+pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The most that is put down to rounding, so that huge multipliers cannot excuse themselves.
+const MOST_ROUNDING: f64 = 1e-6;
+
+/// Relative errors in the optimality conditions of the original, unscaled problem.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Kkt {
+    /// The largest violation of a row or bound, over 1 + the size of its terms.
+    pub primal: f64,
+    /// The stationarity residual, wrong signs included, over 1 + the largest gradient entry.
+    pub dual: f64,
+    /// The sum of |multiplier × slack| over 1 + |objective|.
+    pub gap: f64,
+}
+
+impl Kkt {
+    const UNDEFINED: Self = Self { primal: f64::INFINITY, dual: f64::INFINITY, gap: f64::INFINITY };
+
+    /// The worst error as a multiple of its tolerance.
+    pub(crate) fn excess(&self, options: &Options) -> f64 {
+        (self.primal / options.feasibility_tolerance).max(self.dual.max(self.gap) / options.optimality_tolerance)
+    }
+
+    pub(crate) fn passes(&self, options: &Options) -> bool {
+        self.excess(options) <= 1.0
+    }
+}
+
+/// The 1 in a denominator, which shrinks with tiny data so that they are still tested.
+pub fn unit(size: f64) -> f64 {
+    if size > 0.0 { size.min(1.0) } else { 1.0 }
+}
+
+/// The rows at a point.
+pub struct RowValues {
+    pub values: Vec<f64>,
+    /// The sum of the magnitudes of each row's terms.
+    pub term_sizes: Vec<f64>,
+    pub largest_coefficients: Vec<f64>,
+}
+
+impl RowValues {
+    pub fn linear(matrix: &SparseMatrix, x: &[f64]) -> Self {
+        let zeros = vec![0.0; matrix.height()];
+        let mut rows = Self { values: zeros.clone(), term_sizes: zeros.clone(), largest_coefficients: zeros };
+        for (j, xj) in x.iter().enumerate() {
+            for (i, a) in matrix.entries(j) {
+                rows.values[i] += a * xj;
+                rows.term_sizes[i] += (a * xj).abs();
+                rows.largest_coefficients[i] = larger(rows.largest_coefficients[i], a.abs());
+            }
+        }
+        rows
+    }
+
+    pub fn relative_violation(&self, bounds: &Bounds, i: usize) -> f64 {
+        let violation = bounds.violation(i, self.values[i]);
+        // A row without entries has no data but its bound.
+        let data_size = if self.largest_coefficients[i] > 0.0 { self.largest_coefficients[i] } else { violation };
+        violation / (unit(data_size) + self.term_sizes[i])
+    }
+
+    pub fn largest_violation(&self, bounds: &Bounds) -> f64 {
+        (0..bounds.len()).map(|i| self.relative_violation(bounds, i)).fold(0.0, larger)
+    }
+}
+
+/// The objective at a point.
+pub struct ObjectiveValues {
+    /// The smaller magnitude of the value with and without its constant.
+    pub size: f64,
+    pub gradient: Vec<f64>,
+    /// How far rounding or differencing may have moved each gradient entry.
+    pub gradient_error: Vec<f64>,
+    /// See [`unit`].
+    pub unit: f64,
+}
+
+impl ObjectiveValues {
+    pub fn of(program: &Program, x: &[f64]) -> Self {
+        let value = program.objective(x);
+        let term_size = |j| program.hessian.entries(j).map(|(i, h)| (h * x[i]).abs()).sum::<f64>();
+        Self {
+            size: value.abs().min((value - program.offset).abs()),
+            gradient: program.gradient(x),
+            gradient_error: (0..x.len()).map(|j| ROUNDING * term_size(j)).collect(),
+            unit: unit(max_abs(&program.cost).max(max_abs(program.hessian.values()))),
+        }
+    }
+}
+
+/// First-order information at a point, from which the errors follow.
+pub struct Linearisation<'a> {
+    pub bounds: &'a Bounds,
+    pub row_bounds: &'a Bounds,
+    pub jacobian: &'a SparseMatrix,
+    pub rows: RowValues,
+    pub objective: ObjectiveValues,
+}
+
+impl Linearisation<'_> {
+    pub fn errors(&self, point: &Point) -> Kkt {
+        let vectors = [&point.x, &point.y, &point.z, &self.rows.term_sizes, &self.objective.gradient];
+        if !(vectors.iter().all(|v| all_finite(v)) && self.objective.size.is_finite()) {
+            return Kkt::UNDEFINED;
+        }
+        let bound_violation = |j: usize| self.bounds.violation(j, point.x[j]) / (1.0 + point.x[j].abs());
+        let variables = Complementarity::of(self.bounds, &point.x, &point.z, |_| 1.0);
+        let rows = Complementarity::of(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.largest_coefficients[i]);
+        let gradient_size = self.objective.unit + max_abs(&self.objective.gradient);
+        let dual = self.stationarity(point, gradient_size).max(variables.wrong_sign).max(rows.wrong_sign);
+        Kkt {
+            primal: (0..point.x.len()).map(bound_violation).fold(self.rows.largest_violation(self.row_bounds), larger),
+            dual: dual / gradient_size,
+            gap: (variables.gap + rows.gap) / (self.objective.unit + self.objective.size),
+        }
+    }
+
+    fn stationarity(&self, point: &Point, gradient_size: f64) -> f64 {
+        let residual = |j: usize| {
+            let (mut sum, mut term_size) = (point.z[j], point.z[j].abs());
+            for (i, a) in self.jacobian.entries(j) {
+                sum += a * point.y[i];
+                term_size += (a * point.y[i]).abs();
+            }
+            let rounding = (ROUNDING * term_size).min(MOST_ROUNDING * gradient_size);
+            (self.objective.gradient[j] - sum).abs() - rounding - self.objective.gradient_error[j]
+        };
+        (0..point.x.len()).map(residual).fold(0.0, larger)
+    }
+}
+
+struct Complementarity {
+    gap: f64,
+    /// The largest effect on stationarity of a multiplier that has no bound.
+    wrong_sign: f64,
+}
+
+impl Complementarity {
+    fn of(bounds: &Bounds, values: &[f64], multipliers: &[f64], largest_coefficient: impl Fn(usize) -> f64) -> Self {
+        let mut result = Self { gap: 0.0, wrong_sign: 0.0 };
+        for (i, &multiplier) in multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0) {
+            let bound = bounds.side(i, multiplier);
+            if bound.is_finite() {
+                result.gap += (multiplier * (values[i] - bound)).abs();
+            } else {
+                result.wrong_sign = larger(result.wrong_sign, multiplier.abs() * largest_coefficient(i));
+            }
+        }
+        result
+    }
+}
+
+pub fn errors(program: &Program, point: &Point) -> Kkt {
+    Linearisation {
+        bounds: &program.bounds,
+        row_bounds: &program.rows,
+        jacobian: &program.matrix,
+        rows: RowValues::linear(&program.matrix, &point.x),
+        objective: ObjectiveValues::of(program, &point.x),
+    }
+    .errors(point)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Minimise s(x1 + 2 x2) with r(x1 + x2) >= r and x >= 0.
+    fn scaled_program(s: f64, r: f64) -> Program {
+        let matrix = SparseMatrix::new_csc((1, 2), vec![0, 1, 2], vec![0, 0], vec![r, r]);
+        Program::linear(vec![s, 2.0 * s], matrix, Bounds::uniform(2, 0.0, f64::INFINITY), Bounds::uniform(1, r, f64::INFINITY))
+    }
+
+    #[test]
+    fn no_scaling_turns_a_wrong_point_into_a_success() {
+        for s in [1e-9, 1.0, 1e9] {
+            for r in [1e-9, 1.0, 1e9] {
+                let passes = |x: [f64; 2], y: f64, z: [f64; 2]| {
+                    let point = Point { x: x.into(), y: vec![y * s / r], z: z.map(|z| z * s).into() };
+                    errors(&scaled_program(s, r), &point).passes(&Options::default())
+                };
+                assert!(passes([1.0, 0.0], 1.0, [0.0, 1.0]));
+                assert!(!passes([0.0, 0.0], 0.0, [1.0, 2.0]), "infeasible");
+                assert!(!passes([0.0, 1.0], 2.0, [-1.0, 0.0]), "wrong sign");
+                assert!(!passes([0.0, 1.0], 1.0, [0.0, 1.0]), "not complementary");
+                assert!(!passes([1.0, 0.0], 0.0, [0.0, 0.0]), "not stationary");
+                assert!(!passes([f64::NAN, 0.0], 1.0, [0.0, 1.0]), "undefined");
+            }
+        }
+    }
+}

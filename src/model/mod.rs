@@ -1,0 +1,12 @@
+//! Problems, options and solutions, and the steps that every solve shares.
+
+pub mod certificate;
+pub mod check;
+pub mod options;
+pub mod presolve;
+pub mod problem;
+pub mod program;
+pub mod progress;
+pub mod scaling;
+pub mod setting;
+pub mod solution;

@@ -1,0 +1,93 @@
+//! Rules that fix columns: by their bounds, or because the sign of their reduced cost is known.
+
+use super::matrix::Axis;
+use super::state::{CROSSING, Contradiction, Presolver, Reduction, over, times};
+use super::undo::Step;
+use crate::model::program::Bounds;
+
+const INF: f64 = f64::INFINITY;
+
+impl Presolver<'_> {
+    pub fn reduce_column(&mut self, j: usize) -> Reduction {
+        if self.bounds.is_fixed(j) {
+            self.fix_column(j, self.bounds.lower[j]);
+        } else if !self.is_quadratic(j) {
+            self.fix_if_unopposed(j)?;
+            if self.columns.alive[j] && self.matrix.column_length(j) == 1 {
+                self.substitute_free_singleton(j);
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves a variable as far as it goes in a direction that neither cost nor rows oppose.
+    fn fix_if_unopposed(&mut self, j: usize) -> Reduction {
+        let (mut may_fall, mut may_rise) = (self.cost[j] >= 0.0, self.cost[j] <= 0.0);
+        for (i, a) in self.matrix.column(j) {
+            may_fall &= self.row_bounds.side(i, a).is_infinite();
+            may_rise &= self.row_bounds.side(i, -a).is_infinite();
+            if !(may_fall || may_rise) {
+                return Ok(());
+            }
+        }
+        let sign = if may_fall { 1.0 } else { -1.0 };
+        match self.bounds.side(j, sign) {
+            _ if may_fall && may_rise => self.fix_column(j, self.bounds.nearest(j, 0.0)),
+            _ if !(may_fall || may_rise) => {}
+            bound if bound.is_finite() => self.fix_column(j, bound),
+            _ if self.cost[j] == 0.0 => self.remove_with_its_rows(j),
+            _ => return Err(Contradiction),
+        }
+        Ok(())
+    }
+
+    /// A variable that is free of cost and can satisfy all its rows by going far enough.
+    fn remove_with_its_rows(&mut self, j: usize) {
+        let column: Vec<(usize, f64)> = self.matrix.column(j).collect();
+        for &(i, a) in &column {
+            let entries = self.postsolve.store(self.matrix.row(i).filter(|entry| entry.0 != j));
+            self.postsolve.push(Step::RowMetByColumn { column: j, coefficient: a, bounds: self.row_bounds.get(i), entries });
+            self.remove_row(i);
+        }
+        self.fix_column(j, self.bounds.nearest(j, 0.0));
+    }
+
+    /// Fixes the columns whose reduced cost has one sign for all multipliers that can be optimal.
+    pub fn fix_dominated_columns(&mut self) -> Reduction {
+        let multipliers = self.multiplier_bounds();
+        for j in 0..self.cost.len() {
+            if !self.columns.alive[j] || self.is_quadratic(j) {
+                continue;
+            }
+            let (mut least, mut greatest, mut term_size) = (self.cost[j], self.cost[j], self.cost[j].abs());
+            for (i, a) in self.matrix.column(j) {
+                let (low, high) = times(-a, multipliers.get(i));
+                (least, greatest) = (least + low, greatest + high);
+                term_size += [low, high].iter().filter(|v| v.is_finite()).map(|v| v.abs()).sum::<f64>();
+                if least == -INF && greatest == INF {
+                    break;
+                }
+            }
+            if least > CROSSING * term_size || greatest < -CROSSING * term_size {
+                match self.bounds.side(j, least) {
+                    bound if bound.is_finite() => self.fix_column(j, bound),
+                    _ => return Err(Contradiction),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// What the sides of the rows, and their singleton columns, allow the multipliers to be.
+    fn multiplier_bounds(&self) -> Bounds {
+        let signs = |(lower, upper): (f64, f64)| (if upper < INF { -INF } else { 0.0 }, if lower > -INF { INF } else { 0.0 });
+        let mut multipliers: Bounds = self.row_bounds.iter().map(signs).collect();
+        for j in (0..self.cost.len()).filter(|&j| self.matrix.column_length(j) == 1 && !self.is_quadratic(j)) {
+            let (i, a) = self.matrix.entry(Axis::Column, j, 0);
+            let (least_z, greatest_z) = signs(self.bounds.get(j));
+            let (least, greatest) = over((self.cost[j] - greatest_z, self.cost[j] - least_z), a);
+            multipliers.set(i, (multipliers.lower[i].max(least), multipliers.upper[i].min(greatest)));
+        }
+        multipliers
+    }
+}

@@ -1,0 +1,176 @@
+//! A problem as the user states it, and its validation.
+
+use super::program::{Bounds, Program};
+use crate::error::{Error, Result};
+use crate::linalg::memory;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
+
+/// A bound of this magnitude or more is absent.
+pub const INFINITE_BOUND: f64 = 1e20;
+
+/// Whether the objective is minimised or maximised.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Sense {
+    /// Smaller is better.
+    #[default]
+    Minimise,
+    /// Larger is better.
+    Maximise,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to be minimised, and back.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimise => 1.0,
+            Self::Maximise => -1.0,
+        }
+    }
+}
+
+/// Optimise `cost`'x + `constant`, with x within `bounds` and `matrix`·x within `row_bounds`.
+///
+/// Error messages use the names that Octave users know: `c`, `A`, `x_L`, `x_U`, `b_L`, `b_U`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// A label for printouts and files.
+    pub name: String,
+    /// Whether to minimise or to maximise.
+    pub sense: Sense,
+    /// The linear objective; its length is the number of variables.
+    pub cost: Vec<f64>,
+    /// A constant added to the objective.
+    pub constant: f64,
+    /// Bounds of the variables. A magnitude of 1e20 or more means no bound.
+    pub bounds: Bounds,
+    /// The linear rows, stored by rows or by columns.
+    pub matrix: sprs::CsMat<f64>,
+    /// Bounds of the rows. Equal bounds make an equation.
+    pub row_bounds: Bounds,
+    /// Indices of integer variables. Files may mark them, but no solver accepts them.
+    pub integers: Vec<usize>,
+    /// A name for each variable, or empty.
+    pub variable_names: Vec<String>,
+    /// A name for each row, or empty.
+    pub row_names: Vec<String>,
+}
+
+impl Problem {
+    /// Minimise `cost`'x over free variables, with no rows yet.
+    pub fn new(cost: Vec<f64>) -> Self {
+        let n = cost.len();
+        Self {
+            name: String::new(),
+            sense: Sense::Minimise,
+            cost,
+            constant: 0.0,
+            bounds: Bounds::free(n),
+            matrix: zeros(0, n),
+            row_bounds: Bounds::default(),
+            integers: Vec::new(),
+            variable_names: Vec::new(),
+            row_names: Vec::new(),
+        }
+    }
+
+    /// Validates the data, and restates them as a minimisation without stored zeros.
+    pub(crate) fn to_program(&self) -> Result<Program> {
+        self.check_sizes()?;
+        require_room(self.cost.len(), self.matrix.rows(), self.matrix.nnz())?;
+        check_finite("c", &self.cost)?;
+        check_finite("The objective constant", &[self.constant])?;
+        let sign = self.sense.sign();
+        let mut program = Program::linear(
+            self.cost.iter().map(|c| sign * c).collect(),
+            clean_matrix("A", &self.matrix)?,
+            clean_bounds("x", &self.bounds)?,
+            clean_bounds("b", &self.row_bounds)?,
+        );
+        program.offset = sign * self.constant;
+        Ok(program)
+    }
+
+    fn check_sizes(&self) -> Result<()> {
+        let (n, (m, width)) = (self.cost.len(), self.matrix.shape());
+        if width != n {
+            return Err(Error::Size(format!("A is {m}x{width}, but c has {n} entries: A needs a column for each.")));
+        }
+        for (name, len) in [("x_L", self.bounds.lower.len()), ("x_U", self.bounds.upper.len())] {
+            if len != n {
+                return Err(Error::Size(format!("{name} has {len} entries, but c has {n}.")));
+            }
+        }
+        for (name, len) in [("b_L", self.row_bounds.lower.len()), ("b_U", self.row_bounds.upper.len())] {
+            if len != m {
+                return Err(Error::Size(format!("{name} has {len} entries, but A is {m}x{n}.")));
+            }
+        }
+        match self.integers.iter().find(|&&j| j >= n) {
+            Some(j) => Err(Error::Size(format!("Variable {} is marked as integer, but there are {n} variables.", j + 1))),
+            None => Ok(()),
+        }
+    }
+
+    /// "row 3", or "row 3 (DEMAND)". Names that no longer match the rows are not used.
+    pub(crate) fn describe_row(&self, i: usize) -> String {
+        describe("row", i, &self.row_names, self.matrix.rows())
+    }
+
+    pub(crate) fn describe_variable(&self, j: usize) -> String {
+        describe("variable", j, &self.variable_names, self.cost.len())
+    }
+}
+
+fn describe(kind: &str, index: usize, names: &[String], count: usize) -> String {
+    match names.get(index).filter(|_| names.len() == count) {
+        Some(name) => format!("{kind} {} ({name})", index + 1),
+        None => format!("{kind} {}", index + 1),
+    }
+}
+
+/// Checks that the vectors and matrix copies of a solve fit in memory. Factors are checked later.
+pub fn require_room(variables: usize, rows: usize, entries: usize) -> Result<()> {
+    const BYTES_PER_LINE: f64 = 600.0;
+    const BYTES_PER_ENTRY: f64 = 120.0;
+    memory::require(BYTES_PER_LINE * (variables as f64 + rows as f64) + BYTES_PER_ENTRY * entries as f64, || {
+        format!("A problem with {variables} variables, {rows} rows and {entries} entries in A")
+    })
+}
+
+pub fn check_finite(name: &str, values: &[f64]) -> Result<()> {
+    match values.iter().position(|v| !v.is_finite()) {
+        Some(i) => Err(Error::Value(format!("{name} must be finite, but entry {} is {}.", i + 1, values[i]))),
+        None => Ok(()),
+    }
+}
+
+pub fn clean_matrix(name: &str, matrix: &SparseMatrix) -> Result<SparseMatrix> {
+    if matrix.is_csr() {
+        return clean_matrix(name, &matrix.to_csc());
+    }
+    let mut builder = ColumnBuilder::with_capacity(matrix.rows(), matrix.nnz());
+    for column in matrix.outer_iterator() {
+        builder.push_column(column.iter().map(|(i, &a)| (i, a)).filter(|&(_, a)| a != 0.0));
+    }
+    let clean = builder.finish();
+    if let Some((i, j, a)) = clean.triplets().find(|entry| !entry.2.is_finite()) {
+        return Err(Error::Value(format!("{name} must be finite, but entry ({}, {}) is {a}.", i + 1, j + 1)));
+    }
+    Ok(clean)
+}
+
+fn clean_bounds(prefix: &str, bounds: &Bounds) -> Result<Bounds> {
+    let clean = |suffix: &str, values: &[f64], absent: f64| -> Result<Vec<f64>> {
+        let widen = |&v: &f64| if v.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(v) } else { v };
+        match values.iter().position(|v| v.is_nan() || widen(v) == -absent) {
+            Some(i) => Err(Error::Value(format!(
+                "{prefix}_{suffix}({}) is {:e}, which no value can satisfy. Use {absent} for no bound.",
+                i + 1,
+                values[i]
+            ))),
+            None => Ok(values.iter().map(widen).collect()),
+        }
+    };
+    Ok(Bounds { lower: clean("L", &bounds.lower, f64::NEG_INFINITY)?, upper: clean("U", &bounds.upper, f64::INFINITY)? })
+}

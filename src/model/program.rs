@@ -1,0 +1,161 @@
+//! The validated form in which presolve, scaling and the methods see a problem.
+
+use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
+use crate::linalg::vector::{dot, gather};
+
+/// Lower and upper bounds of a vector. An absent bound is infinite.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Bounds {
+    /// The lower bounds.
+    pub lower: Vec<f64>,
+    /// The upper bounds.
+    pub upper: Vec<f64>,
+}
+
+impl Bounds {
+    /// The same bounds for `len` entries.
+    pub fn uniform(len: usize, lower: f64, upper: f64) -> Self {
+        Self { lower: vec![lower; len], upper: vec![upper; len] }
+    }
+
+    pub(crate) fn free(len: usize) -> Self {
+        Self::uniform(len, f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.lower.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, i: usize) -> (f64, f64) {
+        (self.lower[i], self.upper[i])
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, i: usize, (lower, upper): (f64, f64)) {
+        (self.lower[i], self.upper[i]) = (lower, upper);
+    }
+
+    pub(crate) fn push(&mut self, (lower, upper): (f64, f64)) {
+        self.lower.push(lower);
+        self.upper.push(upper);
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.lower.iter().copied().zip(self.upper.iter().copied())
+    }
+
+    pub(crate) fn select(&self, indices: &[usize]) -> Self {
+        Self { lower: gather(&self.lower, indices), upper: gather(&self.upper, indices) }
+    }
+
+    #[inline]
+    pub(crate) fn is_fixed(&self, i: usize) -> bool {
+        self.lower[i] == self.upper[i]
+    }
+
+    #[inline]
+    pub(crate) fn is_free(&self, i: usize) -> bool {
+        self.lower[i] == f64::NEG_INFINITY && self.upper[i] == f64::INFINITY
+    }
+
+    #[inline]
+    pub(crate) fn nearest(&self, i: usize, value: f64) -> f64 {
+        value.max(self.lower[i]).min(self.upper[i])
+    }
+
+    pub(crate) fn project(&self, values: &mut [f64]) {
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = self.nearest(i, *value);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn violation(&self, i: usize, value: f64) -> f64 {
+        (self.lower[i] - value).max(value - self.upper[i]).max(0.0)
+    }
+
+    /// The bound to which a multiplier of this sign belongs.
+    #[inline]
+    pub(crate) fn side(&self, i: usize, multiplier: f64) -> f64 {
+        if multiplier > 0.0 { self.lower[i] } else { self.upper[i] }
+    }
+
+    /// Zeroes the multipliers that belong to an absent bound.
+    pub(crate) fn drop_wrong_signs(&self, multipliers: &mut [f64]) {
+        for (i, multiplier) in multipliers.iter_mut().enumerate() {
+            if self.side(i, *multiplier).is_infinite() {
+                *multiplier = 0.0;
+            }
+        }
+    }
+}
+
+impl FromIterator<(f64, f64)> for Bounds {
+    fn from_iter<I: IntoIterator<Item = (f64, f64)>>(pairs: I) -> Self {
+        let (lower, upper) = pairs.into_iter().unzip();
+        Self { lower, upper }
+    }
+}
+
+/// Minimise x'Hx/2 + cost'x + offset, with x within `bounds` and Ax within `rows`.
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub cost: Vec<f64>,
+    /// Both triangles. It has no entries in a linear program.
+    pub hessian: SparseMatrix,
+    pub offset: f64,
+    pub matrix: SparseMatrix,
+    pub bounds: Bounds,
+    pub rows: Bounds,
+}
+
+impl Program {
+    pub fn linear(cost: Vec<f64>, matrix: SparseMatrix, bounds: Bounds, rows: Bounds) -> Self {
+        Self { hessian: zeros(cost.len(), cost.len()), cost, offset: 0.0, matrix, bounds, rows }
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.hessian.nnz() == 0
+    }
+
+    pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
+        let mut gradient = self.cost.clone();
+        self.hessian.add_product(1.0, x, &mut gradient);
+        gradient
+    }
+
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        0.5 * (dot(&self.gradient(x), x) + dot(&self.cost, x)) + self.offset
+    }
+}
+
+/// Variables and multipliers, with gradient = z + A'y at a solution.
+#[derive(Debug, Clone, Default)]
+pub struct Point {
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    pub z: Vec<f64>,
+}
+
+impl Point {
+    pub fn zero(variables: usize, rows: usize) -> Self {
+        Self { x: vec![0.0; variables], y: vec![0.0; rows], z: vec![0.0; variables] }
+    }
+
+    /// Puts x within its bounds, and leaves only multipliers that have a bound.
+    pub fn tidied(mut self, program: &Program) -> Self {
+        program.bounds.project(&mut self.x);
+        program.bounds.drop_wrong_signs(&mut self.z);
+        program.rows.drop_wrong_signs(&mut self.y);
+        self
+    }
+}

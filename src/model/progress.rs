@@ -1,0 +1,162 @@
+//! The iteration log, the history, and the one test for limits and interrupts.
+
+use std::time::Instant;
+
+use super::options::Options;
+use super::problem::Sense;
+use crate::error::{Error, Result};
+
+/// The caller's eyes and ears during a solve.
+pub trait Monitor {
+    /// Shows one line of the log. The default writes to standard output.
+    fn print(&mut self, line: &str) {
+        println!("{line}");
+    }
+
+    /// Polled often; `true` abandons the solve with [`Error::Interrupted`].
+    fn interrupted(&mut self) -> bool {
+        false
+    }
+}
+
+pub struct Console;
+
+impl Monitor for Console {}
+
+/// What an iteration worked on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// The problem itself.
+    Optimality = 0,
+    /// The least violation of the constraints.
+    Feasibility = 1,
+    /// A direction in which the objective improves without bound.
+    Ray = 2,
+}
+
+/// One line of the log. The errors are relative, and are those of the problem that the method
+/// sees: presolved and scaled.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// Steps taken so far.
+    pub number: usize,
+    /// What the iteration worked on.
+    pub phase: Phase,
+    /// The objective of that phase.
+    pub objective: f64,
+    /// Violation of the constraints.
+    pub primal: f64,
+    /// Stationarity residual.
+    pub dual: f64,
+    /// Complementarity gap.
+    pub gap: f64,
+    /// Length of the step that led here.
+    pub step: f64,
+    /// Time since the solve began.
+    pub seconds: f64,
+}
+
+/// The state of a method, as it reports it.
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    pub objective: f64,
+    pub primal: f64,
+    pub dual: f64,
+    pub gap: f64,
+    pub step: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    Iterations,
+    Time,
+}
+
+/// Why a method returned. Whether its point is optimal is for the final check to say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Converged,
+    Limit(Limit),
+    /// No further progress, or signs that there is no solution.
+    Stalled,
+}
+
+pub struct Progress<'a> {
+    monitor: &'a mut dyn Monitor,
+    started: Instant,
+    print_level: f64,
+    max_iterations: usize,
+    max_seconds: f64,
+    sense: Sense,
+    pub phase: Phase,
+    pub iterations: usize,
+    pub history: Vec<Iteration>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(monitor: &'a mut dyn Monitor, options: &Options, sense: Sense, default_iterations: usize) -> Self {
+        Self {
+            monitor,
+            started: Instant::now(),
+            print_level: options.print_level,
+            max_iterations: options.max_iterations.unwrap_or(default_iterations),
+            max_seconds: options.max_seconds.unwrap_or(f64::INFINITY),
+            sense,
+            phase: Phase::Optimality,
+            iterations: 0,
+            history: Vec::new(),
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub fn check_interrupt(&mut self) -> Result<()> {
+        if self.monitor.interrupted() { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    pub fn limit_reached(&mut self) -> Result<Option<Limit>> {
+        self.check_interrupt()?;
+        Ok(if self.iterations >= self.max_iterations {
+            Some(Limit::Iterations)
+        } else {
+            (self.max_seconds.is_finite() && self.seconds() >= self.max_seconds).then_some(Limit::Time)
+        })
+    }
+
+    /// The sentence that names a limit and its option.
+    pub fn describe(&self, limit: Limit) -> String {
+        match limit {
+            Limit::Iterations => format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.max_iterations),
+            Limit::Time => format!("Stopped at the time limit of {} s (Prob.MaxCPU)", self.max_seconds),
+        }
+    }
+
+    /// Prints at level 1.
+    pub fn summary(&mut self, line: impl FnOnce() -> String) {
+        if self.print_level >= 1.0 {
+            self.monitor.print(&line());
+        }
+    }
+
+    /// Prints at level 2.
+    pub fn note(&mut self, line: impl FnOnce() -> String) {
+        if self.print_level >= 2.0 {
+            self.monitor.print(&line());
+        }
+    }
+
+    pub fn record(&mut self, report: Report) {
+        let Report { primal, dual, gap, step, .. } = report;
+        let (number, phase, seconds) = (self.iterations, self.phase, self.seconds());
+        let objective = if phase == Phase::Optimality { self.sense.sign() * report.objective } else { report.objective };
+        if self.history.last().is_none_or(|last| last.phase != phase) {
+            self.note(|| "  iter         objective    primal      dual       gap      step   seconds".into());
+        }
+        self.note(|| format!("{number:6} {objective:17.9e} {primal:9.2e} {dual:9.2e} {gap:9.2e} {step:9.2e} {seconds:9.3}"));
+        self.history.push(Iteration { number, phase, objective, primal, dual, gap, step, seconds });
+    }
+}

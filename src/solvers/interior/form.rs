@@ -1,0 +1,81 @@
+//! The form on which the method works: Ax = b, with a slack column for each inequality row, and
+//! Gx - t = h with t >= 0, where each row of G picks one variable with a sign.
+
+use super::iterate::Iterate;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+use crate::model::program::{Bounds, Point, Program};
+
+pub struct Form<'a> {
+    pub program: &'a Program,
+    /// The program's columns, then the slacks.
+    pub matrix: SparseMatrix,
+    pub rhs: Vec<f64>,
+    pub cost: Vec<f64>,
+    pub bounds: Bounds,
+    /// The variable of each finite bound: the lower bounds, then the upper ones.
+    pub bounded: Vec<usize>,
+    pub lower_count: usize,
+    /// h: the lower bounds, then the negated upper ones.
+    pub limits: Vec<f64>,
+}
+
+impl<'a> Form<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let mut matrix = ColumnBuilder::with_capacity(program.row_count(), program.matrix.nnz() + program.row_count());
+        for j in 0..program.variable_count() {
+            matrix.push_column(program.matrix.entries(j));
+        }
+        let mut bounds = program.bounds.clone();
+        let mut rhs = Vec::with_capacity(program.row_count());
+        for (i, (lower, upper)) in program.rows.iter().enumerate() {
+            rhs.push(if lower.abs() <= upper.abs() { lower } else { upper });
+            if lower < upper {
+                matrix.push_column([(i, -1.0)]);
+                bounds.push((lower - rhs[i], upper - rhs[i]));
+            }
+        }
+        let finite = |values: &[f64]| -> Vec<usize> { (0..values.len()).filter(|&j| values[j].is_finite()).collect() };
+        let (lower, upper) = (finite(&bounds.lower), finite(&bounds.upper));
+        let limits = lower.iter().map(|&j| bounds.lower[j]).chain(upper.iter().map(|&j| -bounds.upper[j])).collect();
+        let mut cost = program.cost.clone();
+        cost.resize(bounds.len(), 0.0);
+        Self { program, matrix: matrix.finish(), rhs, cost, bounds, lower_count: lower.len(), bounded: [lower, upper].concat(), limits }
+    }
+
+    pub fn width(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn height(&self) -> usize {
+        self.rhs.len()
+    }
+
+    /// Calls `visit(k, j, sign)` for each row k of G, which is `sign` in column j.
+    #[inline]
+    pub fn for_each_bound(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        let (lower, upper) = self.bounded.split_at(self.lower_count);
+        for (k, &j) in lower.iter().enumerate() {
+            visit(k, j, 1.0);
+        }
+        for (k, &j) in upper.iter().enumerate() {
+            visit(self.lower_count + k, j, -1.0);
+        }
+    }
+
+    /// y += alpha H x, on vectors that include the slacks.
+    pub fn add_hessian_product(&self, alpha: f64, x: &[f64], y: &mut [f64]) {
+        self.program.hessian.add_product(alpha, &x[..self.program.variable_count()], y);
+    }
+
+    /// The Hessian's column j, which is empty for a slack.
+    pub fn curvature(&self, j: usize) -> impl Iterator<Item = (usize, f64)> {
+        (j < self.program.variable_count()).then(|| self.program.hessian.entries(j)).into_iter().flatten()
+    }
+
+    pub fn point(&self, iterate: &Iterate) -> Point {
+        let mut z = vec![0.0; self.width()];
+        self.for_each_bound(|k, j, sign| z[j] += sign * iterate.z[k]);
+        z.truncate(self.program.variable_count());
+        Point { x: iterate.x[..z.len()].to_vec(), y: iterate.y.clone(), z }
+    }
+}

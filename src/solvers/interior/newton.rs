@@ -1,0 +1,191 @@
+//! Newton directions: the reduction to the variables and row multipliers, and iterative
+//! refinement against the system without regularisation.
+
+use super::direct::{DirectSolver, Factorisation};
+use super::form::Form;
+use super::iterate::{Iterate, Residuals};
+use crate::error::Result;
+use crate::linalg::sparse::Columns;
+use crate::linalg::vector::{all_finite, axpy, dot, max_abs, scale};
+use crate::model::options::Options;
+use crate::model::progress::Progress;
+use crate::linalg::tune;
+
+/// Refinement stops after this many solves.
+const MOST_REFINEMENTS: usize = 8;
+
+pub struct Newton<'a> {
+    form: &'a Form<'a>,
+    solver: DirectSolver<'a>,
+    /// D = G'(z/t)G, and a proximal term for free variables.
+    diagonal: Vec<f64>,
+    free: Vec<usize>,
+    inverse_t: Vec<f64>,
+    /// The right-hand side f of the last direction.
+    rhs: Vec<f64>,
+    /// The residual of the last direction, over its tolerances: first block, then second.
+    error: Vec<f64>,
+    pub regularisation: f64,
+}
+
+/// The residuals that a direction may leave in the two blocks of equations.
+#[derive(Clone, Copy)]
+struct Tolerances {
+    dual: f64,
+    rows: f64,
+}
+
+impl<'a> Newton<'a> {
+    pub fn new(form: &'a Form<'a>, factorisation: Factorisation, options: &Options, progress: &mut Progress) -> Result<Self> {
+        Ok(Self {
+            form,
+            solver: DirectSolver::new(form, factorisation, options, progress)?,
+            diagonal: vec![1.0; form.width()],
+            free: (0..form.width()).filter(|&j| form.bounds.is_free(j)).collect(),
+            inverse_t: vec![0.0; form.limits.len()],
+            rhs: vec![0.0; form.width()],
+            error: vec![0.0; form.width() + form.height()],
+            regularisation: 1.0,
+        })
+    }
+
+    pub fn solves_per_factorisation(&self) -> f64 {
+        self.solver.solves_per_factorisation()
+    }
+
+    pub fn factor_with_unit_weights(&mut self) -> bool {
+        self.diagonal.fill(1.0);
+        self.solver.factor(&self.diagonal, 1e3)
+    }
+
+    /// Turns (f, r) into (dx, dy), without refinement.
+    pub fn solve_roughly(&mut self, dx: &mut [f64], dy: &mut [f64]) {
+        self.solver.solve(dx, dy);
+    }
+
+    pub fn factor(&mut self, iterate: &Iterate, mu: f64) -> bool {
+        self.diagonal.fill(0.0);
+        for (inverse, t) in self.inverse_t.iter_mut().zip(&iterate.t) {
+            *inverse = t.recip();
+        }
+        self.form.for_each_bound(|k, j, _| self.diagonal[j] += iterate.z[k] * self.inverse_t[k]);
+        // A free variable weighs as much as one whose bound lies well beyond its own magnitude.
+        let reach = tune("REACH", 10.0);
+        for &j in &self.free {
+            self.diagonal[j] = mu / (reach * (1.0 + iterate.x[j].abs())).powi(2);
+        }
+        self.solver.factor(&self.diagonal, self.regularisation)
+    }
+
+    /// The direction that removes the residuals and changes the products t·z by `change`.
+    pub fn direction(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64], direction: &mut Iterate) {
+        self.set_rhs(iterate, residuals, change);
+        direction.x.copy_from_slice(&self.rhs);
+        direction.y.copy_from_slice(&residuals.rows);
+        self.solver.solve(&mut direction.x, &mut direction.y);
+        self.complete(iterate, residuals, change, direction);
+    }
+
+    fn set_rhs(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64]) {
+        self.rhs.copy_from_slice(&residuals.dual);
+        self.form.for_each_bound(|k, j, sign| self.rhs[j] += sign * (change[k] + iterate.z[k] * residuals.bounds[k]) * self.inverse_t[k]);
+    }
+
+    /// Recovers dt and dz from dx.
+    fn complete(&self, iterate: &Iterate, residuals: &Residuals, change: &[f64], direction: &mut Iterate) {
+        self.form.for_each_bound(|k, j, sign| {
+            let dt = sign * direction.x[j] - residuals.bounds[k];
+            direction.t[k] = dt;
+            direction.z[k] = (change[k] - iterate.z[k] * dt) * self.inverse_t[k];
+        });
+    }
+
+    /// Refines a direction until its error cannot hold the method back. Returns the errors before
+    /// and after, as multiples of that size.
+    pub fn refine(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64], direction: &mut Iterate) -> (f64, f64) {
+        if !(all_finite(&direction.x) && all_finite(&direction.y)) {
+            return (f64::INFINITY, f64::INFINITY);
+        }
+        let tolerances = self.tolerances(iterate, residuals);
+        let mut error = std::mem::take(&mut self.error);
+        let (first, second) = error.split_at_mut(self.form.width());
+        self.set_rhs(iterate, residuals, change);
+        first.copy_from_slice(&self.rhs);
+        second.copy_from_slice(&residuals.rows);
+        self.subtract_image(&direction.x, &direction.y, tolerances, &mut error);
+        let before = max_abs(&error);
+        if before > 1.0 {
+            self.minimise_error(&mut error, tolerances, direction);
+            self.complete(iterate, residuals, change, direction);
+        }
+        let after = max_abs(&error);
+        self.error = error;
+        (before, after)
+    }
+
+    /// An error is harmless while it is well below the residual that the step removes, or adds
+    /// little to the gap.
+    fn tolerances(&self, iterate: &Iterate, residuals: &Residuals) -> Tolerances {
+        let gap = residuals.complementarity;
+        let relative_gap = (gap / (1.0 + residuals.objective.abs())).min(1.0);
+        let tolerance = |residual: f64, own: &[f64], partner: &[f64]| {
+            let harmless = relative_gap.min(gap / (1.0 + dot(partner, partner).sqrt()));
+            (tune("TR", 0.03) * residual).max(tune("TG", 1e-3) * harmless).max(1e-15 * (1.0 + max_abs(own)))
+        };
+        Tolerances { dual: tolerance(residuals.dual_norm, &iterate.y, &iterate.x), rows: tolerance(residuals.rows_norm, &iterate.x, &iterate.y) }
+    }
+
+    /// error = (error - K (dx, dy)) / tolerances
+    fn subtract_image(&self, dx: &[f64], dy: &[f64], tolerances: Tolerances, error: &mut [f64]) {
+        let (first, second) = error.split_at_mut(self.form.width());
+        self.form.add_hessian_product(-1.0, dx, first);
+        for (j, error) in first.iter_mut().enumerate() {
+            let barrier_term = self.diagonal[j] * dx[j];
+            let residual = *error - barrier_term + self.form.matrix.column_dot(j, dy);
+            *error = if residual.abs() > 8.0 * f64::EPSILON * barrier_term.abs() { residual / tolerances.dual } else { 0.0 };
+        }
+        self.form.matrix.add_product(-1.0, dx, second);
+        scale(tolerances.rows.recip(), second);
+    }
+
+    /// Generalised conjugate residuals with the factorisation as preconditioner. Unlike plain
+    /// refinement it cannot diverge, and it repairs a few bad pivots in as many steps.
+    fn minimise_error(&mut self, error: &mut [f64], tolerances: Tolerances, direction: &mut Iterate) {
+        let n = self.form.width();
+        // Corrections, each with its effect on the error; the effects are orthonormal.
+        let mut basis: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+        let mut size = dot(error, error).sqrt();
+        let mut slow_steps = 0;
+        while basis.len() < MOST_REFINEMENTS && slow_steps < 2 && max_abs(error) > 1.0 {
+            let mut correction = error.to_vec();
+            let (dx, dy) = correction.split_at_mut(n);
+            scale(tolerances.dual, dx);
+            scale(tolerances.rows, dy);
+            self.solver.solve(dx, dy);
+            let mut effect = vec![0.0; error.len()];
+            self.subtract_image(dx, dy, tolerances, &mut effect);
+            for (earlier_correction, earlier_effect) in &basis {
+                let overlap = dot(&effect, earlier_effect);
+                axpy(-overlap, earlier_effect, &mut effect);
+                axpy(-overlap, earlier_correction, &mut correction);
+            }
+            let length = dot(&effect, &effect).sqrt();
+            if !length.is_normal() {
+                break;
+            }
+            scale(length.recip(), &mut effect);
+            scale(length.recip(), &mut correction);
+            let amount = -dot(&effect, error);
+            let new_size = (size * size - amount * amount).max(0.0).sqrt();
+            if new_size > tune("USELESS", 0.99) * size {
+                break;
+            }
+            axpy(amount, &effect, error);
+            axpy(amount, &correction[..n], &mut direction.x);
+            axpy(amount, &correction[n..], &mut direction.y);
+            slow_steps += usize::from(new_size > 0.7 * size);
+            size = dot(error, error).sqrt();
+            basis.push((correction, effect));
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! One step: Mehrotra's predictor and corrector with Gondzio's centrality correctors, or the
+//! long-step path-following step.
+
+use super::form::Form;
+use super::iterate::{Iterate, Lengths, Residuals};
+use super::newton::Newton;
+use crate::linalg::vector::larger;
+use crate::model::options::{Options, StepRule};
+use crate::linalg::tune;
+
+/// The centring parameter of the long-step method.
+const LONG_STEP_SIGMA: f64 = 0.1;
+/// That method keeps every product above this share of the mean.
+const LONG_STEP_NEIGHBOURHOOD: f64 = 1e-3;
+/// Centrality correctors aim for products within this factor of the target (Gondzio, 1996).
+const CENTRALITY_RANGE: f64 = 10.0;
+/// A direction whose refined error is this many times its tolerance is not taken while more
+/// regularisation can be tried.
+const USELESS_ERROR: f64 = 1e3;
+const MOST_REGULARISATION: f64 = 1e8;
+
+pub struct Stepper {
+    rule: StepRule,
+    correctors: usize,
+    /// A Hessian ties the dual residual to x, so both spaces take the same step.
+    equal_lengths: bool,
+    direction: Iterate,
+    trial: Iterate,
+    /// The change in the products t·z that `direction` aims at.
+    change: Vec<f64>,
+    trial_change: Vec<f64>,
+    lengths: Lengths,
+    /// Set once errors are large enough to mislead the choice among directions.
+    refine_all: bool,
+}
+
+impl Stepper {
+    pub fn new(form: &Form, newton: &Newton, options: &Options) -> Self {
+        let affordable = (tune("GA", 1.0) + tune("GB", 1.5) * newton.solves_per_factorisation().max(1.0).log2()).min(tune("GM", 6.0)) as usize;
+        Self {
+            rule: options.step_rule,
+            correctors: options.correctors.unwrap_or(affordable),
+            equal_lengths: !form.program.is_linear(),
+            direction: Iterate::zero(form),
+            trial: Iterate::zero(form),
+            change: vec![0.0; form.limits.len()],
+            trial_change: vec![0.0; form.limits.len()],
+            lengths: Lengths::default(),
+            refine_all: false,
+        }
+    }
+
+    pub fn last_length(&self) -> f64 {
+        self.lengths.shorter()
+    }
+
+    /// False if no usable direction was found.
+    pub fn advance(&mut self, _form: &Form, newton: &mut Newton, residuals: &Residuals, iterate: &mut Iterate) -> bool {
+        let mut error = self.find_direction(newton, residuals, iterate);
+        while error > tune("UE", USELESS_ERROR) && newton.regularisation < tune("MR", MOST_REGULARISATION) {
+            newton.regularisation *= 100.0;
+            let previous = std::mem::replace(&mut error, self.find_direction(newton, residuals, iterate));
+            if previous.is_finite() && error > 0.5 * previous {
+                newton.regularisation /= 100.0;
+                if error > 2.0 * previous {
+                    error = self.find_direction(newton, residuals, iterate);
+                }
+                break;
+            }
+        }
+        newton.regularisation = (newton.regularisation / 3.0).max(1.0);
+        if !error.is_finite() {
+            return false;
+        }
+        self.lengths = match self.rule {
+            StepRule::PredictorCorrector => self.mehrotra_lengths(iterate),
+            StepRule::LongStep => self.lengths_within_neighbourhood(iterate, residuals.mu),
+        };
+        if tune("DEBUG", 0.0) > 0.0 {
+            eprintln!("      a {:.3} {:.3} err {error:.1e} reg {:.0e} mu {:.1e} x {:.1e} y {:.1e} rp {:.1e} rd {:.1e}", self.lengths.primal, self.lengths.dual, newton.regularisation, residuals.mu, crate::linalg::vector::max_abs(&iterate.x), crate::linalg::vector::max_abs(&iterate.y), residuals.rows_norm, residuals.dual_norm);
+        }
+        iterate.move_along(&self.direction, self.lengths);
+        true
+    }
+
+    /// Returns the direction's error as a multiple of its tolerance.
+    fn find_direction(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) -> f64 {
+        if !newton.factor(iterate, residuals.mu) {
+            return f64::INFINITY;
+        }
+        match self.rule {
+            StepRule::LongStep => self.aim_at(LONG_STEP_SIGMA * residuals.mu, newton, residuals, iterate),
+            StepRule::PredictorCorrector => {
+                let target = self.predict(newton, residuals, iterate);
+                self.correct(target, newton, residuals, iterate);
+                self.recentre(target, newton, residuals, iterate);
+            }
+        }
+        let (before, after) = newton.refine(iterate, residuals, &self.change, &mut self.direction);
+        self.refine_all = before > tune("RA", 1e3);
+        after
+    }
+
+    fn aim_at(&mut self, target: f64, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) {
+        for ((change, t), z) in self.change.iter_mut().zip(&iterate.t).zip(&iterate.z) {
+            *change = target - t * z;
+        }
+        self.solve(newton, residuals, iterate);
+    }
+
+    fn solve(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) {
+        newton.direction(iterate, residuals, &self.change, &mut self.direction);
+        if self.refine_all {
+            newton.refine(iterate, residuals, &self.change, &mut self.direction);
+        }
+    }
+
+    /// The affine-scaling direction. Returns the target for the products that its progress suggests.
+    fn predict(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) -> f64 {
+        self.aim_at(0.0, newton, residuals, iterate);
+        self.lengths = self.full_lengths(iterate);
+        let progress = iterate.mu_after(&self.direction, self.lengths) / residuals.mu;
+        if residuals.mu > 0.0 { residuals.mu * progress.clamp(1e-4, 1.0).powf(tune("POW", 3.0)) } else { 0.0 }
+    }
+
+    /// Adds the centring and the predictor's second-order term.
+    fn correct(&mut self, target: f64, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) {
+        // After a short predictor the term describes a point far outside, and would mislead.
+        let weight = (self.lengths.primal * self.lengths.dual).powf(tune("WP", 0.5)) * tune("WM", 10.0);
+        let weight = weight.min(1.0);
+        for ((change, dt), dz) in self.change.iter_mut().zip(&self.direction.t).zip(&self.direction.z) {
+            *change += target - weight * dt * dz;
+        }
+        self.solve(newton, residuals, iterate);
+    }
+
+    /// Gondzio's correctors: each pulls in the outlying products of a longer trial step.
+    fn recentre(&mut self, target: f64, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) {
+        let (least, greatest) = (target / CENTRALITY_RANGE, target * CENTRALITY_RANGE);
+        let mut lengths = self.full_lengths(iterate);
+        for _ in 0..self.correctors {
+            if lengths.shorter() > tune("GS", 0.9) {
+                break;
+            }
+            let (mul, add) = (tune("GMUL", 1.5), tune("GADD", 0.2));
+            let longer = lengths.map(|length| (mul * length + add).min(1.0));
+            let products = iterate.products_after(&self.direction, longer);
+            for ((trial, change), product) in self.trial_change.iter_mut().zip(&self.change).zip(products) {
+                *trial = change + larger(0.0, least - product) - greatest.min(larger(0.0, product - greatest));
+            }
+            self.swap_with_trial();
+            self.solve(newton, residuals, iterate);
+            let reached = self.full_lengths(iterate);
+            let gain = reached.primal * reached.dual / (lengths.primal * lengths.dual);
+            if gain.is_nan() || gain < 1.0 {
+                self.swap_with_trial();
+                break;
+            }
+            if gain < tune("GG", 1.05) {
+                break;
+            }
+            lengths = reached;
+        }
+    }
+
+    fn swap_with_trial(&mut self) {
+        std::mem::swap(&mut self.direction, &mut self.trial);
+        std::mem::swap(&mut self.change, &mut self.trial_change);
+    }
+
+    fn tied(&self, lengths: Lengths) -> Lengths {
+        if self.equal_lengths { lengths.map(|_| lengths.shorter()) } else { lengths }
+    }
+
+    /// To the boundary, or 1.
+    fn full_lengths(&self, iterate: &Iterate) -> Lengths {
+        let lengths = Lengths { primal: boundary(&iterate.t, &self.direction.t).0, dual: boundary(&iterate.z, &self.direction.z).0 };
+        self.tied(lengths.map(|length| length.min(1.0)))
+    }
+
+    /// Stops where the blocking product is a small share of the mean (Mehrotra, 1992, section 6).
+    fn mehrotra_lengths(&self, iterate: &Iterate) -> Lengths {
+        let least_share = tune("LSH", 0.9);
+        let most_share = 1.0 - tune("MSH", 1e-6);
+        let (direction, full) = (&self.direction, self.full_lengths(iterate));
+        let product = tune("GF", 0.1) * iterate.mu_after(direction, full);
+        let length = |own: &[f64], change: &[f64], partner: &[f64], partner_change: &[f64], partner_length: f64| match boundary(own, change) {
+            (limit, Some(k)) => {
+                let left = product / (partner[k] + partner_length * partner_change[k]).abs();
+                (limit * (1.0 - left / own[k]).max(least_share).min(most_share)).min(1.0)
+            }
+            _ => 1.0,
+        };
+        self.tied(Lengths {
+            primal: length(&iterate.t, &direction.t, &iterate.z, &direction.z, full.dual),
+            dual: length(&iterate.z, &direction.z, &iterate.t, &direction.t, full.primal),
+        })
+    }
+
+    fn lengths_within_neighbourhood(&self, iterate: &Iterate, mu: f64) -> Lengths {
+        let least_product = |lengths| iterate.products_after(&self.direction, lengths).fold(f64::INFINITY, f64::min);
+        // A start outside the neighbourhood widens it.
+        let share = LONG_STEP_NEIGHBOURHOOD.min(0.5 * least_product(Lengths::default()) / mu);
+        let longest = self.full_lengths(iterate).shorter();
+        let shrinking = (0..200).map(|k| longest * 0.95f64.powi(k)).map(|length| Lengths { primal: length, dual: length });
+        shrinking.into_iter().find(|&lengths| least_product(lengths) > share * iterate.mu_after(&self.direction, lengths)).unwrap_or_default()
+    }
+}
+
+/// The step at which the first of the positive `values` reaches zero, and which one that is.
+pub fn boundary(values: &[f64], changes: &[f64]) -> (f64, Option<usize>) {
+    let (mut limit, mut blocking) = (f64::MAX, None);
+    for (k, (value, change)) in values.iter().zip(changes).enumerate() {
+        if value + limit * change < 0.0 {
+            (limit, blocking) = (-value / change, Some(k));
+        }
+    }
+    (limit, blocking)
+}
