@@ -26,8 +26,10 @@ pub enum Error {
     #[error("{0}")]
     File(String),
     /// A file's content is malformed.
-    #[error("line {line}: {cause}")]
+    #[error("{file}, line {line}: {cause}.")]
     Format {
+        /// The file's name.
+        file: String,
         /// Line of the file, from 1.
         line: usize,
         /// What is wrong there.
@@ -39,6 +41,20 @@ pub enum Error {
     /// The monitor asked to abandon the solve.
     #[error("The solve was interrupted.")]
     Interrupted,
+}
+
+impl Error {
+    pub(crate) fn at_line(line: usize, cause: impl Into<String>) -> Self {
+        Self::Format { file: String::new(), line, cause: cause.into() }
+    }
+
+    /// Readers see only text, so their callers add the name.
+    pub(crate) fn in_file(self, name: &str) -> Self {
+        match self {
+            Self::Format { line, cause, .. } => Self::Format { file: name.into(), line, cause },
+            other => other,
+        }
+    }
 }
 
 /// The result of a call that can be refused.

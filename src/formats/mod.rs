@@ -1,8 +1,13 @@
 //! Readers and writers of problem files.
 
+#[cfg(feature = "mex")]
+mod container;
 pub mod file;
 mod mps;
 mod text;
+
+#[cfg(feature = "mex")]
+pub use container::Container;
 
 use std::path::Path;
 
@@ -21,7 +26,8 @@ pub struct Loaded {
 
 /// Reads an MPS file, fixed or free, which may be compressed with gzip.
 pub fn read_problem(path: impl AsRef<Path>) -> Result<Loaded> {
-    parse_problem(&file::read(path.as_ref())?)
+    let path = path.as_ref();
+    parse_problem(&file::read(path)?).map_err(|error| error.in_file(&path.to_string_lossy()))
 }
 
 pub fn parse_problem(bytes: &[u8]) -> Result<Loaded> {

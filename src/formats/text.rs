@@ -22,7 +22,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     };
     if let Some(position) = text.find('\0') {
         let line = 1 + text[..position].matches('\n').count();
-        return Err(Error::Format { line, cause: "this is binary data, not a problem in a known format".into() });
+        return Err(Error::at_line(line, "this is binary data, not a problem in a known format"));
     }
     Ok(if text.contains('\n') { text } else { Cow::Owned(text.replace('\r', "\n")) })
 }

@@ -1,0 +1,91 @@
+//! The MEX gateway: `result = gateway(command, arguments...)`.
+
+mod commands;
+mod input;
+mod options;
+mod output;
+mod prob;
+mod result;
+
+#[allow(non_upper_case_globals, non_camel_case_types, dead_code)]
+mod shim {
+    include!(concat!(env!("OUT_DIR"), "/shim.rs"));
+}
+
+use std::ffi::{CString, c_int};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::error::{Error, Result};
+use crate::model::progress::Monitor;
+use input::Array;
+use output::Owned;
+
+/// Octave 10 loads only MEX files that declare this.
+#[unsafe(export_name = "__octave_mex_soversion__")]
+static OCTAVE_MEX_VERSION: c_int = 1;
+
+/// # Safety
+/// Only the host calls this, with `input_count` valid arrays and room for one output.
+#[unsafe(export_name = "mexFunction")]
+unsafe extern "C-unwind" fn mex_function(_output_count: c_int, outputs: *mut *mut shim::FerroptArray, input_count: c_int, inputs: *const *const shim::FerroptArray) {
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        // SAFETY: the host keeps its inputs alive until this function returns.
+        let arguments = (0..input_count as usize).map(|k| unsafe { Array::new(*inputs.add(k)) });
+        commands::run(&arguments.collect::<Result<Vec<_>>>()?)
+    }));
+    // From here on, outside `catch_unwind`, the host's exceptions may pass.
+    // SAFETY: the strings end in NUL and outlive the calls; the host takes over the output.
+    unsafe {
+        shim::ferropt_rethrow();
+        let (kind, message) = match outcome {
+            Ok(Ok(output)) => return *outputs = Owned::into_raw(output),
+            Ok(Err(error)) => (kind(&error), error.to_string()),
+            Err(panic) => {
+                let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+                ("internal", format!("Ferropt met an internal error; please report it: {}", cause.unwrap_or("no details")))
+            }
+        };
+        if kind == "interrupted" && let Ok(nothing) = Owned::empty() {
+            // A caller's `catch` must not swallow Ctrl-C, which the host now raises itself.
+            return *outputs = nothing.into_raw();
+        }
+        shim::ferropt_raise(c_string(&format!("ferropt:{kind}")).as_ptr(), c_string(&message).as_ptr());
+    }
+}
+
+fn kind(error: &Error) -> &'static str {
+    match error {
+        Error::Size(_) => "size",
+        Error::Type(_) => "type",
+        Error::Value(_) => "value",
+        Error::Option(_) => "option",
+        Error::Solver(_) => "solver",
+        Error::Integer(_) => "integer",
+        Error::File(_) => "file",
+        Error::Format { .. } => "format",
+        Error::Memory(_) => "memory",
+        Error::Interrupted => "interrupted",
+    }
+}
+
+fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).expect("no NUL is left")
+}
+
+/// A shim call failed because the host threw; that exception is raised in place of this error.
+const HOST_FAILED: Error = Error::Interrupted;
+
+/// The host's console and its Ctrl-C.
+struct Host;
+
+impl Monitor for Host {
+    fn print(&mut self, line: &str) {
+        // SAFETY: the string ends in NUL and outlives the call.
+        unsafe { shim::ferropt_print(c_string(line).as_ptr()) }
+    }
+
+    fn interrupted(&mut self) -> bool {
+        // SAFETY: it only reads a flag.
+        unsafe { shim::ferropt_interrupted() }
+    }
+}

@@ -3,6 +3,7 @@
 use super::program::{Bounds, Program};
 use crate::error::{Error, Result};
 use crate::linalg::memory;
+use crate::linalg::vector::dot;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
 
 /// A bound of this magnitude or more is absent.
@@ -48,6 +49,8 @@ pub struct Problem {
     pub matrix: sprs::CsMat<f64>,
     /// Bounds of the rows. Equal bounds make an equation.
     pub row_bounds: Bounds,
+    /// A starting point, or empty. Interior methods choose their own.
+    pub start: Vec<f64>,
     /// Indices of integer variables. Files may mark them, but no solver accepts them.
     pub integers: Vec<usize>,
     /// A name for each variable, or empty.
@@ -68,10 +71,20 @@ impl Problem {
             bounds: Bounds::free(n),
             matrix: zeros(0, n),
             row_bounds: Bounds::default(),
+            start: Vec::new(),
             integers: Vec::new(),
             variable_names: Vec::new(),
             row_names: Vec::new(),
         }
+    }
+
+    /// The objective at `x`, with its constant.
+    ///
+    /// # Panics
+    /// If `x` has the wrong length.
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        assert_eq!(x.len(), self.cost.len(), "x needs an entry for each variable");
+        dot(&self.cost, x) + self.constant
     }
 
     /// Validates the data, and restates them as a minimisation without stored zeros.
@@ -91,12 +104,13 @@ impl Problem {
         Ok(program)
     }
 
-    fn check_sizes(&self) -> Result<()> {
+    pub(crate) fn check_sizes(&self) -> Result<()> {
         let (n, (m, width)) = (self.cost.len(), self.matrix.shape());
+        let start_len = if self.start.is_empty() { n } else { self.start.len() };
         if width != n {
             return Err(Error::Size(format!("A is {m}x{width}, but c has {n} entries: A needs a column for each.")));
         }
-        for (name, len) in [("x_L", self.bounds.lower.len()), ("x_U", self.bounds.upper.len())] {
+        for (name, len) in [("x_L", self.bounds.lower.len()), ("x_U", self.bounds.upper.len()), ("x_0", start_len)] {
             if len != n {
                 return Err(Error::Size(format!("{name} has {len} entries, but c has {n}.")));
             }
@@ -112,20 +126,35 @@ impl Problem {
         }
     }
 
-    /// "row 3", or "row 3 (DEMAND)". Names that no longer match the rows are not used.
-    pub(crate) fn describe_row(&self, i: usize) -> String {
-        describe("row", i, &self.row_names, self.matrix.rows())
     }
 
-    pub(crate) fn describe_variable(&self, j: usize) -> String {
-        describe("variable", j, &self.variable_names, self.cost.len())
+/// Names are fetched only when a message needs one. `count` is the number of rows or variables:
+/// a list of another length is out of date, and is not used.
+pub trait Names {
+    fn row(&self, index: usize, count: usize) -> Option<String>;
+    fn variable(&self, index: usize, count: usize) -> Option<String>;
+
+    /// "row 3", or "row 3 (DEMAND)".
+    fn describe_row(&self, index: usize, count: usize) -> String {
+        describe("row", index, self.row(index, count))
+    }
+
+    fn describe_variable(&self, index: usize, count: usize) -> String {
+        describe("variable", index, self.variable(index, count))
     }
 }
 
-fn describe(kind: &str, index: usize, names: &[String], count: usize) -> String {
-    match names.get(index).filter(|_| names.len() == count) {
-        Some(name) => format!("{kind} {} ({name})", index + 1),
-        None => format!("{kind} {}", index + 1),
+fn describe(kind: &str, index: usize, name: Option<String>) -> String {
+    format!("{kind} {}{}", index + 1, name.map(|name| format!(" ({name})")).unwrap_or_default())
+}
+
+impl Names for Problem {
+    fn row(&self, index: usize, count: usize) -> Option<String> {
+        (self.row_names.len() == count).then(|| self.row_names[index].clone())
+    }
+
+    fn variable(&self, index: usize, count: usize) -> Option<String> {
+        (self.variable_names.len() == count).then(|| self.variable_names[index].clone())
     }
 }
 

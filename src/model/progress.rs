@@ -89,7 +89,7 @@ pub struct Progress<'a> {
     print_level: f64,
     max_iterations: usize,
     max_seconds: f64,
-    sense: Sense,
+    pub sense: Sense,
     pub phase: Phase,
     pub iterations: usize,
     pub history: Vec<Iteration>,

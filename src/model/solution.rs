@@ -3,7 +3,7 @@
 use super::certificate::Certificate;
 use super::check::{self, Kkt, RowValues};
 use super::options::Options;
-use super::problem::Problem;
+use super::problem::Names;
 use super::program::{Bounds, Point, Program};
 use super::progress::{Ending, Iteration, Limit, Progress};
 use crate::linalg::sparse::Columns;
@@ -91,10 +91,10 @@ pub enum Finding {
 }
 
 impl Solution {
-    pub(crate) fn checked(problem: &Problem, program: &Program, outcome: Outcome, options: &Options, progress: &mut Progress) -> Self {
+    pub(crate) fn checked(names: &dyn Names, program: &Program, outcome: Outcome, options: &Options, progress: &mut Progress) -> Self {
         let Outcome { mut point, finding, algorithm } = outcome;
         let kkt = check::errors(program, &point);
-        let (status, message) = verdict(problem, program, &finding, kkt, options, progress);
+        let (status, message) = verdict(names, program, &finding, kkt, options, progress);
         let rows = RowValues::linear(&program.matrix, &point.x);
         let mut gradient = program.gradient(&point.x);
         let gradient_size = check::unit(max_abs(&gradient)) + max_abs(&gradient);
@@ -103,7 +103,7 @@ impl Solution {
             let coefficient = rows.largest_coefficients[i];
             (check::unit(coefficient) + rows.term_sizes[i], point.y[i] * coefficient / gradient_size)
         });
-        let sign = problem.sense.sign();
+        let sign = progress.sense.sign();
         for vector in [&mut gradient, &mut point.y, &mut point.z] {
             scale(sign, vector);
         }
@@ -127,20 +127,20 @@ impl Solution {
     }
 }
 
-fn verdict(problem: &Problem, program: &Program, finding: &Finding, kkt: Kkt, options: &Options, progress: &Progress) -> (Status, String) {
+fn verdict(names: &dyn Names, program: &Program, finding: &Finding, kkt: Kkt, options: &Options, progress: &Progress) -> (Status, String) {
     let errors = || format!("primal error {:.1e}, dual error {:.1e}, gap {:.1e}", kkt.primal, kkt.dual, kkt.gap);
     match finding {
         Finding::CrossedBounds(which) => (Status::Infeasible, format!("The problem is infeasible: the lower bound of {which} exceeds its upper bound.")),
         Finding::Proved(Certificate::Infeasible { rows, .. }) => {
             let sizes = RowValues::linear(&program.matrix, &vec![0.0; program.variable_count()]).largest_coefficients;
             let weights = rows.iter().zip(sizes).map(|(y, size)| y.abs() * if size > 0.0 { size } else { 1.0 });
-            let blamed = heaviest(weights, |i| problem.describe_row(i));
+            let blamed = heaviest(weights, |i| names.describe_row(i, program.row_count()));
             (Status::Infeasible, format!("The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."))
         }
         Finding::Proved(Certificate::Unbounded { direction }) => {
-            let blamed = heaviest(direction.iter().map(|d| d.abs()), |j| problem.describe_variable(j));
+            let blamed = heaviest(direction.iter().map(|d| d.abs()), |j| names.describe_variable(j, direction.len()));
             let moving = program.matrix.product(direction).iter().map(|v| if v.abs() > 1e-9 { v.abs() } else { 0.0 }).collect::<Vec<_>>();
-            let rows = match heaviest(moving.into_iter(), |i| problem.describe_row(i)) {
+            let rows = match heaviest(moving.into_iter(), |i| names.describe_row(i, program.row_count())) {
                 list if list.is_empty() => list,
                 list => format!(", and with them {list}"),
             };

@@ -10,8 +10,8 @@ pub use presets::Solver;
 
 use crate::error::{Error, Result};
 use crate::model::options::Options;
-use crate::model::problem::Problem;
-use crate::model::program::{Bounds, Program};
+use crate::model::problem::{Names, Problem};
+use crate::model::program::{Bounds, Point, Program};
 use crate::model::progress::{Console, Ending, Monitor, Progress};
 use crate::model::solution::{Finding, Outcome, Solution};
 use attempt::{Method, attempt, resting_point, sizes};
@@ -23,6 +23,10 @@ pub fn solve(problem: &Problem, solver: Solver, options: &Options) -> Result<Sol
 
 /// Solves a problem under a monitor, which receives the log and may interrupt.
 pub fn solve_monitored(problem: &Problem, solver: Solver, options: &Options, monitor: &mut dyn Monitor) -> Result<Solution> {
+    run(problem, problem, solver, options, monitor)
+}
+
+pub fn run(problem: &Problem, names: &dyn Names, solver: Solver, options: &Options, monitor: &mut dyn Monitor) -> Result<Solution> {
     options.validate()?;
     let program = problem.to_program()?;
     refuse_integers(problem)?;
@@ -31,11 +35,11 @@ pub fn solve_monitored(problem: &Problem, solver: Solver, options: &Options, mon
     let algorithm = method.describe(options);
     progress.summary(|| format!("Ferropt {}: {algorithm}\n{}", solver.name(), sizes(&program)));
 
-    let (point, finding) = match crossed_bounds(problem, &program) {
+    let (point, finding) = match crossed_bounds(names, &program) {
         Some(which) => (resting_point(&program), Finding::CrossedBounds(which)),
         None => find_answer(&program, method, options, &mut progress)?,
     };
-    let solution = Solution::checked(problem, &program, Outcome { point, finding, algorithm }, options, &mut progress);
+    let solution = Solution::checked(names, &program, Outcome { point, finding, algorithm }, options, &mut progress);
     let seconds = progress.seconds();
     progress.summary(|| format!("{}\nObjective {:.10e} after {} iterations and {seconds:.3} s", solution.message, solution.objective, solution.iterations));
     Ok(solution)
@@ -43,7 +47,7 @@ pub fn solve_monitored(problem: &Problem, solver: Solver, options: &Options, mon
 
 /// A first attempt that gives up early; if it fails, a diagnosis; then a persistent attempt
 /// without presolve.
-fn find_answer(program: &Program, method: Method, options: &Options, progress: &mut Progress) -> Result<(crate::model::program::Point, Finding)> {
+fn find_answer(program: &Program, method: Method, options: &Options, progress: &mut Progress) -> Result<(Point, Finding)> {
     let mut best = attempt(program, method, options, false, progress)?;
     if best.is_final() {
         return Ok((best.point, Finding::Ended(best.ending)));
@@ -61,7 +65,7 @@ fn find_answer(program: &Program, method: Method, options: &Options, progress: &
     Ok((best.point, Finding::Ended(progress.limit_reached()?.map_or(best.ending, Ending::Limit))))
 }
 
-fn refuse_integers(problem: &Problem) -> Result<()> {
+pub fn refuse_integers(problem: &Problem) -> Result<()> {
     match problem.integers.len() {
         0 => Ok(()),
         count => Err(Error::Integer(format!(
@@ -70,8 +74,8 @@ fn refuse_integers(problem: &Problem) -> Result<()> {
     }
 }
 
-fn crossed_bounds(problem: &Problem, program: &Program) -> Option<String> {
+fn crossed_bounds(names: &dyn Names, program: &Program) -> Option<String> {
     let first_crossed = |bounds: &Bounds| bounds.iter().position(|(lower, upper)| lower > upper);
-    let variable = first_crossed(&program.bounds).map(|j| problem.describe_variable(j));
-    variable.or_else(|| first_crossed(&program.rows).map(|i| problem.describe_row(i)))
+    let variable = first_crossed(&program.bounds).map(|j| names.describe_variable(j, program.variable_count()));
+    variable.or_else(|| first_crossed(&program.rows).map(|i| names.describe_row(i, program.row_count())))
 }

@@ -23,7 +23,7 @@ enum Section {
 pub fn read(text: &str) -> Result<Loaded> {
     read_as(text, Layout::Free)
         .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free }))
-        .map_err(|(line, cause)| Error::Format { line, cause })
+        .map_err(|(line, cause)| Error::at_line(line, cause))
 }
 
 fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {

@@ -5,14 +5,14 @@ use std::collections::HashSet;
 use super::fields::FIXED_COLUMNS;
 use crate::error::{Error, Result};
 use crate::linalg::sparse::Columns;
-use crate::model::problem::{Problem, Sense};
+use crate::model::problem::{Names, Problem, Sense};
 use crate::model::program::Program;
 
 /// The text, and warnings about names that had to change.
 pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
     let program = problem.to_program()?;
     if let Some(i) = program.rows.iter().position(|(lower, upper)| lower > upper) {
-        return Err(Error::Value(format!("MPS cannot hold {}, whose lower bound exceeds its upper bound.", problem.describe_row(i))));
+        return Err(Error::Value(format!("MPS cannot hold {}, whose lower bound exceeds its upper bound.", problem.describe_row(i, program.row_count()))));
     }
     let mut warnings = Vec::new();
     let rows = usable_names(&problem.row_names, program.row_count(), "R", "row", &mut warnings);

@@ -5,6 +5,7 @@ mod form;
 mod iterate;
 mod newton;
 mod partition;
+#[cfg(feature = "mex")]
 pub mod standard;
 mod start;
 mod step;

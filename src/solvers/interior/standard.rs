@@ -8,6 +8,7 @@ use super::start;
 use super::step::{Stepper, boundary};
 use crate::error::{Error, Result};
 use crate::model::options::Options;
+use crate::model::problem::check_finite;
 use crate::model::program::{Point, Program};
 use crate::model::progress::Progress;
 
@@ -20,6 +21,12 @@ pub fn start_point(program: &Program, progress: &mut Progress) -> Result<Point> 
 
 /// One predictor-corrector step from a point with positive x and z.
 pub fn step(program: &Program, point: Point, progress: &mut Progress) -> Result<Point> {
+    let (m, n) = program.matrix.shape();
+    let lengths = [point.x.len(), point.y.len(), point.z.len()];
+    if lengths != [n, m, n] {
+        return Err(Error::Size(format!("A is {m}x{n}, but x, lambda and s have {lengths:?} entries.")));
+    }
+    require_positive(&point.x).and(require_positive(&point.z)).and(check_finite("lambda", &point.y))?;
     let (form, options) = (Form::new(program), Options::default());
     let mut newton = Newton::new(&form, Factorisation::Cholesky, &options, progress)?;
     let mut iterate = Iterate { t: point.x.clone(), x: point.x, y: point.y, z: point.z };
@@ -32,8 +39,22 @@ pub fn step(program: &Program, point: Point, progress: &mut Progress) -> Result<
 }
 
 /// The share `eta` of the way to the boundary, but at most 1.
-pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> f64 {
-    (eta * boundary(values, changes).0).min(1.0)
+pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> Result<f64> {
+    if values.len() != changes.len() {
+        return Err(Error::Size(format!("The point has {} entries, but its direction has {}.", values.len(), changes.len())));
+    }
+    if !(eta > 0.0 && eta <= 1.0) {
+        return Err(Error::Value(format!("eta must be above 0 and at most 1, but is {eta}.")));
+    }
+    require_positive(values).and(check_finite("The direction", changes))?;
+    Ok((eta * boundary(values, changes).0).min(1.0))
+}
+
+fn require_positive(values: &[f64]) -> Result<()> {
+    match values.iter().find(|v| !(v.is_finite() && **v > 0.0)) {
+        Some(value) => Err(Error::Value(format!("x and s must be positive and finite, but an entry is {value}."))),
+        None => Ok(()),
+    }
 }
 
 /// With zero bounds, the distance to the bound is the variable.

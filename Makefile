@@ -1,0 +1,69 @@
+# make        builds the MEX file, for Octave or, with MATLAB_ROOT set, for MATLAB
+# make demo   installs what is missing, builds, and solves a bundled problem
+# make test   does the same set-up, and runs the Rust and the .m tests
+# make lint   runs rustfmt, clippy, MISS_HIT, ruff and mypy
+# make bench SET=netlib   runs a collection beside its peers; see docs/benchmarks.md
+
+OCTAVE ?= octave-cli
+PYTHON ?= python3
+CARGO_TARGET_DIR ?= target
+export OCTAVE
+
+# One optimised build serves the MEX file, the tests and the benchmarks. Naming an example makes
+# cargo resolve the dependencies' features as it does for the tests.
+BUILD := --release --locked --features mex
+LIBRARY := $(CARGO_TARGET_DIR)/release/libferropt.$(if $(filter Darwin,$(shell uname -s)),dylib,so)
+
+ifdef MATLAB_ROOT
+MEX := matlab/+ferropt/gateway.$(shell "$(MATLAB_ROOT)/bin/mexext")
+HOST := "$(MATLAB_ROOT)/bin/matlab" -batch
+else
+MEX := matlab/+ferropt/gateway.mex
+HOST := $(OCTAVE) --norc --quiet --no-history --eval
+endif
+
+.PHONY: build setup demo test lint bench clean
+
+# The old file is replaced, not overwritten: a running Octave has it mapped.
+build:
+	@sh scripts/setup.sh --check
+	cargo build $(BUILD) --lib --example solve_file
+	cp "$(LIBRARY)" "$(MEX).new" && mv "$(MEX).new" "$(MEX)"
+
+setup:
+	@sh scripts/setup.sh
+
+demo: setup
+	$(MAKE) build
+	$(HOST) "addpath('matlab', 'examples'); ferropt_setup; ferropt_demo;"
+
+test: setup
+	$(MAKE) build
+	cargo test $(BUILD)
+	$(HOST) "addpath('matlab'); ferropt_setup; ferropt_test;"
+
+lint: setup .venv/installed
+	cargo fmt --check
+	cargo clippy $(BUILD) --all-targets -- -D warnings
+	cargo clippy --release --locked -- -D warnings
+	.venv/bin/mh_style --brief matlab tests examples benches/octave
+	.venv/bin/mh_lint --brief matlab tests examples benches/octave
+	.venv/bin/ruff format --check benches
+	.venv/bin/ruff check benches
+	.venv/bin/mypy --config-file benches/pyproject.toml benches/harness
+
+bench: setup benches/.venv/installed
+	$(MAKE) build
+	PYTHONPATH=benches benches/.venv/bin/python -m harness $(SET) --only "$(ONLY)" --solvers "$(SOLVERS)"
+
+.venv/installed: scripts/linters.txt
+benches/.venv/installed: benches/requirements.txt
+.venv/installed benches/.venv/installed:
+	@PYTHON="$(PYTHON)" sh scripts/setup.sh --python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $^
+	touch $@
+
+clean:
+	cargo clean
+	rm -f matlab/+ferropt/gateway.mex*

@@ -1,0 +1,1 @@
+"""Runs a collection through Octave and through the peers, and compares them."""

@@ -1,0 +1,52 @@
+"""python -m harness SET [--only NAME,...] [--solvers NAME,...]"""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+# Before the numerical libraries load.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+from . import collection, octave, peers, report, suites  # noqa: E402
+from .collection import Run  # noqa: E402
+
+
+def run_part(part: suites.Part, only: list[str], chosen: list[str]) -> None:
+    problems = [p for p in collection.read(part.folder) if not only or p.name in only]
+    if not problems:
+        return
+    runs: dict[str, list[Run]] = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        exported = Path(scratch)
+        if any(name in peers.PEERS for name in part.peers):
+            octave.export(problems, exported)
+        for name in (*part.solvers, *part.peers):
+            if chosen and name not in chosen:
+                continue
+            print(f"{part.folder}: running {name}", file=sys.stderr)
+            if name in peers.PEERS:
+                runs[name] = [peers.run(name, problem, exported) for problem in problems]
+            else:
+                runs[name] = octave.run(name, problems)
+    report.save(part, problems, runs)
+    report.show(part, problems, runs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("set", choices=[*suites.COLLECTIONS, *suites.SCRIPTS])
+    parser.add_argument("--only", default="", help="problems, separated by commas")
+    parser.add_argument("--solvers", default="", help="solvers and peers, separated by commas")
+    arguments = parser.parse_args()
+    only, chosen = ([w for w in a.split(",") if w] for a in (arguments.only, arguments.solvers))
+    for part in suites.COLLECTIONS.get(arguments.set, ()):
+        run_part(part, only, chosen)
+    if not (only or chosen):
+        for script in suites.SCRIPTS.get(arguments.set, ()):
+            octave.call(script)
+
+
+main()

@@ -1,0 +1,63 @@
+"""Solved counts and time ratios."""
+
+import math
+from pathlib import Path
+
+from .collection import TIME_LIMIT, Problem, Run, is_solved
+from .suites import Part
+
+SHIFT = 0.01
+
+
+def shifted_mean(values: list[float], shift: float = SHIFT) -> float:
+    if not values:
+        return math.nan
+    return math.exp(sum(math.log(value + shift) for value in values) / len(values)) - shift
+
+
+def charged_times(problems: list[Problem], runs: list[Run], ours: bool) -> list[float]:
+    """A failure of Ferropt counts as the limit. A peer's counts only as the time it took."""
+    return [
+        TIME_LIMIT if ours and not is_solved(problem, run) else min(run.seconds, TIME_LIMIT)
+        for problem, run in zip(problems, runs, strict=True)
+    ]
+
+
+def ratios(problems: list[Problem], ours: list[Run], theirs: list[Run]) -> str:
+    own, other = charged_times(problems, ours, True), charged_times(problems, theirs, False)
+    both = [k for k, p in enumerate(problems) if is_solved(p, ours[k]) and is_solved(p, theirs[k])]
+    overall = shifted_mean(own) / shifted_mean(other)
+    common = shifted_mean([own[k] for k in both]) / shifted_mean([other[k] for k in both])
+    return f"{overall:7.2f} {common:7.2f}"
+
+
+def show(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> None:
+    lead = next((name for name in part.solvers if name in runs), None)
+    print(f"\n{part.folder}: {len(problems)} problems; ratios are {lead}'s time over the peer's")
+    print(f"{'':16} solved to 1e-8  wrong iterations  mean ms     all    both")
+    for name, results in runs.items():
+        pairs = list(zip(problems, results, strict=True))
+        solved = sum(is_solved(*pair) for pair in pairs)
+        precise = sum(is_solved(*pair, precise=True) for pair in pairs)
+        wrong = sum(run.verdict != "failed" and not is_solved(p, run) for p, run in pairs)
+        iterations = sum(run.iterations for run in results)
+        mean = 1e3 * shifted_mean(charged_times(problems, results, name in part.solvers))
+        compared = ratios(problems, runs[lead], results) if lead and name in part.peers else ""
+        print(f"{name:16} {solved:6} {precise:7} {wrong:6} {iterations:10} {mean:8.2f} {compared}")
+    for name in (name for name in part.solvers if name in runs):
+        pairs = list(zip(problems, runs[name], strict=True))
+        missed = [f"{p.name} ({run.verdict})" for p, run in pairs if not is_solved(p, run)]
+        if missed:
+            print(f"{name} misses: {', '.join(missed)}")
+
+
+def save(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> None:
+    """Every run, so that the summary can be recounted."""
+    folder = Path(__file__).resolve().parents[1] / "results"
+    folder.mkdir(exist_ok=True)
+    lines = ["problem\tsolver\tsolved\tverdict\tseconds\tobjective\titerations\tresidual"]
+    for name, results in runs.items():
+        for problem, run in zip(problems, results, strict=True):
+            fields = (problem.name, name, is_solved(problem, run), *vars(run).values())
+            lines.append("\t".join(map(str, fields)))
+    (folder / f"{part.folder}.tsv").write_text("\n".join(lines) + "\n")

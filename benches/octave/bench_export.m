@@ -1,0 +1,16 @@
+function bench_export(folder, varargin)
+    % Saves each problem as a minimisation in plain arrays, for the peers.
+
+    for file = varargin
+        Prob = load_problem(file{1});
+        F = sparse(Prob.N, Prob.N);
+        if ~isempty(Prob.QP.F)
+            F = sparse(Prob.QP.F);
+        end
+        data = struct('F', Prob.ObjSense * F, 'c', Prob.ObjSense * Prob.QP.c, ...
+                      'constant', Prob.ObjSense * Prob.ObjConstant, 'A', sparse(Prob.A), ...
+                      'b_L', Prob.b_L, 'b_U', Prob.b_U, 'x_L', Prob.x_L, 'x_U', Prob.x_U);
+        [~, name, extension] = fileparts(file{1});
+        save('-v6', fullfile(folder, [name extension '.mat']), '-struct', 'data');
+    end
+end

@@ -1,0 +1,85 @@
+function Prob = from_variables(S, file)
+    % The Prob that the variables of a .mat file describe.
+
+    if isfield(S, 'Prob') && isstruct(S.Prob)
+        Prob = from_saved_prob(S, file);
+    elseif isfield(S, 'Problem') && isstruct(S.Problem)
+        Prob = from_suitesparse(S.Problem, file);
+    elseif isfield(S, 'problem') && isstruct(S.problem)
+        Prob = ferropt.from_variables(S.problem, file);
+    elseif isfield(S, 'f')
+        Prob = from_linprog(S);
+    elseif all(isfield(S, {'A', 'b', 'c'})) && ~isfield(S, 'K')
+        Prob = from_equations(S.A, S.b, S, S);
+    else
+        error('ferropt:format', ...
+              '%s holds no problem in a known layout (see help load_problem), but only: %s.', ...
+              file, strjoin(fieldnames(S)', ', '));
+    end
+    if isempty(Prob.f_opt)
+        Prob.f_opt = first_of(S, 'f_opt');
+    end
+end
+
+function Prob = from_saved_prob(S, file)
+    version = first_of(S, 'ferropt_format');
+    if ~isempty(version) && ~isequal(version <= ferropt.mat_format(), true)
+        error('ferropt:format', '%s was saved by a newer Ferropt. Update to read it.', file);
+    end
+    Prob = ferropt.with_defaults(S.Prob, ProbDef());
+    ferropt.gateway('sizes', ferropt.portable(Prob));
+end
+
+function Prob = from_suitesparse(Problem, file)
+    if ~(all(isfield(Problem, {'A', 'b', 'aux'})) && isfield(Problem.aux, 'c'))
+        error('ferropt:format', ...
+              '%s holds a Problem struct without A, b and aux.c, so it is no linear program.', ...
+              file);
+    end
+    Prob = from_equations(Problem.A, Problem.b, Problem.aux, Problem);
+end
+
+function Prob = from_equations(A, b, data, labels)
+    Prob = ferropt.standard_form(A, b, data.c);
+    lower = first_of(data, 'lo', 'lb');
+    if isempty(lower)
+        lower = Prob.x_L;
+    end
+    Prob = lpAssign(data.c, A, b, b, lower, first_of(data, 'hi', 'ub'), [], ...
+                    first_of(labels, 'name'));
+    if isfield(data, 'z0')
+        Prob.ObjConstant = full(double(data.z0));
+    end
+end
+
+function Prob = from_linprog(S)
+    n = numel(S.f);
+    [A, b] = rows_of(first_of(S, 'Aineq', 'A'), first_of(S, 'bineq', 'b'), n, 'A', 'b');
+    [Aeq, beq] = rows_of(first_of(S, 'Aeq'), first_of(S, 'beq'), n, 'Aeq', 'beq');
+    Prob = lpAssign(S.f, [A; Aeq], [-Inf(size(b)); beq], [b; beq], ...
+                    first_of(S, 'lb'), first_of(S, 'ub'), first_of(S, 'x0'));
+    Prob.QP.F = first_of(S, 'H');
+end
+
+function [A, b] = rows_of(A, b, n, matrix_name, vector_name)
+    if isempty(A)
+        A = sparse(0, n);
+    end
+    if ~((isnumeric(A) || islogical(A)) && (isnumeric(b) || islogical(b)))
+        error('ferropt:type', '%s and %s must be numeric.', matrix_name, vector_name);
+    end
+    if ~isequal(size(A), [numel(b), n])
+        error('ferropt:size', '%s is %dx%d, but %s has %d entries and f has %d.', ...
+              matrix_name, size(A, 1), size(A, 2), vector_name, numel(b), n);
+    end
+    A = sparse(double(A));
+    b = full(double(b(:)));
+end
+
+function value = first_of(S, varargin)
+    present = varargin(isfield(S, varargin));
+    value = [];
+    if ~isempty(present)
+        value = S.(present{1});
+    end
+end

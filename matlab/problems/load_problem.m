@@ -1,0 +1,49 @@
+function Prob = load_problem(varargin)
+    % LOAD_PROBLEM  Read a problem from a file.
+    %
+    %   Prob = load_problem(file) tells the format by the content, and unpacks gzip.
+    %
+    %   MPS, fixed or free, with RANGES, OBJSENSE and an objective constant. Names land in
+    %   Prob.RowNames and Prob.ColNames, the sense in Prob.ObjSense, the constant in
+    %   Prob.ObjConstant, and integer variables in Prob.MIP.IntVars. Solvers refuse those:
+    %   Prob.MIP = [] gives the relaxation.
+    %
+    %   .mat files (or Octave's own formats) that hold one of:
+    %     Prob                         a problem struct, as save_problem writes it
+    %     A, b, c                      minimise c'x with A*x = b, x >= 0; optional lo, hi, z0
+    %     Problem                      the SuiteSparse collection's struct
+    %     f, A, b, Aeq, beq, lb, ub    linprog's arguments; Aineq and bineq work too
+    %
+    %   Example:
+    %     file = [tempname '.mps'];
+    %     save_problem(lpAssign([1; 2], [1 1], 1, [], [0; 0]), file);
+    %     Result = tomRun('auto', load_problem(file), 1);
+    %     delete(file);
+    %
+    %   See also save_problem, lpAssign, tomRun.
+
+    file = ferropt.file_name(ferropt.padded('load_problem', varargin, 1));
+    content = ferropt.gateway('read', file);
+    if isfield(content, 'container')
+        Prob = ferropt.from_variables(ferropt.read_variables(file, content), file);
+    else
+        Prob = from_parts(content);
+    end
+    if isempty(Prob.Name)
+        [~, name] = fileparts(regexprep(file, '\.gz$', ''));
+        Prob.Name = name;
+    end
+end
+
+function Prob = from_parts(parts)
+    Prob = lpAssign(parts.c, parts.A, parts.b_L, parts.b_U, parts.x_L, parts.x_U, [], parts.Name);
+    for name = {'ObjSense', 'ObjConstant', 'RowNames', 'ColNames'}
+        Prob.(name{1}) = parts.(name{1});
+    end
+    if ~isempty(parts.IntVars)
+        Prob.MIP = struct('IntVars', parts.IntVars);
+    end
+    for k = 1:numel(parts.warnings)
+        warning('ferropt:convention', '%s', parts.warnings{k});
+    end
+end

@@ -1,0 +1,32 @@
+function Prob = lpAssign(varargin)
+    % LPASSIGN  Define a linear program.
+    %
+    %   minimise c'x   subject to   b_L <= A*x <= b_U,   x_L <= x <= x_U
+    %
+    %   Prob = lpAssign(c, A, b_L, b_U, x_L, x_U, x_0, Name, ...
+    %                   setupFile, nProblem, fLowBnd, x_min, x_max, f_opt, x_opt)
+    %
+    %   Only c is required. [] stands for any argument, and means "no bound" for a bound,
+    %   as do -Inf, Inf and magnitudes from 1e20. Equal bounds make an equation or fix a
+    %   variable. Vectors may be rows or columns, and all data may be sparse, logical,
+    %   single or integer. The arguments after Name are kept for printouts, or ignored.
+    %
+    %   To maximise, set Prob.ObjSense = -1. Prob.ObjConstant is added to the objective.
+    %
+    %   Example:
+    %     Prob = lpAssign([-3; -5], [1 0; 0 2; 3 2], [], [4; 12; 18], [0; 0]);
+    %     Result = tomRun('ipm_pc_chol', Prob, 1);
+    %
+    %   See also tomRun, load_problem, ProbDef.
+
+    Prob = ProbDef();
+    [Prob.QP.c, Prob.A, Prob.b_L, Prob.b_U, Prob.x_L, Prob.x_U, Prob.x_0, name, ~, ~, ...
+     f_low, Prob.x_min, Prob.x_max, Prob.f_opt, Prob.x_opt] = ...
+        ferropt.padded('lpAssign', varargin, 1);
+    Prob.Name = ferropt.text(name, 'Name');
+    Prob.probType = 8;  % TOMLAB's number for the class
+    if ~isempty(f_low)
+        Prob.f_Low = f_low;
+    end
+    Prob = ferropt.completed(Prob, ferropt.gateway('sizes', ferropt.portable(Prob)));
+end

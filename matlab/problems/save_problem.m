@@ -1,0 +1,55 @@
+function save_problem(varargin)
+    % SAVE_PROBLEM  Write a problem to a file.
+    %
+    %   save_problem(Prob, file) or save_problem(file, Prob) takes the format from the
+    %   file's extension:
+    %
+    %     .mat           the whole struct, options and fields of your own included
+    %     .mps, .mps.gz  free MPS: data, names, sense, constant and integer marks
+    %
+    %   An existing file is replaced only once the new one is complete.
+    %
+    %   Example:
+    %     file = [tempname '.mat'];
+    %     save_problem(lpAssign([1; 2], [1 1], 1, [], [0; 0]), file);
+    %     Prob = load_problem(file);
+    %     delete(file);
+    %
+    %   See also load_problem.
+
+    [Prob, file] = ferropt.padded('save_problem', varargin, 2);
+    if isstruct(file)
+        [file, Prob] = deal(Prob, file);
+    end
+    file = ferropt.file_name(file);
+    if ~isempty(regexpi(file, '\.mat$', 'once'))
+        ferropt.gateway('sizes', ferropt.portable(Prob));
+        save_variables(Prob, file);
+    elseif ~isempty(regexpi(file, '\.mps(\.gz)?$', 'once'))
+        warnings = ferropt.gateway('write', file, ferropt.portable(Prob));
+        for k = 1:numel(warnings)
+            warning('ferropt:names', '%s', warnings{k});
+        end
+    else
+        error('ferropt:file', 'Cannot tell a format from the name %s: use .mat or .mps.', file);
+    end
+end
+
+function save_variables(Prob, file)
+    content = struct('Prob', Prob, 'ferropt_format', ferropt.mat_format());
+    copy = [tempname '.mat'];
+    try
+        save('-v7', copy, '-struct', 'content');
+        ferropt.gateway('install', copy, file);
+    catch failure
+        discard(copy);
+        error('ferropt:file', 'Cannot save %s: %s', file, failure.message);
+    end
+    discard(copy);
+end
+
+function discard(file)
+    if exist(file, 'file')
+        delete(file);
+    end
+end

@@ -1,0 +1,101 @@
+//! What the `.m` files may ask of the kernels.
+
+use std::path::Path;
+
+use super::input::Array;
+use super::output::Owned;
+use super::prob::{self, Prob};
+use super::{Host, options, result};
+use crate::error::{Error, Result};
+use crate::formats::{self, Container};
+use crate::linalg::rank::dependent_equations;
+use crate::linalg::sparse::Columns;
+use crate::model::options::Options;
+use crate::model::problem::{Sense, check_finite};
+use crate::model::program::Point;
+use crate::model::progress::Progress;
+use crate::solvers::interior::standard;
+use crate::solvers::{self, Solver};
+
+pub fn run(arguments: &[Array]) -> Result<Owned> {
+    let command = arguments.first().map_or(Ok(String::new()), |command| command.text("The command"))?;
+    let solver = |name: Array| name.text("The solver's name")?.parse::<Solver>();
+    match (command.as_str(), arguments.get(1..).unwrap_or_default()) {
+        ("solve", &[name, prob]) => solve(solver(name)?, Prob(prob)),
+        ("sizes", &[prob]) => sizes(Prob(prob)),
+        ("check", &[name, prob]) => solver(name).and(options::read(Prob(prob))).and(sizes(Prob(prob))),
+        ("solvers", []) => list_solvers(),
+        ("options", []) => options::list(None),
+        ("options", &[name]) => options::list(Some(solver(name)?)),
+        ("read", &[file]) => read(&file.text("The file name")?),
+        ("write", &[file, prob]) => Owned::texts(&formats::write_mps(&Prob(prob).named_problem()?, file.text("The file name")?)?),
+        ("install", &[source, target]) => install(&source.text("The source")?, &target.text("The file name")?),
+        ("linear", &[prob]) => require_linear(Prob(prob)),
+        ("dependent_rows", &[prob]) => dependent_rows(Prob(prob)),
+        ("start_point", &[prob]) => interior_point(Prob(prob), None),
+        ("step", &[prob, x, lambda, s]) => interior_point(Prob(prob), Some(Point { x: x.vector("x")?, y: lambda.vector("lambda")?, z: s.vector("s")? })),
+        ("step_length", &[values, changes, eta]) => {
+            Owned::scalar(standard::step_length(&values.vector("The point")?, &changes.vector("The direction")?, eta.scalar("eta")?)?)
+        }
+        // Lets the tests show that the host survives a defect in the kernels.
+        ("panic", []) => panic!("requested by a test"),
+        (_, given) => Err(Error::Value(format!("The gateway has no command '{command}' with {} arguments. If Ferropt was updated, rebuild it and restart.", given.len()))),
+    }
+}
+
+fn solve(solver: Solver, prob: Prob) -> Result<Owned> {
+    let (problem, options) = (prob.problem()?, options::read(prob)?);
+    let solution = solvers::run(&problem, &prob, solver, &options, &mut Host)?;
+    result::write(&problem, solver, &solution)
+}
+
+/// [variables; rows], once types and sizes are checked.
+fn sizes(prob: Prob) -> Result<Owned> {
+    let (m, n) = prob.problem()?.matrix.shape();
+    Owned::column(&[n as f64, m as f64])
+}
+
+fn require_linear(prob: Prob) -> Result<Owned> {
+    let problem = prob.problem()?;
+    solvers::refuse_integers(&problem)?;
+    problem.to_program()?;
+    Owned::empty()
+}
+
+fn list_solvers() -> Result<Owned> {
+    Owned::cell(Solver::all().iter().map(|solver| Owned::record([("name", Owned::text(solver.name())?), ("purpose", Owned::text(solver.purpose())?)])))
+}
+
+/// The parts of a problem, or the bytes of a file that the host's own `load` has to read.
+fn read(file: &str) -> Result<Owned> {
+    let bytes = formats::file::read(Path::new(file))?;
+    match Container::of(&bytes) {
+        Some(container) => Owned::record([("container", Owned::text(container.name())?), ("bytes", Owned::bytes(&bytes)?)]),
+        None => prob::from_file(&formats::parse_problem(&bytes).map_err(|error| error.in_file(file))?),
+    }
+}
+
+/// Copies a file so that the target is never half written. The hosts have no portable way to.
+fn install(source: &str, target: &str) -> Result<Owned> {
+    formats::file::write(Path::new(target), &formats::file::read(Path::new(source))?)?;
+    Owned::empty()
+}
+
+fn dependent_rows(prob: Prob) -> Result<Owned> {
+    let program = prob.problem()?.to_program()?;
+    check_finite("b", &program.rows.lower)?;
+    let dependent = dependent_equations(program.matrix.transposed(), &program.rows.lower, f64::INFINITY).expect("there is no work limit");
+    Owned::record([("redundant", Owned::indices(&dependent.redundant)?), ("contradictory", Owned::indices(&dependent.contradictory)?)])
+}
+
+/// The starting point of a problem in standard form, or the iterate that follows `current`.
+fn interior_point(prob: Prob, current: Option<Point>) -> Result<Owned> {
+    let (program, mut host) = (prob.problem()?.to_program()?, Host);
+    check_finite("b", &program.rows.lower)?;
+    let mut progress = Progress::new(&mut host, &Options::default(), Sense::Minimise, 1);
+    let point = match current {
+        None => standard::start_point(&program, &mut progress)?,
+        Some(current) => standard::step(&program, current, &mut progress)?,
+    };
+    Owned::record([("x", Owned::column(&point.x)?), ("lambda", Owned::column(&point.y)?), ("s", Owned::column(&point.z)?)])
+}

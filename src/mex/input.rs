@@ -1,0 +1,236 @@
+//! Reads the host's arrays, whatever their numeric class, after checking class and size.
+
+use std::ffi::{CStr, c_char};
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+use super::{HOST_FAILED, c_string, shim};
+use crate::error::{Error, Result};
+use crate::linalg::memory;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+
+/// An array that the host owns for the time `'a`.
+#[derive(Clone, Copy)]
+pub struct Array<'a> {
+    raw: *const shim::FerroptArray,
+    shape: shim::FerroptShape,
+    owner: PhantomData<&'a ()>,
+}
+
+impl<'a> Array<'a> {
+    /// # Safety
+    /// `raw` is a host array that lives for `'a`.
+    pub unsafe fn new(raw: *const shim::FerroptArray) -> Result<Self> {
+        let mut shape = MaybeUninit::uninit();
+        // SAFETY: the shim fills the shape when it succeeds.
+        unsafe { shim::ferropt_shape(raw, shape.as_mut_ptr()).then(|| Self { raw, shape: shape.assume_init(), owner: PhantomData }) }.ok_or(HOST_FAILED)
+    }
+
+    pub fn size(self) -> (usize, usize) {
+        (self.shape.rows, self.shape.columns)
+    }
+
+    pub fn len(self) -> usize {
+        self.shape.rows.saturating_mul(self.shape.columns)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn is_text(self) -> bool {
+        self.shape.class_id == shim::FERROPT_CHAR
+    }
+
+    pub fn is_cell(self) -> bool {
+        self.shape.class_id == shim::FERROPT_CELL
+    }
+
+    pub fn is_real(self) -> bool {
+        self.shape.class_id >= shim::FERROPT_LOGICAL && !self.shape.is_complex
+    }
+
+    /// Such as "a 2x3 complex double array".
+    pub fn describe(self) -> String {
+        // SAFETY: the array is alive, and its class name with it.
+        let class = unsafe { copy_text(shim::ferropt_class_name(self.raw)) }.unwrap_or_default();
+        let complex = if self.shape.is_complex { "complex " } else { "" };
+        match self.shape.dimensions {
+            ..=2 => format!("a {}x{} {complex}{class} array", self.shape.rows, self.shape.columns),
+            dimensions => format!("a {dimensions}-dimensional {complex}{class} array"),
+        }
+    }
+
+    pub fn wrong_type(self, name: &str, expected: &str) -> Error {
+        Error::Type(format!("{name} must be {expected}, but is {}.", self.describe()))
+    }
+
+    fn wrong_size(self, name: &str, expected: &str) -> Error {
+        Error::Size(format!("{name} must be {expected}, but is {}.", self.describe()))
+    }
+
+    fn child(self, raw: *const shim::FerroptArray) -> Result<Option<Self>> {
+        // SAFETY: a field or cell lives as long as its parent.
+        (!raw.is_null()).then(|| unsafe { Self::new(raw) }).transpose()
+    }
+
+    fn require_struct(self, name: &str) -> Result<()> {
+        if self.shape.class_id == shim::FERROPT_STRUCT && self.len() == 1 { Ok(()) } else { Err(self.wrong_type(name, "a struct")) }
+    }
+
+    /// The field at a dotted path below this struct, which is called `name`, even if it is empty.
+    pub fn find(self, name: &str, path: &str) -> Result<Option<Self>> {
+        self.require_struct(name)?;
+        let (first, rest) = path.split_once('.').unwrap_or((path, ""));
+        // SAFETY: this is a struct with one element.
+        match self.child(unsafe { shim::ferropt_field(self.raw, c_string(first).as_ptr()) })? {
+            field if rest.is_empty() => Ok(field),
+            Some(inner) if !inner.is_empty() => inner.find(&format!("{name}.{first}"), rest),
+            _ => Ok(None),
+        }
+    }
+
+    pub fn field_names(self, name: &str) -> Result<Vec<String>> {
+        self.require_struct(name)?;
+        // SAFETY: this is a struct, and the shim checks the number.
+        Ok((0..).map_while(|number| unsafe { copy_text(shim::ferropt_field_name(self.raw, number)) }).collect())
+    }
+
+    pub fn cell(self, index: usize) -> Result<Option<Self>> {
+        if !self.is_cell() || index >= self.len() {
+            return Ok(None);
+        }
+        // SAFETY: the index is within this cell array.
+        self.child(unsafe { shim::ferropt_cell(self.raw, index) })
+    }
+
+    pub fn text(self, name: &str) -> Result<String> {
+        if self.is_empty() {
+            return Ok(String::new());
+        }
+        if !self.is_text() || self.shape.rows != 1 {
+            return Err(self.wrong_type(name, "a row of characters"));
+        }
+        // SAFETY: the shim returns null or a string of its own, which is released once.
+        unsafe {
+            let raw = shim::ferropt_text(self.raw);
+            let text = copy_text(raw).ok_or(HOST_FAILED)?;
+            shim::ferropt_free(raw.cast());
+            Ok(text)
+        }
+    }
+
+    pub fn scalar(self, name: &str) -> Result<f64> {
+        if self.is_real() && self.len() != 1 {
+            return Err(self.wrong_size(name, "a single number"));
+        }
+        self.vector(name)?.first().copied().ok_or_else(|| self.wrong_type(name, "a number"))
+    }
+
+    /// A row or a column, dense or sparse.
+    pub fn vector(self, name: &str) -> Result<Vec<f64>> {
+        if self.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.require_real(name)?;
+        if self.shape.rows != 1 && self.shape.columns != 1 {
+            return Err(self.wrong_size(name, "a vector"));
+        }
+        self.require_memory(name, 16.0 * self.len() as f64)?;
+        if !self.shape.is_sparse {
+            return self.with_values(self.len(), <[f64]>::to_vec);
+        }
+        let mut dense = vec![0.0; self.len()];
+        self.matrix(name)?.triplets().for_each(|(i, j, value)| dense[i + j] = value);
+        Ok(dense)
+    }
+
+    pub fn matrix(self, name: &str) -> Result<SparseMatrix> {
+        self.require_real(name)?;
+        let (m, n) = self.size();
+        self.require_memory(name, 16.0 * n as f64)?;
+        if !self.shape.is_sparse || self.is_empty() {
+            // The host expands a diagonal matrix, and other classes are converted.
+            self.require_memory(name, 8.0 * self.len() as f64)?;
+            return self.with_values(self.len(), |values| {
+                let entries = values.iter().filter(|&&a| a != 0.0).count();
+                self.require_memory(name, 16.0 * entries as f64)?;
+                let mut matrix = ColumnBuilder::with_capacity(m, entries);
+                for j in 0..n {
+                    matrix.push_column(values[j * m..][..m].iter().copied().enumerate().filter(|&(_, a)| a != 0.0));
+                }
+                Ok(matrix.finish())
+            })?;
+        }
+        let data = self.data()?;
+        // SAFETY: a sparse array has n + 1 column starts, and the last counts its entries.
+        let starts = unsafe { slice(data.column_starts, n + 1) };
+        self.require_memory(name, 16.0 * starts[n] as f64)?;
+        // SAFETY: as above.
+        let rows = unsafe { slice(data.row_indices, starts[n]) };
+        let values = self.with_values(starts[n], <[f64]>::to_vec)?;
+        SparseMatrix::new_from_unsorted_csc((m, n), starts.to_vec(), rows.to_vec(), values)
+            .map_err(|(.., cause)| Error::Value(format!("{name} is a damaged sparse matrix: {cause}.")))
+    }
+
+    fn require_real(self, name: &str) -> Result<()> {
+        match (self.is_real(), self.shape.dimensions) {
+            (false, _) => Err(self.wrong_type(name, "real and numeric")),
+            (true, 3..) => Err(self.wrong_size(name, "a vector or a matrix")),
+            _ => Ok(()),
+        }
+    }
+
+    fn require_memory(self, name: &str, bytes: f64) -> Result<()> {
+        memory::require(bytes, || format!("{name}, {},", self.describe()))
+    }
+
+    fn data(self) -> Result<shim::FerroptData> {
+        let mut data = MaybeUninit::uninit();
+        // SAFETY: the shim fills the pointers when it succeeds.
+        unsafe { shim::ferropt_data(self.raw, data.as_mut_ptr()).then(|| data.assume_init()) }.ok_or(HOST_FAILED)
+    }
+
+    /// Lends the `count` stored values of a real array as doubles.
+    fn with_values<T>(self, count: usize, read: impl Fn(&[f64]) -> T) -> Result<T> {
+        if count == 0 {
+            return Ok(read(&[]));
+        }
+        let values = self.data()?.values;
+        macro_rules! converted {
+            ($type:ty) => {
+                // SAFETY: the class says that the array holds `count` values of this type.
+                unsafe { slice(values.cast::<$type>(), count) }.iter().map(|&value| value as f64).collect::<Vec<f64>>()
+            };
+        }
+        Ok(read(&match self.shape.class_id {
+            // SAFETY: as above.
+            shim::FERROPT_DOUBLE => return Ok(read(unsafe { slice(values.cast(), count) })),
+            shim::FERROPT_SINGLE => converted!(f32),
+            shim::FERROPT_LOGICAL | shim::FERROPT_UINT8 => converted!(u8),
+            shim::FERROPT_INT8 => converted!(i8),
+            shim::FERROPT_INT16 => converted!(i16),
+            shim::FERROPT_UINT16 => converted!(u16),
+            shim::FERROPT_INT32 => converted!(i32),
+            shim::FERROPT_UINT32 => converted!(u32),
+            shim::FERROPT_INT64 => converted!(i64),
+            shim::FERROPT_UINT64 => converted!(u64),
+            _ => unreachable!("the class was checked to be numeric"),
+        }))
+    }
+}
+
+/// # Safety
+/// `start` points to `count` values, unless `count` is zero.
+unsafe fn slice<'a, T>(start: *const T, count: usize) -> &'a [T] {
+    assert!(count == 0 || !start.is_null(), "the host gave no data for an array");
+    // SAFETY: the caller's promise.
+    if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(start, count) } }
+}
+
+/// # Safety
+/// `text` is null or ends in NUL.
+unsafe fn copy_text(text: *const c_char) -> Option<String> {
+    // SAFETY: the caller's promise.
+    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+}

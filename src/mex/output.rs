@@ -1,0 +1,126 @@
+//! Makes arrays for the host.
+
+use std::ffi::{CString, c_char, c_int};
+use std::mem::{ManuallyDrop, MaybeUninit};
+
+use super::{HOST_FAILED, c_string, shim};
+use crate::error::Result;
+use crate::linalg::sparse::{Columns, SparseMatrix};
+
+/// An array that is ours until it is handed to the host.
+pub struct Owned(*mut shim::FerroptArray);
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        // SAFETY: nobody else holds the array.
+        unsafe { shim::ferropt_destroy(self.0) }
+    }
+}
+
+impl Owned {
+    fn new(raw: *mut shim::FerroptArray) -> Result<Self> {
+        if raw.is_null() { Err(HOST_FAILED) } else { Ok(Self(raw)) }
+    }
+
+    pub fn into_raw(self) -> *mut shim::FerroptArray {
+        ManuallyDrop::new(self).0
+    }
+
+    fn data(&self) -> Result<shim::FerroptData> {
+        let mut data = MaybeUninit::uninit();
+        // SAFETY: the shim fills the pointers when it succeeds.
+        unsafe { shim::ferropt_data(self.0, data.as_mut_ptr()).then(|| data.assume_init()) }.ok_or(HOST_FAILED)
+    }
+
+    /// `values` holds the columns one after another.
+    pub fn dense(rows: usize, columns: usize, values: &[f64]) -> Result<Self> {
+        assert_eq!(values.len(), rows * columns);
+        // SAFETY: the new array has room for the values.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_matrix(rows, columns))?;
+            fill(array.data()?.values.cast(), values);
+            Ok(array)
+        }
+    }
+
+    pub fn empty() -> Result<Self> {
+        Self::dense(0, 0, &[])
+    }
+
+    pub fn scalar(value: f64) -> Result<Self> {
+        Self::dense(1, 1, &[value])
+    }
+
+    pub fn column(values: &[f64]) -> Result<Self> {
+        Self::dense(values.len(), 1, values)
+    }
+
+    pub fn column_of(values: impl IntoIterator<Item = f64>) -> Result<Self> {
+        Self::column(&values.into_iter().collect::<Vec<_>>())
+    }
+
+    /// Counted from 1, as the host does.
+    pub fn indices(indices: &[usize]) -> Result<Self> {
+        Self::column_of(indices.iter().map(|&i| (i + 1) as f64))
+    }
+
+    pub fn bytes(bytes: &[u8]) -> Result<Self> {
+        // SAFETY: the new array has room for the bytes.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_bytes(bytes.len()))?;
+            fill(array.data()?.values.cast(), bytes);
+            Ok(array)
+        }
+    }
+
+    pub fn sparse(matrix: &SparseMatrix) -> Result<Self> {
+        // SAFETY: the new array has room for as many columns and entries as the matrix.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_sparse(matrix.height(), matrix.width(), matrix.nnz()))?;
+            let data = array.data()?;
+            fill(data.values.cast(), matrix.values());
+            fill(data.row_indices, matrix.row_indices());
+            fill(data.column_starts, matrix.column_starts());
+            Ok(array)
+        }
+    }
+
+    pub fn text(text: &str) -> Result<Self> {
+        // SAFETY: the string ends in NUL and outlives the call.
+        Self::new(unsafe { shim::ferropt_new_text(c_string(text).as_ptr()) })
+    }
+
+    pub fn texts(texts: &[String]) -> Result<Self> {
+        Self::cell(texts.iter().map(|text| Self::text(text)))
+    }
+
+    pub fn cell(items: impl IntoIterator<Item = Result<Self>>) -> Result<Self> {
+        let items = items.into_iter().collect::<Result<Vec<_>>>()?;
+        // SAFETY: the indices are within the new array, which takes over the items.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_cell(items.len()))?;
+            let filled = items.into_iter().enumerate().all(|(k, item)| shim::ferropt_set_cell(array.0, k, item.into_raw()));
+            filled.then_some(array).ok_or(HOST_FAILED)
+        }
+    }
+
+    pub fn record<'n>(fields: impl IntoIterator<Item = (&'n str, Self)>) -> Result<Self> {
+        let (names, values): (Vec<CString>, Vec<Self>) = fields.into_iter().map(|(name, value)| (c_string(name), value)).unzip();
+        let mut pointers: Vec<*const c_char> = names.iter().map(|name| name.as_ptr()).collect();
+        // SAFETY: the names outlive the call, and the new struct takes over one value for each.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_struct(pointers.len() as c_int, pointers.as_mut_ptr()))?;
+            let filled = values.into_iter().zip(0..).all(|(value, k)| shim::ferropt_set_field(array.0, k, value.into_raw()));
+            filled.then_some(array).ok_or(HOST_FAILED)
+        }
+    }
+}
+
+/// # Safety
+/// `target` has room for the values, unless there are none.
+unsafe fn fill<T: Copy>(target: *mut T, values: &[T]) {
+    if !values.is_empty() {
+        // SAFETY: the caller's promise; a new array cannot overlap the values.
+        unsafe { target.copy_from_nonoverlapping(values.as_ptr(), values.len()) }
+    }
+}

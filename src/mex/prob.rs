@@ -1,0 +1,122 @@
+//! The problem data in a `Prob` struct, read and written.
+
+use super::input::Array;
+use super::output::Owned;
+use crate::error::{Error, Result};
+use crate::formats::Loaded;
+use crate::linalg::sparse::zeros;
+use crate::model::problem::{Names, Problem, Sense, require_room};
+use crate::model::program::Bounds;
+
+#[derive(Clone, Copy)]
+pub struct Prob<'a>(pub Array<'a>);
+
+impl<'a> Prob<'a> {
+    /// None if the field is missing or empty.
+    pub fn get(self, path: &str) -> Result<Option<Array<'a>>> {
+        Ok(self.0.find("Prob", path)?.filter(|field| !field.is_empty()))
+    }
+
+    pub fn vector(self, path: &str) -> Result<Option<Vec<f64>>> {
+        self.get(path)?.map(|field| field.vector(&format!("Prob.{path}"))).transpose()
+    }
+
+    fn scalar(self, path: &str) -> Result<Option<f64>> {
+        self.get(path)?.map(|field| field.scalar(&format!("Prob.{path}"))).transpose()
+    }
+
+    /// Without the names, which cost more to copy than a small problem does to solve.
+    pub fn problem(self) -> Result<Problem> {
+        let matrix = self.get("A")?;
+        let mut n = matrix.map_or(0, |a| a.size().1);
+        for path in ["x_0", "x_U", "x_L", "QP.c"] {
+            n = self.get(path)?.filter(|_| path == "QP.c" || matrix.is_none()).map_or(n, Array::len);
+        }
+        // Rows without variables still have bounds.
+        let m = self.0.find("Prob", "A")?.filter(|a| a.size().1 > 0 || n == 0).map_or(0, |a| a.size().0);
+        require_room(n, m, 0)?;
+        if self.get("QP.F")?.map(|f| f.matrix("Prob.QP.F")).transpose()?.is_some_and(|f| f.data().iter().any(|&v| v != 0.0)) {
+            return Err(Error::Solver("Prob.QP.F holds a quadratic term, but this release solves linear programs only.".into()));
+        }
+
+        let mut problem = Problem::new(self.vector("QP.c")?.unwrap_or_else(|| vec![0.0; n]));
+        problem.matrix = matrix.map_or_else(|| Ok(zeros(m, n)), |a| a.matrix("Prob.A"))?;
+        problem.bounds = self.bounds("x_L", "x_U", n)?;
+        problem.row_bounds = self.bounds("b_L", "b_U", m)?;
+        problem.start = self.vector("x_0")?.unwrap_or_default();
+        problem.constant = self.scalar("ObjConstant")?.unwrap_or(0.0);
+        problem.sense = match self.scalar("ObjSense")? {
+            None | Some(1.0) => Sense::Minimise,
+            Some(-1.0) => Sense::Maximise,
+            Some(other) => return Err(Error::Value(format!("Prob.ObjSense must be 1 (minimise) or -1 (maximise), but is {other}."))),
+        };
+        problem.integers = integer_indices(&self.vector("MIP.IntVars")?.unwrap_or_default(), n)?;
+        problem.check_sizes()?;
+        Ok(problem)
+    }
+
+    pub fn named_problem(self) -> Result<Problem> {
+        let names = |path: &str| -> Result<Vec<String>> {
+            let Some(list) = self.get(path)? else { return Ok(Vec::new()) };
+            if !list.is_cell() {
+                return Err(list.wrong_type(&format!("Prob.{path}"), "a cell array of names"));
+            }
+            (0..list.len()).map(|k| list.cell(k)?.map_or(Ok(String::new()), |name| name.text(&format!("Each of Prob.{path}")))).collect()
+        };
+        let mut problem = self.problem()?;
+        problem.name = self.get("Name")?.map_or(Ok(String::new()), |name| name.text("Prob.Name"))?;
+        (problem.variable_names, problem.row_names) = (names("ColNames")?, names("RowNames")?);
+        Ok(problem)
+    }
+
+    fn bounds(self, lower: &str, upper: &str, len: usize) -> Result<Bounds> {
+        Ok(Bounds {
+            lower: self.vector(lower)?.unwrap_or_else(|| vec![f64::NEG_INFINITY; len]),
+            upper: self.vector(upper)?.unwrap_or_else(|| vec![f64::INFINITY; len]),
+        })
+    }
+
+    fn name_in(self, path: &str, index: usize, count: usize) -> Option<String> {
+        self.get(path).ok()?.filter(|list| list.len() == count)?.cell(index).ok()??.text(path).ok()
+    }
+}
+
+impl Names for Prob<'_> {
+    fn row(&self, index: usize, count: usize) -> Option<String> {
+        self.name_in("RowNames", index, count)
+    }
+
+    fn variable(&self, index: usize, count: usize) -> Option<String> {
+        self.name_in("ColNames", index, count)
+    }
+}
+
+/// TOMLAB takes a flag for each variable, or a list of indices.
+fn integer_indices(marks: &[f64], n: usize) -> Result<Vec<usize>> {
+    if marks.iter().all(|&mark| mark == 0.0 || (mark == 1.0 && marks.len() == n)) {
+        return Ok((0..marks.len()).filter(|&j| marks[j] == 1.0).collect());
+    }
+    match marks.iter().find(|&&mark| mark < 1.0 || mark.fract() != 0.0) {
+        Some(mark) => Err(Error::Value(format!("Prob.MIP.IntVars must hold indices, or a flag for each variable, but has {mark}."))),
+        None => Ok(marks.iter().map(|&mark| mark as usize - 1).collect()),
+    }
+}
+
+/// The parts from which `load_problem` assigns a `Prob`.
+pub fn from_file(Loaded { problem, warnings }: &Loaded) -> Result<Owned> {
+    Owned::record([
+        ("Name", Owned::text(&problem.name)?),
+        ("c", Owned::column(&problem.cost)?),
+        ("A", Owned::sparse(&problem.matrix)?),
+        ("b_L", Owned::column(&problem.row_bounds.lower)?),
+        ("b_U", Owned::column(&problem.row_bounds.upper)?),
+        ("x_L", Owned::column(&problem.bounds.lower)?),
+        ("x_U", Owned::column(&problem.bounds.upper)?),
+        ("ObjSense", Owned::scalar(problem.sense.sign())?),
+        ("ObjConstant", Owned::scalar(problem.constant)?),
+        ("IntVars", Owned::indices(&problem.integers)?),
+        ("RowNames", Owned::texts(&problem.row_names)?),
+        ("ColNames", Owned::texts(&problem.variable_names)?),
+        ("warnings", Owned::texts(warnings)?),
+    ])
+}

@@ -1,0 +1,76 @@
+//! A solution under the field names of `Result`.
+
+use super::output::Owned;
+use crate::error::Result;
+use crate::model::certificate::Certificate;
+use crate::model::problem::Problem;
+use crate::model::progress::Iteration;
+use crate::model::solution::{BoundState, Solution, Status};
+use crate::solvers::Solver;
+
+/// Fields that scripts read after any solve, although this one has nothing to put there.
+const EMPTY_FIELDS: [&str; 10] = ["H_k", "B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
+const COUNTS: [&str; 9] = ["MinorIter", "FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
+
+pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<Owned> {
+    let states = |states: &[BoundState]| Owned::column_of(states.iter().map(|&state| f64::from(state as u8)));
+    let flag = exit_flag(solution.status);
+    let kkt = [("primal", solution.kkt.primal), ("dual", solution.kkt.dual), ("gap", solution.kkt.gap)];
+    let start = if problem.start.is_empty() { &vec![0.0; problem.cost.len()] } else { &problem.start };
+    let computed = [
+        ("Solver", Owned::text(solver.name())?),
+        ("SolverAlgorithm", Owned::text(&solution.algorithm)?),
+        ("ExitFlag", Owned::scalar(flag)?),
+        ("Inform", Owned::scalar(flag)?),
+        ("ExitText", Owned::text(&solution.message)?),
+        ("x_k", Owned::column(&solution.x)?),
+        ("f_k", Owned::scalar(solution.objective)?),
+        ("g_k", Owned::column(&solution.gradient)?),
+        ("v_k", Owned::column(&[&solution.bound_multipliers[..], &solution.row_multipliers].concat())?),
+        ("y_k", Owned::column(&solution.row_multipliers)?),
+        ("Ax", Owned::column(&solution.row_values)?),
+        ("xState", states(&solution.bound_states)?),
+        ("bState", states(&solution.row_states)?),
+        ("x_0", Owned::column(start)?),
+        ("f_0", Owned::scalar(problem.objective(start))?),
+        ("Iter", Owned::scalar(solution.iterations as f64)?),
+        ("KKT", Owned::record(kkt.into_iter().map(|(name, value)| Ok((name, Owned::scalar(value)?))).collect::<Result<Vec<_>>>()?)?),
+        ("Certificate", certificate(solution.certificate.as_ref())?),
+        ("History", history(&solution.history)?),
+    ];
+    let blank = EMPTY_FIELDS.iter().map(|&name| Ok((name, Owned::empty()?)));
+    let counts = COUNTS.iter().map(|&name| Ok((name, Owned::scalar(0.0)?)));
+    Owned::record(computed.into_iter().map(Ok).chain(counts).chain(blank).collect::<Result<Vec<_>>>()?)
+}
+
+fn exit_flag(status: Status) -> f64 {
+    match status {
+        Status::Optimal => 0.0,
+        Status::IterationLimit | Status::TimeLimit => 1.0,
+        Status::Unbounded => 2.0,
+        Status::Inaccurate => 3.0,
+        Status::Infeasible => 4.0,
+    }
+}
+
+fn certificate(certificate: Option<&Certificate>) -> Result<Owned> {
+    match certificate {
+        None => Owned::empty(),
+        Some(Certificate::Infeasible { bounds, rows }) => Owned::column(&[&bounds[..], rows].concat()),
+        Some(Certificate::Unbounded { direction }) => Owned::column(direction),
+    }
+}
+
+fn history(lines: &[Iteration]) -> Result<Owned> {
+    let column = |value: fn(&Iteration) -> f64| Owned::column_of(lines.iter().map(value));
+    Owned::record([
+        ("Iter", column(|line| line.number as f64)?),
+        ("phase", column(|line| f64::from(line.phase as u8))?),
+        ("f", column(|line| line.objective)?),
+        ("primal", column(|line| line.primal)?),
+        ("dual", column(|line| line.dual)?),
+        ("gap", column(|line| line.gap)?),
+        ("step", column(|line| line.step)?),
+        ("time", column(|line| line.seconds)?),
+    ])
+}

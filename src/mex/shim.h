@@ -1,0 +1,65 @@
+/* The host's MEX API behind functions that do not throw, and that are the same for every host.
+ * An exception is stored, the call returns null or false, and ferropt_rethrow raises it later. */
+#ifndef FERROPT_SHIM_H
+#define FERROPT_SHIM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct FerroptArray FerroptArray;
+
+typedef enum {
+  FERROPT_OTHER, FERROPT_CELL, FERROPT_STRUCT, FERROPT_CHAR, FERROPT_FUNCTION, FERROPT_LOGICAL,
+  FERROPT_DOUBLE, FERROPT_SINGLE, FERROPT_INT8, FERROPT_UINT8, FERROPT_INT16, FERROPT_UINT16,
+  FERROPT_INT32, FERROPT_UINT32, FERROPT_INT64, FERROPT_UINT64
+} FerroptClass;
+
+typedef struct {
+  FerroptClass class_id;
+  size_t rows;
+  size_t columns; /* the product of all further dimensions */
+  size_t dimensions;
+  bool is_sparse;
+  bool is_complex;
+} FerroptShape;
+
+typedef struct {
+  void *values;
+  size_t *row_indices; /* sparse arrays only */
+  size_t *column_starts;
+} FerroptData;
+
+bool ferropt_shape(const FerroptArray *array, FerroptShape *shape);
+bool ferropt_data(const FerroptArray *array, FerroptData *data);
+const char *ferropt_class_name(const FerroptArray *array);
+const FerroptArray *ferropt_field(const FerroptArray *array, const char *name);
+const char *ferropt_field_name(const FerroptArray *array, int number); /* null past the last */
+const FerroptArray *ferropt_cell(const FerroptArray *array, size_t index);
+char *ferropt_text(const FerroptArray *array); /* UTF-8; release with ferropt_free */
+void ferropt_free(void *memory);
+
+FerroptArray *ferropt_new_matrix(size_t rows, size_t columns);
+FerroptArray *ferropt_new_bytes(size_t count);
+FerroptArray *ferropt_new_sparse(size_t rows, size_t columns, size_t entries);
+FerroptArray *ferropt_new_text(const char *text);
+FerroptArray *ferropt_new_cell(size_t count);
+FerroptArray *ferropt_new_struct(int count, const char **names);
+bool ferropt_set_cell(FerroptArray *array, size_t index, FerroptArray *value);
+bool ferropt_set_field(FerroptArray *array, int number, FerroptArray *value);
+void ferropt_destroy(FerroptArray *array);
+
+void ferropt_print(const char *line);
+bool ferropt_interrupted(void); /* by Ctrl-C, or by a stored exception */
+
+/* These two throw. */
+void ferropt_rethrow(void); /* returns if nothing is stored */
+void ferropt_raise(const char *identifier, const char *message);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
