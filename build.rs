@@ -44,7 +44,8 @@ mod gateway {
 
     fn use_octave(shim: &mut cc::Build, system: &str) {
         let headers = PathBuf::from(mkoctfile("OCTINCLUDEDIR"));
-        let version = std::fs::read_to_string(headers.join("version.h")).expect("Octave's headers include version.h");
+        let version =
+            std::fs::read_to_string(headers.join("version.h")).expect("Octave's headers include version.h");
         let major = version.lines().find_map(|line| line.strip_prefix("#define OCTAVE_MAJOR_VERSION"));
         let major: u32 = major.and_then(|major| major.trim().parse().ok()).unwrap_or(0);
         shim.include(headers);
@@ -59,14 +60,22 @@ mod gateway {
 
     fn mkoctfile(variable: &str) -> String {
         let program = env::var_os("MKOCTFILE").unwrap_or_else(|| "mkoctfile".into());
-        let output = Command::new(program).args(["-p", variable]).output().ok().filter(|output| output.status.success());
+        let output = Command::new(program)
+            .args(["-p", variable])
+            .output()
+            .ok()
+            .filter(|output| output.status.success());
         let output = output.expect("mkoctfile was not found: install Octave with its headers (Debian: octave-dev), or set MATLAB_ROOT");
         String::from_utf8_lossy(&output.stdout).trim().to_owned()
     }
 
     fn use_matlab(shim: &mut cc::Build, root: PathBuf, system: &str) {
         let headers = root.join("extern/include");
-        assert!(headers.join("mex.h").exists(), "MATLAB_ROOT is {}, which has no extern/include/mex.h", root.display());
+        assert!(
+            headers.join("mex.h").exists(),
+            "MATLAB_ROOT is {}, which has no extern/include/mex.h",
+            root.display()
+        );
         // Separate real and imaginary parts, as in Octave.
         shim.include(headers).define("MATLAB_MEX_FILE", None).define("MATLAB_DEFAULT_RELEASE", "R2017b");
         let on_arm = env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "aarch64");

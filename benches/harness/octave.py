@@ -15,7 +15,9 @@ def call(function: str, *arguments: str) -> None:
     quoted = ", ".join("'" + argument.replace("'", "''") + "'" for argument in arguments)
     paths = [f"--path={ROOT / folder}" for folder in FOLDERS]
     command = [os.environ.get("OCTAVE", "octave-cli"), "--norc", "--quiet", "--no-history"]
-    subprocess.run([*command, *paths, "--eval", f"ferropt_setup; {function}({quoted});"], check=True)
+    subprocess.run(
+        [*command, *paths, "--eval", f"ferropt_setup; {function}({quoted});"], check=True
+    )
 
 
 def export(problems: list[Problem], folder: Path) -> None:

@@ -1,6 +1,7 @@
 """The open solvers from PyPI, with default options on one thread."""
 
 import multiprocessing
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -123,6 +124,8 @@ def load(path: Path) -> Data:
 
 
 def time_in_child(peer: str, path: Path, parent: Connection) -> None:
+    # HiGHS prints a banner whatever its options say.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     solve = PEERS[peer](load(path))
     times: list[float] = []
     while len(times) < MOST_REPEATS and sum(times) < REPEAT_SECONDS:

@@ -10,7 +10,8 @@ pub enum Container {
 
 impl Container {
     pub fn of(bytes: &[u8]) -> Option<Self> {
-        const MARKS: [&[u8]; 5] = [b"MATLAB 5.0", b"Octave-1-", b"# Created by Octave", b"# name:", b"\x89HDF"];
+        const MARKS: [&[u8]; 5] =
+            [b"MATLAB 5.0", b"Octave-1-", b"# Created by Octave", b"# name:", b"\x89HDF"];
         if bytes.starts_with(b"MATLAB 7.3") {
             return Some(Self::Hdf5);
         }

@@ -17,14 +17,20 @@ const MEMORY_PER_BYTE: f64 = 8.0;
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let failure = |cause: io::Error| Error::File(format!("Cannot read '{}': {cause}.", path.display()));
     let stored = read_within_memory(File::open(path).map_err(failure)?, failure)?;
-    if stored.starts_with(GZIP_MARK) { read_within_memory(MultiGzDecoder::new(&stored[..]), failure) } else { Ok(stored) }
+    if stored.starts_with(GZIP_MARK) {
+        read_within_memory(MultiGzDecoder::new(&stored[..]), failure)
+    } else {
+        Ok(stored)
+    }
 }
 
 fn read_within_memory(mut source: impl Read, failure: impl Fn(io::Error) -> Error) -> Result<Vec<u8>> {
     const CHUNK: u64 = 1 << 26;
     let mut bytes = Vec::new();
     while source.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(&failure)? > 0 {
-        memory::require(MEMORY_PER_BYTE * bytes.len() as f64, || format!("A file of {} bytes or more", bytes.len()))?;
+        memory::require(MEMORY_PER_BYTE * bytes.len() as f64, || {
+            format!("A file of {} bytes or more", bytes.len())
+        })?;
     }
     Ok(bytes)
 }

@@ -17,7 +17,8 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         [0, 1..=127, 0, ..] => utf16(bytes, u16::from_be_bytes),
         _ => {
             let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-            str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), Cow::Borrowed)
+            str::from_utf8(bytes)
+                .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), Cow::Borrowed)
         }
     };
     if let Some(position) = text.find('\0') {
@@ -31,7 +32,8 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 pub fn number(token: &str) -> Result<f64, String> {
     let parsed = token.parse::<f64>().or_else(|_| token.replace(['d', 'D'], "e").parse());
     parsed.ok().filter(|value| !value.is_nan()).ok_or_else(|| {
-        let hint = if token.contains(',') { "; write a decimal point, and no thousands separators" } else { "" };
+        let hint =
+            if token.contains(',') { "; write a decimal point, and no thousands separators" } else { "" };
         format!("{} is not a number{hint}", quoted(token))
     })
 }

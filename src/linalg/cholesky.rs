@@ -4,7 +4,9 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::perm::PermRef;
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::{Conj, MatMut, Par, Side};
 
 use super::memory;
@@ -35,13 +37,19 @@ impl Cholesky {
         })?;
         let inverse = positions(&ordering.order, n);
         let order = SymmetricOrdering::Custom(PermRef::new_checked(&ordering.order, &inverse, n));
-        let symbolic = factorize_symbolic_cholesky(lower.faer_pattern(), Side::Lower, order, Default::default())
-            .map_err(|cause| Error::Memory(format!("The analysis of order {n} failed: {cause}.")))?;
+        let symbolic =
+            factorize_symbolic_cholesky(lower.faer_pattern(), Side::Lower, order, Default::default())
+                .map_err(|cause| Error::Memory(format!("The analysis of order {n} failed: {cause}.")))?;
         let workers = Workers::for_task(ordering.flops, threads);
         let scratch = symbolic
             .factorize_numeric_ldlt_scratch::<f64>(workers.parallelism(), Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-        Ok(Self { values: vec![0.0; symbolic.len_val()], symbolic, scratch: MemBuffer::new(scratch), workers })
+        Ok(Self {
+            values: vec![0.0; symbolic.len_val()],
+            symbolic,
+            scratch: MemBuffer::new(scratch),
+            workers,
+        })
     }
 
     /// Factorises a matrix with the analysed pattern and a diagonal of magnitude 1, whose pivots
@@ -55,13 +63,26 @@ impl Cholesky {
         let stack = MemStack::new(&mut self.scratch);
         self.workers.run(|par| {
             self.symbolic
-                .factorize_numeric_ldlt(&mut self.values, lower.faer_view(), Side::Lower, regularisation, par, stack, Default::default())
+                .factorize_numeric_ldlt(
+                    &mut self.values,
+                    lower.faer_view(),
+                    Side::Lower,
+                    regularisation,
+                    par,
+                    stack,
+                    Default::default(),
+                )
                 .is_ok()
         })
     }
 
     pub fn solve(&mut self, rhs: &mut [f64]) {
         let rhs = MatMut::from_column_major_slice_mut(rhs, self.symbolic.nrows(), 1);
-        LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(&mut self.scratch));
+        LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(
+            Conj::No,
+            rhs,
+            Par::Seq,
+            MemStack::new(&mut self.scratch),
+        );
     }
 }

@@ -28,7 +28,9 @@ impl SymmetricLu {
     /// `ordering` only sizes the task: pivoting needs a column order of its own.
     pub fn analyse(lower: &SparseMatrix, ordering: &Ordering, threads: usize) -> Result<Self> {
         let n = lower.width();
-        memory::require(BYTES_PER_CHOLESKY_ENTRY * ordering.factor_entries, || format!("The LU factorisation of order {n}"))?;
+        memory::require(BYTES_PER_CHOLESKY_ENTRY * ordering.factor_entries, || {
+            format!("The LU factorisation of order {n}")
+        })?;
         let whole = mirrored_places(lower);
         let sources = whole.values().iter().map(|&place| place as usize).collect();
         let symbolic = factorize_symbolic_lu(whole.faer_pattern(), Default::default())
@@ -37,7 +39,14 @@ impl SymmetricLu {
         let scratch = symbolic
             .factorize_numeric_lu_scratch::<f64>(workers.parallelism(), Default::default())
             .or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-        Ok(Self { whole, sources, symbolic, numeric: NumericLu::new(), scratch: MemBuffer::new(scratch), workers })
+        Ok(Self {
+            whole,
+            sources,
+            symbolic,
+            numeric: NumericLu::new(),
+            scratch: MemBuffer::new(scratch),
+            workers,
+        })
     }
 
     /// A singular matrix may pass here, and then shows as a solution that is not finite.
@@ -47,13 +56,26 @@ impl SymmetricLu {
         }
         let stack = MemStack::new(&mut self.scratch);
         self.workers.run(|par| {
-            self.symbolic.factorize_numeric_lu(&mut self.numeric, self.whole.faer_view(), par, stack, Default::default()).is_ok()
+            self.symbolic
+                .factorize_numeric_lu(
+                    &mut self.numeric,
+                    self.whole.faer_view(),
+                    par,
+                    stack,
+                    Default::default(),
+                )
+                .is_ok()
         })
     }
 
     pub fn solve(&mut self, rhs: &mut [f64]) {
         let rhs = MatMut::from_column_major_slice_mut(rhs, self.symbolic.nrows(), 1);
-        LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(&mut self.scratch));
+        LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(
+            Conj::No,
+            rhs,
+            Par::Seq,
+            MemStack::new(&mut self.scratch),
+        );
     }
 }
 

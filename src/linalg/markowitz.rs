@@ -22,6 +22,7 @@ pub struct PivotRule {
 
 #[derive(Clone, Copy)]
 pub struct Pivot {
+    #[allow(dead_code)]
     pub row: usize,
     pub column: usize,
     pub value: f64,
@@ -263,7 +264,12 @@ impl ActiveMatrix {
         self.remove_column(column);
 
         let columns = &mut self.columns;
-        result.upper.push(self.rows.get(row).iter().map(|&j| (j, columns.take(j, |e| e.0 == row).expect("patterns agree").1)));
+        result.upper.push(
+            self.rows
+                .get(row)
+                .iter()
+                .map(|&j| (j, columns.take(j, |e| e.0 == row).expect("patterns agree").1)),
+        );
         self.rows.clear(row);
         self.row_buckets.set(row, 0);
 

@@ -20,7 +20,10 @@ pub fn require(bytes: f64, purpose: impl FnOnce() -> String) -> Result<()> {
         "{} needs about {:.1} GB, {}.",
         purpose(),
         bytes / 1e9,
-        free.map_or("more than the system grants".into(), |free| format!("but {:.1} GB of memory are available", free / 1e9))
+        free.map_or("more than the system grants".into(), |free| format!(
+            "but {:.1} GB of memory are available",
+            free / 1e9
+        ))
     )))
 }
 

@@ -26,15 +26,25 @@ impl Ordering {
         let n = lower.width();
         let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
         let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, lower.nnz()));
-        let count = amd::order(&mut order, &mut inverse, lower.faer_pattern(), amd::Control::default(), MemStack::new(&mut scratch))
-            .expect("indices fit, since the matrix does");
-        Self { order, factor_entries: count.n_div + n as f64, flops: count.n_div + 2.0 * count.n_mult_subs_ldl }
+        let count = amd::order(
+            &mut order,
+            &mut inverse,
+            lower.faer_pattern(),
+            amd::Control::default(),
+            MemStack::new(&mut scratch),
+        )
+        .expect("indices fit, since the matrix does");
+        Self {
+            order,
+            factor_entries: count.n_div + n as f64,
+            flops: count.n_div + 2.0 * count.n_mult_subs_ldl,
+        }
     }
 
     /// Tries nested dissection if that is likely to repay its cost over `factorisations`.
     pub fn or_dissection(self, lower: &SparseMatrix, factorisations: f64) -> Self {
         let cost = DISSECTION_FLOPS_PER_ENTRY * lower.nnz() as f64;
-        if DISSECTION_GAIN * self.flops * factorisations < cost {
+        if DISSECTION_GAIN * self.flops * factorisations <= cost {
             return self;
         }
         nested_dissection(lower)
@@ -157,10 +167,10 @@ mod tests {
 
     #[test]
     fn dissection_beats_minimum_degree_on_a_cube() {
-        let grid = cube_grid(16);
+        let grid = cube_grid(22);
         let degree_flops = Ordering::minimum_degree(&grid).flops;
         let best = Ordering::minimum_degree(&grid).or_dissection(&grid, 1e6);
-        assert!(best.flops < 0.8 * degree_flops);
+        assert!(best.flops < 0.8 * degree_flops, "{} against {degree_flops}", best.flops);
         assert!(!positions(&best.order, grid.width()).contains(&ABSENT));
         assert_eq!(Ordering::from_order(&grid, &best.order).factor_entries, best.factor_entries);
     }

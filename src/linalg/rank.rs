@@ -16,7 +16,11 @@ pub struct DependentEquations {
 }
 
 /// Each column of `equations` is one equation. None if the work limit was reached.
-pub fn dependent_equations(mut equations: SparseMatrix, rhs: &[f64], work_limit: f64) -> Option<DependentEquations> {
+pub fn dependent_equations(
+    mut equations: SparseMatrix,
+    rhs: &[f64],
+    work_limit: f64,
+) -> Option<DependentEquations> {
     equilibrate_unknowns(&mut equations);
     let rule = PivotRule { threshold: 0.1, dependence: DEPENDENCE, work_limit };
     let elimination = eliminate(&equations, rule)?;
@@ -32,8 +36,9 @@ pub fn dependent_equations(mut equations: SparseMatrix, rhs: &[f64], work_limit:
             term_size[other] = larger(term_size[other], multiple.abs() * term_size[pivot.column]);
         }
     }
-    let (redundant, contradictory) =
-        (0..rhs.len()).filter(|&i| !independent[i]).partition(|&i| remainder[i].abs() <= CONSISTENCY * term_size[i]);
+    let (redundant, contradictory) = (0..rhs.len())
+        .filter(|&i| !independent[i])
+        .partition(|&i| remainder[i].abs() <= CONSISTENCY * term_size[i]);
     Some(DependentEquations { redundant, contradictory })
 }
 

@@ -106,7 +106,13 @@ pub trait Columns {
     }
 
     fn faer_pattern(&self) -> SymbolicSparseColMatRef<'_, usize> {
-        SymbolicSparseColMatRef::new_checked(self.height(), self.width(), self.column_starts(), None, self.row_indices())
+        SymbolicSparseColMatRef::new_checked(
+            self.height(),
+            self.width(),
+            self.column_starts(),
+            None,
+            self.row_indices(),
+        )
     }
 
     fn faer_view(&self) -> SparseColMatRef<'_, usize, f64> {

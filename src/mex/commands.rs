@@ -28,18 +28,30 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
         ("options", []) => options::list(None),
         ("options", &[name]) => options::list(Some(solver(name)?)),
         ("read", &[file]) => read(&file.text("The file name")?),
-        ("write", &[file, prob]) => Owned::texts(&formats::write_mps(&Prob(prob).named_problem()?, file.text("The file name")?)?),
-        ("install", &[source, target]) => install(&source.text("The source")?, &target.text("The file name")?),
+        ("write", &[file, prob]) => {
+            Owned::texts(&formats::write_mps(&Prob(prob).named_problem()?, file.text("The file name")?)?)
+        }
+        ("install", &[source, target]) => {
+            install(&source.text("The source")?, &target.text("The file name")?)
+        }
         ("linear", &[prob]) => require_linear(Prob(prob)),
         ("dependent_rows", &[prob]) => dependent_rows(Prob(prob)),
         ("start_point", &[prob]) => interior_point(Prob(prob), None),
-        ("step", &[prob, x, lambda, s]) => interior_point(Prob(prob), Some(Point { x: x.vector("x")?, y: lambda.vector("lambda")?, z: s.vector("s")? })),
-        ("step_length", &[values, changes, eta]) => {
-            Owned::scalar(standard::step_length(&values.vector("The point")?, &changes.vector("The direction")?, eta.scalar("eta")?)?)
-        }
+        ("step", &[prob, x, lambda, s]) => interior_point(
+            Prob(prob),
+            Some(Point { x: x.vector("x")?, y: lambda.vector("lambda")?, z: s.vector("s")? }),
+        ),
+        ("step_length", &[values, changes, eta]) => Owned::scalar(standard::step_length(
+            &values.vector("The point")?,
+            &changes.vector("The direction")?,
+            eta.scalar("eta")?,
+        )?),
         // Lets the tests show that the host survives a defect in the kernels.
         ("panic", []) => panic!("requested by a test"),
-        (_, given) => Err(Error::Value(format!("The gateway has no command '{command}' with {} arguments. If Ferropt was updated, rebuild it and restart.", given.len()))),
+        (_, given) => Err(Error::Value(format!(
+            "The gateway has no command '{command}' with {} arguments. If Ferropt was updated, rebuild it and restart.",
+            given.len()
+        ))),
     }
 }
 
@@ -63,14 +75,18 @@ fn require_linear(prob: Prob) -> Result<Owned> {
 }
 
 fn list_solvers() -> Result<Owned> {
-    Owned::cell(Solver::all().iter().map(|solver| Owned::record([("name", Owned::text(solver.name())?), ("purpose", Owned::text(solver.purpose())?)])))
+    Owned::cell(Solver::all().iter().map(|solver| {
+        Owned::record([("name", Owned::text(solver.name())?), ("purpose", Owned::text(solver.purpose())?)])
+    }))
 }
 
 /// The parts of a problem, or the bytes of a file that the host's own `load` has to read.
 fn read(file: &str) -> Result<Owned> {
     let bytes = formats::file::read(Path::new(file))?;
     match Container::of(&bytes) {
-        Some(container) => Owned::record([("container", Owned::text(container.name())?), ("bytes", Owned::bytes(&bytes)?)]),
+        Some(container) => {
+            Owned::record([("container", Owned::text(container.name())?), ("bytes", Owned::bytes(&bytes)?)])
+        }
         None => prob::from_file(&formats::parse_problem(&bytes).map_err(|error| error.in_file(file))?),
     }
 }
@@ -84,8 +100,12 @@ fn install(source: &str, target: &str) -> Result<Owned> {
 fn dependent_rows(prob: Prob) -> Result<Owned> {
     let program = prob.problem()?.to_program()?;
     check_finite("b", &program.rows.lower)?;
-    let dependent = dependent_equations(program.matrix.transposed(), &program.rows.lower, f64::INFINITY).expect("there is no work limit");
-    Owned::record([("redundant", Owned::indices(&dependent.redundant)?), ("contradictory", Owned::indices(&dependent.contradictory)?)])
+    let dependent = dependent_equations(program.matrix.transposed(), &program.rows.lower, f64::INFINITY)
+        .expect("there is no work limit");
+    Owned::record([
+        ("redundant", Owned::indices(&dependent.redundant)?),
+        ("contradictory", Owned::indices(&dependent.contradictory)?),
+    ])
 }
 
 /// The starting point of a problem in standard form, or the iterate that follows `current`.
@@ -97,5 +117,9 @@ fn interior_point(prob: Prob, current: Option<Point>) -> Result<Owned> {
         None => standard::start_point(&program, &mut progress)?,
         Some(current) => standard::step(&program, current, &mut progress)?,
     };
-    Owned::record([("x", Owned::column(&point.x)?), ("lambda", Owned::column(&point.y)?), ("s", Owned::column(&point.z)?)])
+    Owned::record([
+        ("x", Owned::column(&point.x)?),
+        ("lambda", Owned::column(&point.y)?),
+        ("s", Owned::column(&point.z)?),
+    ])
 }

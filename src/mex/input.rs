@@ -23,7 +23,14 @@ impl<'a> Array<'a> {
     pub unsafe fn new(raw: *const shim::FerroptArray) -> Result<Self> {
         let mut shape = MaybeUninit::uninit();
         // SAFETY: the shim fills the shape when it succeeds.
-        unsafe { shim::ferropt_shape(raw, shape.as_mut_ptr()).then(|| Self { raw, shape: shape.assume_init(), owner: PhantomData }) }.ok_or(HOST_FAILED)
+        unsafe {
+            shim::ferropt_shape(raw, shape.as_mut_ptr()).then(|| Self {
+                raw,
+                shape: shape.assume_init(),
+                owner: PhantomData,
+            })
+        }
+        .ok_or(HOST_FAILED)
     }
 
     pub fn size(self) -> (usize, usize) {
@@ -75,7 +82,11 @@ impl<'a> Array<'a> {
     }
 
     fn require_struct(self, name: &str) -> Result<()> {
-        if self.shape.class_id == shim::FERROPT_STRUCT && self.len() == 1 { Ok(()) } else { Err(self.wrong_type(name, "a struct")) }
+        if self.shape.class_id == shim::FERROPT_STRUCT && self.len() == 1 {
+            Ok(())
+        } else {
+            Err(self.wrong_type(name, "a struct"))
+        }
     }
 
     /// The field at a dotted path below this struct, which is called `name`, even if it is empty.
@@ -93,7 +104,9 @@ impl<'a> Array<'a> {
     pub fn field_names(self, name: &str) -> Result<Vec<String>> {
         self.require_struct(name)?;
         // SAFETY: this is a struct, and the shim checks the number.
-        Ok((0..).map_while(|number| unsafe { copy_text(shim::ferropt_field_name(self.raw, number)) }).collect())
+        Ok((0..)
+            .map_while(|number| unsafe { copy_text(shim::ferropt_field_name(self.raw, number)) })
+            .collect())
     }
 
     pub fn cell(self, index: usize) -> Result<Option<Self>> {
@@ -157,7 +170,9 @@ impl<'a> Array<'a> {
                 self.require_memory(name, 16.0 * entries as f64)?;
                 let mut matrix = ColumnBuilder::with_capacity(m, entries);
                 for j in 0..n {
-                    matrix.push_column(values[j * m..][..m].iter().copied().enumerate().filter(|&(_, a)| a != 0.0));
+                    matrix.push_column(
+                        values[j * m..][..m].iter().copied().enumerate().filter(|&(_, a)| a != 0.0),
+                    );
                 }
                 Ok(matrix.finish())
             })?;
@@ -188,7 +203,8 @@ impl<'a> Array<'a> {
     fn data(self) -> Result<shim::FerroptData> {
         let mut data = MaybeUninit::uninit();
         // SAFETY: the shim fills the pointers when it succeeds.
-        unsafe { shim::ferropt_data(self.raw, data.as_mut_ptr()).then(|| data.assume_init()) }.ok_or(HOST_FAILED)
+        unsafe { shim::ferropt_data(self.raw, data.as_mut_ptr()).then(|| data.assume_init()) }
+            .ok_or(HOST_FAILED)
     }
 
     /// Lends the `count` stored values of a real array as doubles.
@@ -200,7 +216,10 @@ impl<'a> Array<'a> {
         macro_rules! converted {
             ($type:ty) => {
                 // SAFETY: the class says that the array holds `count` values of this type.
-                unsafe { slice(values.cast::<$type>(), count) }.iter().map(|&value| value as f64).collect::<Vec<f64>>()
+                unsafe { slice(values.cast::<$type>(), count) }
+                    .iter()
+                    .map(|&value| value as f64)
+                    .collect::<Vec<f64>>()
             };
         }
         Ok(read(&match self.shape.class_id {

@@ -27,7 +27,12 @@ static OCTAVE_MEX_VERSION: c_int = 1;
 /// # Safety
 /// Only the host calls this, with `input_count` valid arrays and room for one output.
 #[unsafe(export_name = "mexFunction")]
-unsafe extern "C-unwind" fn mex_function(_output_count: c_int, outputs: *mut *mut shim::FerroptArray, input_count: c_int, inputs: *const *const shim::FerroptArray) {
+unsafe extern "C-unwind" fn mex_function(
+    _output_count: c_int,
+    outputs: *mut *mut shim::FerroptArray,
+    input_count: c_int,
+    inputs: *const *const shim::FerroptArray,
+) {
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         // SAFETY: the host keeps its inputs alive until this function returns.
         let arguments = (0..input_count as usize).map(|k| unsafe { Array::new(*inputs.add(k)) });
@@ -41,11 +46,22 @@ unsafe extern "C-unwind" fn mex_function(_output_count: c_int, outputs: *mut *mu
             Ok(Ok(output)) => return *outputs = Owned::into_raw(output),
             Ok(Err(error)) => (kind(&error), error.to_string()),
             Err(panic) => {
-                let cause = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-                ("internal", format!("Ferropt met an internal error; please report it: {}", cause.unwrap_or("no details")))
+                let cause = panic
+                    .downcast_ref::<&str>()
+                    .copied()
+                    .or(panic.downcast_ref::<String>().map(String::as_str));
+                (
+                    "internal",
+                    format!(
+                        "Ferropt met an internal error; please report it: {}",
+                        cause.unwrap_or("no details")
+                    ),
+                )
             }
         };
-        if kind == "interrupted" && let Ok(nothing) = Owned::empty() {
+        if kind == "interrupted"
+            && let Ok(nothing) = Owned::empty()
+        {
             // A caller's `catch` must not swallow Ctrl-C, which the host now raises itself.
             return *outputs = nothing.into_raw();
         }

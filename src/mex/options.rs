@@ -27,8 +27,14 @@ pub fn read(prob: Prob) -> Result<Options> {
 
 fn setting(value: Array, place: &str) -> Result<Setting> {
     let name = format!("Prob.{place}");
-    let setting = if value.is_text() { value.text(&name).map(Setting::Text) } else { value.scalar(&name).map(Setting::Number) };
-    setting.map_err(|_| Error::Option(format!("{name} must be one number or word, but is {}.", value.describe())))
+    let setting = if value.is_text() {
+        value.text(&name).map(Setting::Text)
+    } else {
+        value.scalar(&name).map(Setting::Number)
+    };
+    setting.map_err(|_| {
+        Error::Option(format!("{name} must be one number or word, but is {}.", value.describe()))
+    })
 }
 
 fn refuse_unknown(prob: Prob) -> Result<()> {
@@ -39,7 +45,9 @@ fn refuse_unknown(prob: Prob) -> Result<()> {
         if !places().any(|place| place.strip_prefix("FERROPT.") == Some(&name)) {
             let closest = nearest(&name, places().map(last_part));
             let place = places().find(|&place| last_part(place) == closest).unwrap_or(closest);
-            return Err(Error::Option(format!("Prob.FERROPT.{name} is not an option. The nearest is Prob.{place}; ferropt_options lists all.")));
+            return Err(Error::Option(format!(
+                "Prob.FERROPT.{name} is not an option. The nearest is Prob.{place}; ferropt_options lists all."
+            )));
         }
     }
     Ok(())
@@ -48,7 +56,8 @@ fn refuse_unknown(prob: Prob) -> Result<()> {
 /// The options that a solver reads, or all of them.
 pub fn list(solver: Option<Solver>) -> Result<Owned> {
     let defaults = Options::default();
-    let listed = DECLARATIONS.iter().filter(|declaration| solver.is_none_or(|solver| solver.reads(declaration.scope)));
+    let listed =
+        DECLARATIONS.iter().filter(|declaration| solver.is_none_or(|solver| solver.reads(declaration.scope)));
     Owned::cell(listed.map(|declaration| {
         let default = match (declaration.get)(&defaults) {
             Setting::Empty => Owned::empty(),

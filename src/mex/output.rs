@@ -29,7 +29,8 @@ impl Owned {
     fn data(&self) -> Result<shim::FerroptData> {
         let mut data = MaybeUninit::uninit();
         // SAFETY: the shim fills the pointers when it succeeds.
-        unsafe { shim::ferropt_data(self.0, data.as_mut_ptr()).then(|| data.assume_init()) }.ok_or(HOST_FAILED)
+        unsafe { shim::ferropt_data(self.0, data.as_mut_ptr()).then(|| data.assume_init()) }
+            .ok_or(HOST_FAILED)
     }
 
     /// `values` holds the columns one after another.
@@ -99,18 +100,25 @@ impl Owned {
         // SAFETY: the indices are within the new array, which takes over the items.
         unsafe {
             let array = Self::new(shim::ferropt_new_cell(items.len()))?;
-            let filled = items.into_iter().enumerate().all(|(k, item)| shim::ferropt_set_cell(array.0, k, item.into_raw()));
+            let filled = items
+                .into_iter()
+                .enumerate()
+                .all(|(k, item)| shim::ferropt_set_cell(array.0, k, item.into_raw()));
             filled.then_some(array).ok_or(HOST_FAILED)
         }
     }
 
     pub fn record<'n>(fields: impl IntoIterator<Item = (&'n str, Self)>) -> Result<Self> {
-        let (names, values): (Vec<CString>, Vec<Self>) = fields.into_iter().map(|(name, value)| (c_string(name), value)).unzip();
+        let (names, values): (Vec<CString>, Vec<Self>) =
+            fields.into_iter().map(|(name, value)| (c_string(name), value)).unzip();
         let mut pointers: Vec<*const c_char> = names.iter().map(|name| name.as_ptr()).collect();
         // SAFETY: the names outlive the call, and the new struct takes over one value for each.
         unsafe {
             let array = Self::new(shim::ferropt_new_struct(pointers.len() as c_int, pointers.as_mut_ptr()))?;
-            let filled = values.into_iter().zip(0..).all(|(value, k)| shim::ferropt_set_field(array.0, k, value.into_raw()));
+            let filled = values
+                .into_iter()
+                .zip(0..)
+                .all(|(value, k)| shim::ferropt_set_field(array.0, k, value.into_raw()));
             filled.then_some(array).ok_or(HOST_FAILED)
         }
     }

@@ -35,8 +35,15 @@ impl<'a> Prob<'a> {
         // Rows without variables still have bounds.
         let m = self.0.find("Prob", "A")?.filter(|a| a.size().1 > 0 || n == 0).map_or(0, |a| a.size().0);
         require_room(n, m, 0)?;
-        if self.get("QP.F")?.map(|f| f.matrix("Prob.QP.F")).transpose()?.is_some_and(|f| f.data().iter().any(|&v| v != 0.0)) {
-            return Err(Error::Solver("Prob.QP.F holds a quadratic term, but this release solves linear programs only.".into()));
+        if self
+            .get("QP.F")?
+            .map(|f| f.matrix("Prob.QP.F"))
+            .transpose()?
+            .is_some_and(|f| f.data().iter().any(|&v| v != 0.0))
+        {
+            return Err(Error::Solver(
+                "Prob.QP.F holds a quadratic term, but this release solves linear programs only.".into(),
+            ));
         }
 
         let mut problem = Problem::new(self.vector("QP.c")?.unwrap_or_else(|| vec![0.0; n]));
@@ -48,7 +55,11 @@ impl<'a> Prob<'a> {
         problem.sense = match self.scalar("ObjSense")? {
             None | Some(1.0) => Sense::Minimise,
             Some(-1.0) => Sense::Maximise,
-            Some(other) => return Err(Error::Value(format!("Prob.ObjSense must be 1 (minimise) or -1 (maximise), but is {other}."))),
+            Some(other) => {
+                return Err(Error::Value(format!(
+                    "Prob.ObjSense must be 1 (minimise) or -1 (maximise), but is {other}."
+                )));
+            }
         };
         problem.integers = integer_indices(&self.vector("MIP.IntVars")?.unwrap_or_default(), n)?;
         problem.check_sizes()?;
@@ -61,7 +72,11 @@ impl<'a> Prob<'a> {
             if !list.is_cell() {
                 return Err(list.wrong_type(&format!("Prob.{path}"), "a cell array of names"));
             }
-            (0..list.len()).map(|k| list.cell(k)?.map_or(Ok(String::new()), |name| name.text(&format!("Each of Prob.{path}")))).collect()
+            (0..list.len())
+                .map(|k| {
+                    list.cell(k)?.map_or(Ok(String::new()), |name| name.text(&format!("Each of Prob.{path}")))
+                })
+                .collect()
         };
         let mut problem = self.problem()?;
         problem.name = self.get("Name")?.map_or(Ok(String::new()), |name| name.text("Prob.Name"))?;
@@ -97,7 +112,9 @@ fn integer_indices(marks: &[f64], n: usize) -> Result<Vec<usize>> {
         return Ok((0..marks.len()).filter(|&j| marks[j] == 1.0).collect());
     }
     match marks.iter().find(|&&mark| mark < 1.0 || mark.fract() != 0.0) {
-        Some(mark) => Err(Error::Value(format!("Prob.MIP.IntVars must hold indices, or a flag for each variable, but has {mark}."))),
+        Some(mark) => Err(Error::Value(format!(
+            "Prob.MIP.IntVars must hold indices, or a flag for each variable, but has {mark}."
+        ))),
         None => Ok(marks.iter().map(|&mark| mark as usize - 1).collect()),
     }
 }

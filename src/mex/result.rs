@@ -9,8 +9,10 @@ use crate::model::solution::{BoundState, Solution, Status};
 use crate::solvers::Solver;
 
 /// Fields that scripts read after any solve, although this one has nothing to put there.
-const EMPTY_FIELDS: [&str; 10] = ["H_k", "B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
-const COUNTS: [&str; 9] = ["MinorIter", "FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
+const EMPTY_FIELDS: [&str; 10] =
+    ["H_k", "B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
+const COUNTS: [&str; 9] =
+    ["MinorIter", "FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
 
 pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<Owned> {
     let states = |states: &[BoundState]| Owned::column_of(states.iter().map(|&state| f64::from(state as u8)));
@@ -34,7 +36,14 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
         ("x_0", Owned::column(start)?),
         ("f_0", Owned::scalar(problem.objective(start))?),
         ("Iter", Owned::scalar(solution.iterations as f64)?),
-        ("KKT", Owned::record(kkt.into_iter().map(|(name, value)| Ok((name, Owned::scalar(value)?))).collect::<Result<Vec<_>>>()?)?),
+        (
+            "KKT",
+            Owned::record(
+                kkt.into_iter()
+                    .map(|(name, value)| Ok((name, Owned::scalar(value)?)))
+                    .collect::<Result<Vec<_>>>()?,
+            )?,
+        ),
         ("Certificate", certificate(solution.certificate.as_ref())?),
         ("History", history(&solution.history)?),
     ];

@@ -1,8 +1,8 @@
 //! Proofs that a problem has no solution, verified on the original data.
 
-use super::check::{ROUNDING, RowValues};
+use super::check::{ROUNDING, RowValues, unit};
 use super::program::{Bounds, Program};
-use crate::linalg::sparse::Columns;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs, scale};
 
 /// A ray's equations hold to this share of their terms.
@@ -14,7 +14,10 @@ const LEAST_MARGIN: f64 = 1e-11;
 const LEAST_SLOPE: f64 = 1e-7;
 /// Interior methods leave noise where a ray has zeros. Each of these cuts is tried in turn,
 /// relative to the largest entry; the higher ones also give the shortest explanation.
-const NOISE_LEVELS: [f64; 5] = [1e-4, 1e-6, 1e-8, 1e-11, 0.0];
+const NOISE_LEVELS: [f64; 7] = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 0.0];
+
+const MOST_SWEEPS: usize = 100;
+const INF: f64 = f64::INFINITY;
 
 /// A verified ray, scaled so that its largest entry has magnitude 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,20 +41,20 @@ pub enum Certificate {
 
 /// Completes the row multipliers `y` to a proof of infeasibility, if they give one.
 pub fn infeasibility(program: &Program, y: &[f64]) -> Option<Certificate> {
-    let weights = RowValues::linear(&program.matrix, &vec![0.0; program.variable_count()]).largest_coefficients;
-    let weights: Vec<f64> = weights.iter().map(|&w| if w > 0.0 { w } else { 1.0 }).collect();
-    denoised(y, &weights).find_map(|mut rows| {
+    // A'y may take a sign only where the variable has the bound that balances it.
+    let limit = |bound: f64, infinity: f64| if bound.is_finite() { infinity } else { 0.0 };
+    let allowed: Bounds =
+        program.bounds.iter().map(|(lower, upper)| (limit(lower, -INF), limit(upper, INF))).collect();
+    denoised(y, &row_units(program)).find_map(|mut rows| {
         program.rows.drop_wrong_signs(&mut rows);
-        let mut bounds = vec![0.0; program.variable_count()];
-        for (j, z) in bounds.iter_mut().enumerate() {
-            let (sum, term_size) = sum_and_size(program.matrix.entries(j).map(|(i, a)| a * rows[i]));
-            if program.bounds.side(j, -sum).is_finite() && sum.abs() > ROUNDING * term_size {
-                *z = -sum;
-            } else if sum.abs() > RAY_TOLERANCE * term_size {
-                return None;
-            }
-        }
-        let (margin, term_size) = sum_and_size(bound_terms(&program.bounds, &bounds).chain(bound_terms(&program.rows, &rows)));
+        shrink_into(&allowed, &program.matrix, &mut rows)?;
+        let balance = |j: usize| match sum_and_size(program.matrix.entries(j).map(|(i, a)| a * rows[i])) {
+            (sum, term_size) if sum.abs() > ROUNDING * term_size => -allowed.nearest(j, sum),
+            _ => 0.0,
+        };
+        let mut bounds: Vec<f64> = (0..program.variable_count()).map(balance).collect();
+        let (margin, term_size) =
+            sum_and_size(bound_terms(&program.bounds, &bounds).chain(bound_terms(&program.rows, &rows)));
         let factor = max_abs(&bounds).max(max_abs(&rows)).recip();
         scale(factor, &mut bounds);
         scale(factor, &mut rows);
@@ -61,20 +64,63 @@ pub fn infeasibility(program: &Program, y: &[f64]) -> Option<Certificate> {
 
 /// Checks that every feasible point stays feasible along `direction` while the objective falls.
 pub fn unboundedness(program: &Program, direction: &[f64]) -> Option<Certificate> {
-    let (cone, row_cone) = (recession_cone(&program.bounds), recession_cone(&program.rows));
-    let stays_within = |rows: RowValues, cone: &Bounds| {
-        (0..cone.len()).all(|i| cone.violation(i, rows.values[i]) <= RAY_TOLERANCE * rows.term_sizes[i])
-    };
-    let flat = Bounds::uniform(direction.len(), 0.0, 0.0);
+    let (cone, (rows, allowed)) = (recession_cone(&program.bounds), ray_conditions(program));
+    let rows = rows.transposed();
     denoised(direction, &vec![1.0; direction.len()]).find_map(|mut direction| {
         cone.project(&mut direction);
+        shrink_into(&allowed, &rows, &mut direction)?;
         let (slope, term_size) = sum_and_size(program.cost.iter().zip(&direction).map(|(c, d)| c * d));
         scale(max_abs(&direction).recip(), &mut direction);
-        (slope < -LEAST_SLOPE * term_size
-            && stays_within(RowValues::linear(&program.matrix, &direction), &row_cone)
-            && stays_within(RowValues::linear(&program.hessian, &direction), &flat))
-        .then_some(Certificate::Unbounded { direction })
+        (slope < -LEAST_SLOPE * term_size).then_some(Certificate::Unbounded { direction })
     })
+}
+
+/// The rows [A; H] and their bounds that a ray has to meet: no row blocks it, and it is flat.
+pub fn ray_conditions(program: &Program) -> (SparseMatrix, Bounds) {
+    let (m, n) = program.matrix.shape();
+    let mut matrix = ColumnBuilder::new(m + n);
+    for j in 0..n {
+        matrix.push_column(
+            program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))),
+        );
+    }
+    (
+        matrix.finish(),
+        recession_cone(&program.rows).iter().chain(std::iter::repeat_n((0.0, 0.0), n)).collect(),
+    )
+}
+
+/// Each row's largest coefficient, or the size of its bound if it has none.
+pub fn row_units(program: &Program) -> Vec<f64> {
+    let largest =
+        RowValues::linear(&program.matrix, &vec![0.0; program.variable_count()]).largest_coefficients;
+    largest
+        .iter()
+        .enumerate()
+        .map(|(i, &size)| if size > 0.0 { size } else { unit(program.rows.violation(i, 0.0)) })
+        .collect()
+}
+
+/// Makes the product of `ray` with each column of `conditions` lie in its cone, by shrinking the
+/// entries that push it out. That clears chains of small entries which one cut would break.
+fn shrink_into(cones: &Bounds, conditions: &SparseMatrix, ray: &mut [f64]) -> Option<()> {
+    for _ in 0..MOST_SWEEPS {
+        let mut holds = true;
+        for k in 0..conditions.width() {
+            let (sum, term_size) = sum_and_size(conditions.entries(k).map(|(i, a)| a * ray[i]));
+            if cones.violation(k, sum) > RAY_TOLERANCE * term_size {
+                holds = false;
+                let factor = ((term_size - sum.abs()) / (term_size + sum.abs())).max(0.0);
+                for (i, a) in conditions.entries(k) {
+                    ray[i] *= if (a * ray[i] > 0.0) == (sum > 0.0) { factor } else { 1.0 };
+                }
+            }
+        }
+        if holds {
+            return Some(());
+        }
+    }
+    None
 }
 
 /// The directions in which one can move for ever within the bounds.

@@ -27,7 +27,8 @@ impl Kkt {
 
     /// The worst error as a multiple of its tolerance.
     pub(crate) fn excess(&self, options: &Options) -> f64 {
-        (self.primal / options.feasibility_tolerance).max(self.dual.max(self.gap) / options.optimality_tolerance)
+        (self.primal / options.feasibility_tolerance)
+            .max(self.dual.max(self.gap) / options.optimality_tolerance)
     }
 
     pub(crate) fn passes(&self, options: &Options) -> bool {
@@ -65,7 +66,8 @@ impl RowValues {
     pub fn relative_violation(&self, bounds: &Bounds, i: usize) -> f64 {
         let violation = bounds.violation(i, self.values[i]);
         // A row without entries has no data but its bound.
-        let data_size = if self.largest_coefficients[i] > 0.0 { self.largest_coefficients[i] } else { violation };
+        let data_size =
+            if self.largest_coefficients[i] > 0.0 { self.largest_coefficients[i] } else { violation };
         violation / (unit(data_size) + self.term_sizes[i])
     }
 
@@ -115,11 +117,15 @@ impl Linearisation<'_> {
         }
         let bound_violation = |j: usize| self.bounds.violation(j, point.x[j]) / (1.0 + point.x[j].abs());
         let variables = Complementarity::of(self.bounds, &point.x, &point.z, |_| 1.0);
-        let rows = Complementarity::of(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.largest_coefficients[i]);
+        let rows = Complementarity::of(self.row_bounds, &self.rows.values, &point.y, |i| {
+            self.rows.largest_coefficients[i]
+        });
         let gradient_size = self.objective.unit + max_abs(&self.objective.gradient);
         let dual = self.stationarity(point, gradient_size).max(variables.wrong_sign).max(rows.wrong_sign);
         Kkt {
-            primal: (0..point.x.len()).map(bound_violation).fold(self.rows.largest_violation(self.row_bounds), larger),
+            primal: (0..point.x.len())
+                .map(bound_violation)
+                .fold(self.rows.largest_violation(self.row_bounds), larger),
             dual: dual / gradient_size,
             gap: (variables.gap + rows.gap) / (self.objective.unit + self.objective.size),
         }
@@ -146,7 +152,12 @@ struct Complementarity {
 }
 
 impl Complementarity {
-    fn of(bounds: &Bounds, values: &[f64], multipliers: &[f64], largest_coefficient: impl Fn(usize) -> f64) -> Self {
+    fn of(
+        bounds: &Bounds,
+        values: &[f64],
+        multipliers: &[f64],
+        largest_coefficient: impl Fn(usize) -> f64,
+    ) -> Self {
         let mut result = Self { gap: 0.0, wrong_sign: 0.0 };
         for (i, &multiplier) in multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0) {
             let bound = bounds.side(i, multiplier);
@@ -178,7 +189,12 @@ mod tests {
     /// Minimise s(x1 + 2 x2) with r(x1 + x2) >= r and x >= 0.
     fn scaled_program(s: f64, r: f64) -> Program {
         let matrix = SparseMatrix::new_csc((1, 2), vec![0, 1, 2], vec![0, 0], vec![r, r]);
-        Program::linear(vec![s, 2.0 * s], matrix, Bounds::uniform(2, 0.0, f64::INFINITY), Bounds::uniform(1, r, f64::INFINITY))
+        Program::linear(
+            vec![s, 2.0 * s],
+            matrix,
+            Bounds::uniform(2, 0.0, f64::INFINITY),
+            Bounds::uniform(1, r, f64::INFINITY),
+        )
     }
 
     #[test]

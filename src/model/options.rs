@@ -48,8 +48,9 @@ pub struct Declaration {
 
 impl Declaration {
     pub fn set(&self, options: &mut Options, place: &str, setting: &Setting) -> Result<()> {
-        (self.store)(options, setting)
-            .ok_or_else(|| Error::Option(format!("Prob.{place} must be {}, but is {setting}.", (self.range)())))
+        (self.store)(options, setting).ok_or_else(|| {
+            Error::Option(format!("Prob.{place} must be {}, but is {setting}.", (self.range)()))
+        })
     }
 }
 
@@ -113,6 +114,8 @@ impl Options {
     /// Rust callers set the fields directly, past the checks of [`Declaration::set`].
     pub(crate) fn validate(&self) -> Result<()> {
         let mut scratch = self.clone();
-        DECLARATIONS.iter().try_for_each(|option| option.set(&mut scratch, option.places[0], &(option.get)(self)))
+        DECLARATIONS
+            .iter()
+            .try_for_each(|option| option.set(&mut scratch, option.places[0], &(option.get)(self)))
     }
 }

@@ -3,8 +3,8 @@
 use super::program::{Bounds, Program};
 use crate::error::{Error, Result};
 use crate::linalg::memory;
-use crate::linalg::vector::dot;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
+use crate::linalg::vector::dot;
 
 /// A bound of this magnitude or more is absent.
 pub const INFINITE_BOUND: f64 = 1e20;
@@ -108,9 +108,13 @@ impl Problem {
         let (n, (m, width)) = (self.cost.len(), self.matrix.shape());
         let start_len = if self.start.is_empty() { n } else { self.start.len() };
         if width != n {
-            return Err(Error::Size(format!("A is {m}x{width}, but c has {n} entries: A needs a column for each.")));
+            return Err(Error::Size(format!(
+                "A is {m}x{width}, but c has {n} entries: A needs a column for each."
+            )));
         }
-        for (name, len) in [("x_L", self.bounds.lower.len()), ("x_U", self.bounds.upper.len()), ("x_0", start_len)] {
+        for (name, len) in
+            [("x_L", self.bounds.lower.len()), ("x_U", self.bounds.upper.len()), ("x_0", start_len)]
+        {
             if len != n {
                 return Err(Error::Size(format!("{name} has {len} entries, but c has {n}.")));
             }
@@ -121,12 +125,14 @@ impl Problem {
             }
         }
         match self.integers.iter().find(|&&j| j >= n) {
-            Some(j) => Err(Error::Size(format!("Variable {} is marked as integer, but there are {n} variables.", j + 1))),
+            Some(j) => Err(Error::Size(format!(
+                "Variable {} is marked as integer, but there are {n} variables.",
+                j + 1
+            ))),
             None => Ok(()),
         }
     }
-
-    }
+}
 
 /// Names are fetched only when a message needs one. `count` is the number of rows or variables:
 /// a list of another length is out of date, and is not used.
@@ -162,9 +168,10 @@ impl Names for Problem {
 pub fn require_room(variables: usize, rows: usize, entries: usize) -> Result<()> {
     const BYTES_PER_LINE: f64 = 600.0;
     const BYTES_PER_ENTRY: f64 = 120.0;
-    memory::require(BYTES_PER_LINE * (variables as f64 + rows as f64) + BYTES_PER_ENTRY * entries as f64, || {
-        format!("A problem with {variables} variables, {rows} rows and {entries} entries in A")
-    })
+    memory::require(
+        BYTES_PER_LINE * (variables as f64 + rows as f64) + BYTES_PER_ENTRY * entries as f64,
+        || format!("A problem with {variables} variables, {rows} rows and {entries} entries in A"),
+    )
 }
 
 pub fn check_finite(name: &str, values: &[f64]) -> Result<()> {
@@ -201,5 +208,8 @@ fn clean_bounds(prefix: &str, bounds: &Bounds) -> Result<Bounds> {
             None => Ok(values.iter().map(widen).collect()),
         }
     };
-    Ok(Bounds { lower: clean("L", &bounds.lower, f64::NEG_INFINITY)?, upper: clean("U", &bounds.upper, f64::INFINITY)? })
+    Ok(Bounds {
+        lower: clean("L", &bounds.lower, f64::NEG_INFINITY)?,
+        upper: clean("U", &bounds.upper, f64::INFINITY)?,
+    })
 }

@@ -96,7 +96,12 @@ pub struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(monitor: &'a mut dyn Monitor, options: &Options, sense: Sense, default_iterations: usize) -> Self {
+    pub fn new(
+        monitor: &'a mut dyn Monitor,
+        options: &Options,
+        sense: Sense,
+        default_iterations: usize,
+    ) -> Self {
         Self {
             monitor,
             started: Instant::now(),
@@ -130,7 +135,9 @@ impl<'a> Progress<'a> {
     /// The sentence that names a limit and its option.
     pub fn describe(&self, limit: Limit) -> String {
         match limit {
-            Limit::Iterations => format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.max_iterations),
+            Limit::Iterations => {
+                format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.max_iterations)
+            }
             Limit::Time => format!("Stopped at the time limit of {} s (Prob.MaxCPU)", self.max_seconds),
         }
     }
@@ -152,11 +159,28 @@ impl<'a> Progress<'a> {
     pub fn record(&mut self, report: Report) {
         let Report { primal, dual, gap, step, .. } = report;
         let (number, phase, seconds) = (self.iterations, self.phase, self.seconds());
-        let objective = if phase == Phase::Optimality { self.sense.sign() * report.objective } else { report.objective };
+        let objective =
+            if phase == Phase::Optimality { self.sense.sign() * report.objective } else { report.objective };
         if self.history.last().is_none_or(|last| last.phase != phase) {
             self.note(|| "  iter         objective    primal      dual       gap      step   seconds".into());
         }
-        self.note(|| format!("{number:6} {objective:17.9e} {primal:9.2e} {dual:9.2e} {gap:9.2e} {step:9.2e} {seconds:9.3}"));
+        self.note(|| {
+            let errors =
+                [primal, dual, gap, step].map(|value| format!("{:>9}", scientific(value, 2))).join(" ");
+            format!("{number:6} {:>17} {errors} {seconds:9.3}", scientific(objective, 9))
+        });
         self.history.push(Iteration { number, phase, objective, primal, dual, gap, step, seconds });
+    }
+}
+
+/// As C's `%e` writes it, with a signed exponent of two digits, so that columns line up.
+pub fn scientific(value: f64, digits: usize) -> String {
+    let text = format!("{value:.digits$e}");
+    match text
+        .split_once('e')
+        .and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?)))
+    {
+        Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
+        None => text,
     }
 }

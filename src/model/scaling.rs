@@ -17,7 +17,11 @@ pub struct Scaling {
 
 impl Scaling {
     pub fn identity(program: &Program) -> Self {
-        Self { rows: vec![1.0; program.row_count()], columns: vec![1.0; program.variable_count()], objective: 1.0 }
+        Self {
+            rows: vec![1.0; program.row_count()],
+            columns: vec![1.0; program.variable_count()],
+            objective: 1.0,
+        }
     }
 
     pub fn of(program: &Program) -> Self {
@@ -46,19 +50,26 @@ impl Scaling {
         }
         self.rows = extremes.into_iter().map(factor).collect();
         for (j, column) in self.columns.iter_mut().enumerate() {
-            *column = factor(program.matrix.entries(j).map(|(i, a)| a.abs() * self.rows[i]).fold(EMPTY, widen));
+            *column =
+                factor(program.matrix.entries(j).map(|(i, a)| a.abs() * self.rows[i]).fold(EMPTY, widen));
         }
     }
 
     /// Makes the typical bound and the typical cost 1, so that constants of a method can be absolute.
     fn normalise_sizes(&mut self, program: &Program) {
-        let row_bounds = program.rows.iter().zip(&self.rows).map(|((lower, upper), r)| lower.abs().min(upper.abs()) * r);
-        let bounds = program.bounds.iter().zip(&self.columns).flat_map(|((lower, upper), c)| [lower / c, upper / c]);
+        let row_bounds =
+            program.rows.iter().zip(&self.rows).map(|((lower, upper), r)| lower.abs().min(upper.abs()) * r);
+        let bounds =
+            program.bounds.iter().zip(&self.columns).flat_map(|((lower, upper), c)| [lower / c, upper / c]);
         let primal = typical_size(row_bounds).or_else(|| typical_size(bounds)).unwrap_or(1.0);
         scale(primal, &mut self.columns);
         scale(primal.recip(), &mut self.rows);
         let costs = program.cost.iter().zip(&self.columns).map(|(cost, c)| cost * c);
-        let curvatures = program.hessian.triplets().filter(|&(i, j, _)| i == j).map(|(_, j, h)| h * self.columns[j].powi(2));
+        let curvatures = program
+            .hessian
+            .triplets()
+            .filter(|&(i, j, _)| i == j)
+            .map(|(_, j, h)| h * self.columns[j].powi(2));
         self.objective = typical_size(costs.chain(curvatures)).unwrap_or(1.0);
     }
 

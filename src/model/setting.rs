@@ -38,8 +38,11 @@ fn number_in(setting: &Setting, (least, greatest): Range) -> Option<f64> {
 }
 
 fn describe_interval(kind: &str, (least, greatest): Range) -> String {
-    let show = |v: f64| if v == 0.0 || (0.01..1e4).contains(&v.abs()) { format!("{v}") } else { format!("{v:e}") };
-    if greatest.is_infinite() {
+    let show =
+        |v: f64| if v == 0.0 || (0.01..1e4).contains(&v.abs()) { format!("{v}") } else { format!("{v:e}") };
+    if least.is_infinite() {
+        kind.into()
+    } else if greatest.is_infinite() {
         format!("{kind} from {}", show(least))
     } else {
         format!("{kind} from {} to {}", show(least), show(greatest))

@@ -1,11 +1,11 @@
 //! What a solve returns, and the one place where its status is decided.
 
-use super::certificate::Certificate;
+use super::certificate::{Certificate, row_units};
 use super::check::{self, Kkt, RowValues};
 use super::options::Options;
 use super::problem::Names;
 use super::program::{Bounds, Point, Program};
-use super::progress::{Ending, Iteration, Limit, Progress};
+use super::progress::{Ending, Iteration, Limit, Progress, scientific};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{max_abs, scale};
 
@@ -91,14 +91,21 @@ pub enum Finding {
 }
 
 impl Solution {
-    pub(crate) fn checked(names: &dyn Names, program: &Program, outcome: Outcome, options: &Options, progress: &mut Progress) -> Self {
+    pub(crate) fn checked(
+        names: &dyn Names,
+        program: &Program,
+        outcome: Outcome,
+        options: &Options,
+        progress: &mut Progress,
+    ) -> Self {
         let Outcome { mut point, finding, algorithm } = outcome;
         let kkt = check::errors(program, &point);
         let (status, message) = verdict(names, program, &finding, kkt, options, progress);
         let rows = RowValues::linear(&program.matrix, &point.x);
         let mut gradient = program.gradient(&point.x);
         let gradient_size = check::unit(max_abs(&gradient)) + max_abs(&gradient);
-        let bound_states = states(&program.bounds, &point.x, |j| (1.0 + point.x[j].abs(), point.z[j] / gradient_size));
+        let bound_states =
+            states(&program.bounds, &point.x, |j| (1.0 + point.x[j].abs(), point.z[j] / gradient_size));
         let row_states = states(&program.rows, &rows.values, |i| {
             let coefficient = rows.largest_coefficients[i];
             (check::unit(coefficient) + rows.term_sizes[i], point.y[i] * coefficient / gradient_size)
@@ -127,28 +134,59 @@ impl Solution {
     }
 }
 
-fn verdict(names: &dyn Names, program: &Program, finding: &Finding, kkt: Kkt, options: &Options, progress: &Progress) -> (Status, String) {
-    let errors = || format!("primal error {:.1e}, dual error {:.1e}, gap {:.1e}", kkt.primal, kkt.dual, kkt.gap);
+fn verdict(
+    names: &dyn Names,
+    program: &Program,
+    finding: &Finding,
+    kkt: Kkt,
+    options: &Options,
+    progress: &Progress,
+) -> (Status, String) {
+    let errors = || {
+        let [primal, dual, gap] = [kkt.primal, kkt.dual, kkt.gap].map(|error| scientific(error, 1));
+        format!("primal error {primal}, dual error {dual}, gap {gap}")
+    };
     match finding {
-        Finding::CrossedBounds(which) => (Status::Infeasible, format!("The problem is infeasible: the lower bound of {which} exceeds its upper bound.")),
+        Finding::CrossedBounds(which) => (
+            Status::Infeasible,
+            format!("The problem is infeasible: the lower bound of {which} exceeds its upper bound."),
+        ),
         Finding::Proved(Certificate::Infeasible { rows, .. }) => {
-            let sizes = RowValues::linear(&program.matrix, &vec![0.0; program.variable_count()]).largest_coefficients;
-            let weights = rows.iter().zip(sizes).map(|(y, size)| y.abs() * if size > 0.0 { size } else { 1.0 });
+            let weights = rows.iter().zip(row_units(program)).map(|(y, size)| y.abs() * size);
             let blamed = heaviest(weights, |i| names.describe_row(i, program.row_count()));
-            (Status::Infeasible, format!("The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."))
+            (
+                Status::Infeasible,
+                format!(
+                    "The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."
+                ),
+            )
         }
         Finding::Proved(Certificate::Unbounded { direction }) => {
-            let blamed = heaviest(direction.iter().map(|d| d.abs()), |j| names.describe_variable(j, direction.len()));
-            let moving = program.matrix.product(direction).iter().map(|v| if v.abs() > 1e-9 { v.abs() } else { 0.0 }).collect::<Vec<_>>();
+            let blamed =
+                heaviest(direction.iter().map(|d| d.abs()), |j| names.describe_variable(j, direction.len()));
+            let moving = program
+                .matrix
+                .product(direction)
+                .iter()
+                .map(|v| if v.abs() > 1e-9 { v.abs() } else { 0.0 })
+                .collect::<Vec<_>>();
             let rows = match heaviest(moving.into_iter(), |i| names.describe_row(i, program.row_count())) {
                 list if list.is_empty() => list,
                 list => format!(", and with them {list}"),
             };
-            (Status::Unbounded, format!("The problem is unbounded: the objective improves without limit along a ray that moves {blamed}{rows}. Result.Certificate has the ray."))
+            (
+                Status::Unbounded,
+                format!(
+                    "The problem is unbounded: the objective improves without limit along a ray that moves {blamed}{rows}. Result.Certificate has the ray."
+                ),
+            )
         }
         Finding::Ended(_) if kkt.passes(options) => (
             Status::Optimal,
-            format!("Optimal: the optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).", errors()),
+            format!(
+                "Optimal: the optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).",
+                errors()
+            ),
         ),
         Finding::Ended(Ending::Limit(limit)) => {
             let status = match limit {
@@ -163,7 +201,13 @@ fn verdict(names: &dyn Names, program: &Program, finding: &Finding, kkt: Kkt, op
             } else {
                 ("OptimalityTolerance", options.optimality_tolerance)
             };
-            (Status::Inaccurate, format!("The method made no further progress, and its best point misses FERROPT.{option} = {tolerance:e} ({}).", errors()))
+            (
+                Status::Inaccurate,
+                format!(
+                    "The method made no further progress, and its best point misses FERROPT.{option} = {tolerance:e} ({}).",
+                    errors()
+                ),
+            )
         }
     }
 }

@@ -38,7 +38,13 @@ pub fn resting_point(program: &Program) -> Point {
     Point::zero(program.variable_count(), program.row_count()).tidied(program)
 }
 
-pub fn attempt(program: &Program, method: Method, options: &Options, persistent: bool, progress: &mut Progress) -> Result<Attempt> {
+pub fn attempt(
+    program: &Program,
+    method: Method,
+    options: &Options,
+    persistent: bool,
+    progress: &mut Progress,
+) -> Result<Attempt> {
     let Some((mut reduced, postsolve)) = presolve(program, options.presolve, progress)? else {
         progress.note(|| "Presolve found signs of infeasibility or unboundedness.".into());
         return Ok(Attempt::new(program, resting_point(program), Ending::Stalled, options));
@@ -49,7 +55,8 @@ pub fn attempt(program: &Program, method: Method, options: &Options, persistent:
     let undo = |point: Point| postsolve.undo(&scaling.undo(point)).tidied(program);
     let excess = |point: Point| check::errors(program, &undo(point)).excess(options);
 
-    let mut task = Task { options, progress, excess: &excess, objective_scale: scaling.objective, persistent };
+    let mut task =
+        Task { options, progress, excess: &excess, objective_scale: scaling.objective, persistent };
     let (point, ending) = match method {
         _ if reduced.variable_count() == 0 => (resting_point(&reduced), Ending::Converged),
         Method::Interior(factorisation) => interior::solve(&reduced, factorisation, &mut task)?,
@@ -58,5 +65,10 @@ pub fn attempt(program: &Program, method: Method, options: &Options, persistent:
 }
 
 pub fn sizes(program: &Program) -> String {
-    format!("{} variables, {} rows, {} entries", program.variable_count(), program.row_count(), program.matrix.nnz())
+    format!(
+        "{} variables, {} rows, {} entries",
+        program.variable_count(),
+        program.row_count(),
+        program.matrix.nnz()
+    )
 }

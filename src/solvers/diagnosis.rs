@@ -4,8 +4,8 @@ use super::attempt::{Attempt, Method, attempt};
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns};
 use crate::linalg::vector::{larger, max_abs};
-use crate::model::certificate::{self, Certificate, recession_cone};
-use crate::model::check::{self, RowValues};
+use crate::model::certificate::{self, Certificate, ray_conditions, recession_cone, row_units};
+use crate::model::check;
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::progress::{Ending, Phase, Progress};
@@ -14,8 +14,17 @@ use crate::model::progress::{Ending, Phase, Progress};
 const RAY_TOLERANCE: f64 = 1e-9;
 
 /// A proof that there is no solution, with a point of least violation.
-pub fn diagnose(program: &Program, method: Method, options: &Options, progress: &mut Progress) -> Result<Option<(Point, Certificate)>> {
-    let strict = Options { feasibility_tolerance: RAY_TOLERANCE, optimality_tolerance: RAY_TOLERANCE, ..options.clone() };
+pub fn diagnose(
+    program: &Program,
+    method: Method,
+    options: &Options,
+    progress: &mut Progress,
+) -> Result<Option<(Point, Certificate)>> {
+    let strict = Options {
+        feasibility_tolerance: RAY_TOLERANCE,
+        optimality_tolerance: RAY_TOLERANCE,
+        ..options.clone()
+    };
     let mut solve = |auxiliary: &Program, phase: Phase, purpose: &str| -> Result<Attempt> {
         progress.note(|| format!("Looking for {purpose}."));
         progress.phase = phase;
@@ -29,7 +38,9 @@ pub fn diagnose(program: &Program, method: Method, options: &Options, progress: 
     if let Some(proof) = certificate::infeasibility(program, &nearest.point.y) {
         return Ok(Some((point, proof)));
     }
-    if matches!(nearest.ending, Ending::Limit(_)) || check::errors(program, &point).primal > options.feasibility_tolerance {
+    if matches!(nearest.ending, Ending::Limit(_))
+        || check::errors(program, &point).primal > options.feasibility_tolerance
+    {
         return Ok(None);
     }
     let ray = solve(&steepest_ray(program), Phase::Ray, "a ray along which the objective improves")?;
@@ -40,17 +51,16 @@ pub fn diagnose(program: &Program, method: Method, options: &Options, progress: 
 /// The multipliers of the rows are a Farkas ray if that sum is positive.
 fn least_violation(program: &Program) -> Program {
     let n = program.variable_count();
-    let sizes = RowValues::linear(&program.matrix, &vec![0.0; n]).largest_coefficients;
+
     let mut matrix = ColumnBuilder::new(program.row_count());
     for j in 0..n {
         matrix.push_column(program.matrix.entries(j));
     }
     let (mut cost, mut bounds) = (vec![0.0; n], program.bounds.clone());
-    for (i, &size) in sizes.iter().enumerate() {
+    for (i, &size) in row_units(program).iter().enumerate() {
         for sign in [1.0, -1.0] {
-            let bound = program.rows.side(i, sign);
-            if bound.is_finite() {
-                matrix.push_column([(i, sign * if size > 0.0 { size } else { check::unit(bound.abs()) })]);
+            if program.rows.side(i, sign).is_finite() {
+                matrix.push_column([(i, sign * size)]);
                 cost.push(1.0);
                 bounds.push((0.0, f64::INFINITY));
             }
@@ -61,13 +71,11 @@ fn least_violation(program: &Program) -> Program {
 
 /// Minimises the slope over the directions of no curvature that no constraint blocks, within a box.
 fn steepest_ray(program: &Program) -> Program {
-    let (m, n) = program.matrix.shape();
-    let mut matrix = ColumnBuilder::new(m + n);
-    for j in 0..n {
-        matrix.push_column(program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))));
-    }
-    let rows = recession_cone(&program.rows).iter().chain(std::iter::repeat_n((0.0, 0.0), n)).collect();
-    let bounds: Bounds = recession_cone(&program.bounds).iter().map(|(lower, upper)| (larger(lower, -1.0), upper.min(1.0))).collect();
+    let (matrix, rows) = ray_conditions(program);
+    let bounds: Bounds = recession_cone(&program.bounds)
+        .iter()
+        .map(|(lower, upper)| (larger(lower, -1.0), upper.min(1.0)))
+        .collect();
     let size = max_abs(&program.cost).max(f64::MIN_POSITIVE);
-    Program::linear(program.cost.iter().map(|c| c / size).collect(), matrix.finish(), bounds, rows)
+    Program::linear(program.cost.iter().map(|c| c / size).collect(), matrix, bounds, rows)
 }

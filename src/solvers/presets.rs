@@ -16,9 +16,21 @@ pub struct Solver {
 }
 
 const SOLVERS: &[Solver] = &[
-    Solver { name: "auto", method: Method::Interior(Factorisation::Cholesky), purpose: "the default for the problem's class" },
-    Solver { name: "ipm_pc_chol", method: Method::Interior(Factorisation::Cholesky), purpose: "interior-point method on sparse Cholesky" },
-    Solver { name: "ipm_pc_lu", method: Method::Interior(Factorisation::Lu), purpose: "interior-point method on sparse LU" },
+    Solver {
+        name: "auto",
+        method: Method::Interior(Factorisation::Cholesky),
+        purpose: "the default for the problem's class",
+    },
+    Solver {
+        name: "ipm_pc_chol",
+        method: Method::Interior(Factorisation::Cholesky),
+        purpose: "interior-point method on sparse Cholesky",
+    },
+    Solver {
+        name: "ipm_pc_lu",
+        method: Method::Interior(Factorisation::Lu),
+        purpose: "interior-point method on sparse LU",
+    },
 ];
 
 impl Solver {

@@ -35,7 +35,9 @@ impl Row<'_> {
         let rhs = self.rhs.unwrap_or(0.0);
         match (self.kind, self.range) {
             (RowKind::Free, _) => (-INF, INF),
-            (RowKind::Equal, range) => (rhs + range.unwrap_or(0.0).min(0.0), rhs + range.unwrap_or(0.0).max(0.0)),
+            (RowKind::Equal, range) => {
+                (rhs + range.unwrap_or(0.0).min(0.0), rhs + range.unwrap_or(0.0).max(0.0))
+            }
             (RowKind::AtMost, range) => (range.map_or(-INF, |range| rhs - range.abs()), rhs),
             (RowKind::AtLeast, range) => (rhs, range.map_or(INF, |range| rhs + range.abs())),
         }
@@ -124,7 +126,13 @@ impl<'a> Builder<'a> {
         if self.column_numbers.insert(name, self.columns.len()).is_some() {
             return Err(format!("the column {} appears again after other columns", quoted(name)));
         }
-        self.columns.push(Column { name, start: self.entries.len(), lower: None, upper: INF, integer: self.within_integer_markers });
+        self.columns.push(Column {
+            name,
+            start: self.entries.len(),
+            lower: None,
+            upper: INF,
+            integer: self.within_integer_markers,
+        });
         Ok(())
     }
 
@@ -157,7 +165,10 @@ impl<'a> Builder<'a> {
     }
 
     pub fn set_bound(&mut self, kind: &str, set: &'a str, column: &str, value: Option<f64>) -> LineResult {
-        let &j = self.column_numbers.get(column).ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(column)))?;
+        let &j = self
+            .column_numbers
+            .get(column)
+            .ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(column)))?;
         if !self.is_first_set("BOUNDS", set) {
             return Ok(());
         }
@@ -188,7 +199,8 @@ impl<'a> Builder<'a> {
         }
         let first = *self.sets.entry(section).or_insert(set);
         if set != first && !self.warnings.iter().any(|warning| warning.starts_with(section)) {
-            self.warnings.push(format!("{section} has several sets; only the first, {}, was read.", quoted(first)));
+            self.warnings
+                .push(format!("{section} has several sets; only the first, {}, was read.", quoted(first)));
         }
         set == first
     }
@@ -204,7 +216,8 @@ impl<'a> Builder<'a> {
         let mut problem = Problem::new(vec![0.0; self.columns.len()]);
         let mut matrix = ColumnBuilder::with_capacity(self.rows.len(), self.entries.len());
         for (j, column) in self.columns.iter().enumerate() {
-            let entries = &self.entries[column.start..self.columns.get(j + 1).map_or(self.entries.len(), |next| next.start)];
+            let entries = &self.entries
+                [column.start..self.columns.get(j + 1).map_or(self.entries.len(), |next| next.start)];
             problem.cost[j] = entries.iter().find(|entry| entry.0 == objective).map_or(0.0, |entry| entry.1);
             let in_rows = entries.iter().filter(|&&(i, a)| i != objective && a != 0.0);
             matrix.push_column(in_rows.map(|&(i, a)| (i - usize::from(i > objective), a)));

@@ -3,6 +3,8 @@
 mod builder;
 mod fields;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use read::read;

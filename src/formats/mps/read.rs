@@ -22,7 +22,9 @@ enum Section {
 /// Tries the free layout, then the fixed one. Of two failures, the later in the file is reported.
 pub fn read(text: &str) -> Result<Loaded> {
     read_as(text, Layout::Free)
-        .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free }))
+        .or_else(|free| {
+            read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
+        })
         .map_err(|(line, cause)| Error::at_line(line, cause))
 }
 
@@ -51,15 +53,21 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
     if line.starts_with([' ', '\t']) {
         return None;
     }
-    let (keyword, rest) = line.split_once([' ', '\t']).map_or((line, ""), |(keyword, rest)| (keyword, rest.trim()));
-    let in_preamble = matches!(current, Section::Name | Section::Sense | Section::ObjectiveName | Section::Rows);
+    let (keyword, rest) =
+        line.split_once([' ', '\t']).map_or((line, ""), |(keyword, rest)| (keyword, rest.trim()));
+    let in_preamble =
+        matches!(current, Section::Name | Section::Sense | Section::ObjectiveName | Section::Rows);
     let section = match keyword.to_ascii_uppercase().as_str() {
         "NAME" if in_preamble => {
             builder.set_name(rest);
             Section::Name
         }
-        "OBJSENSE" | "OBJSENS" if !rest.is_empty() => return Some(builder.set_sense(rest).map(|()| Section::Sense)),
-        "OBJNAME" if !rest.is_empty() => return Some(builder.set_objective_name(rest).map(|()| Section::ObjectiveName)),
+        "OBJSENSE" | "OBJSENS" if !rest.is_empty() => {
+            return Some(builder.set_sense(rest).map(|()| Section::Sense));
+        }
+        "OBJNAME" if !rest.is_empty() => {
+            return Some(builder.set_objective_name(rest).map(|()| Section::ObjectiveName));
+        }
         _ if !rest.is_empty() && current != Section::Name && !is_unsupported(keyword) => return None,
         "MAX" | "MAXIMIZE" | "MIN" | "MINIMIZE" if current == Section::Sense => return None,
         "OBJSENSE" | "OBJSENS" => Section::Sense,
@@ -70,14 +78,27 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
         "RANGES" => Section::Ranges,
         "BOUNDS" => Section::Bounds,
         "ENDATA" => Section::End,
-        _ if is_unsupported(keyword) => return Some(Err(format!("the section {} is not supported", quoted(keyword)))),
+        _ if is_unsupported(keyword) => {
+            return Some(Err(format!("the section {} is not supported", quoted(keyword))));
+        }
         _ => return Some(Err(format!("{} is not a section of an MPS file", quoted(keyword)))),
     };
     Some(Ok(section))
 }
 
 fn is_unsupported(keyword: &str) -> bool {
-    const EXTENSIONS: [&str; 10] = ["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS"];
+    const EXTENSIONS: [&str; 10] = [
+        "QUADOBJ",
+        "QMATRIX",
+        "QSECTION",
+        "QCMATRIX",
+        "CSECTION",
+        "SOS",
+        "INDICATORS",
+        "LAZYCONS",
+        "USERCUTS",
+        "GENCONS",
+    ];
     EXTENSIONS.iter().any(|name| name.eq_ignore_ascii_case(keyword))
 }
 
@@ -91,7 +112,9 @@ fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>
         (Section::Sense | Section::ObjectiveName, _) => wrong_shape("one word"),
         (Section::Rows, [kind, name]) => builder.add_row(kind, name),
         (Section::Rows, _) => wrong_shape("a row's type and name"),
-        (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => builder.marker(kind),
+        (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => {
+            builder.marker(kind)
+        }
         (Section::Columns, [column]) => builder.select_column(column),
         (Section::Columns, [column, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
             builder.select_column(column)?;
@@ -102,13 +125,23 @@ fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>
             // The name of the set may be left out.
             let (set, pairs) = fields.split_at(fields.len() % 2);
             let set = set.first().copied().unwrap_or_default();
-            for_pairs(pairs, |row, value| if section == Section::Rhs { builder.set_rhs(set, row, value) } else { builder.set_range(set, row, value) })
+            for_pairs(pairs, |row, value| {
+                if section == Section::Rhs {
+                    builder.set_rhs(set, row, value)
+                } else {
+                    builder.set_range(set, row, value)
+                }
+            })
         }
         (Section::Rhs | Section::Ranges, _) => wrong_shape("a set, then one or two pairs of row and value"),
-        (Section::Bounds, [kind, set, column, value]) => builder.set_bound(kind, set, column, Some(number(value)?)),
+        (Section::Bounds, [kind, set, column, value]) => {
+            builder.set_bound(kind, set, column, Some(number(value)?))
+        }
         (Section::Bounds, [kind, column]) => builder.set_bound(kind, "", column, None),
         (Section::Bounds, [kind, first, second]) => match number(second) {
-            Ok(value) if builder.knows(first) && (takes_value(kind) || !builder.knows(second)) => builder.set_bound(kind, "", first, Some(value)),
+            Ok(value) if builder.knows(first) && (takes_value(kind) || !builder.knows(second)) => {
+                builder.set_bound(kind, "", first, Some(value))
+            }
             _ => builder.set_bound(kind, first, second, None),
         },
         (Section::Bounds, _) => wrong_shape("a bound's type, set, column and value"),

@@ -12,16 +12,27 @@ use crate::model::program::Program;
 pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
     let program = problem.to_program()?;
     if let Some(i) = program.rows.iter().position(|(lower, upper)| lower > upper) {
-        return Err(Error::Value(format!("MPS cannot hold {}, whose lower bound exceeds its upper bound.", problem.describe_row(i, program.row_count()))));
+        return Err(Error::Value(format!(
+            "MPS cannot hold {}, whose lower bound exceeds its upper bound.",
+            problem.describe_row(i, program.row_count())
+        )));
     }
     let mut warnings = Vec::new();
     let rows = usable_names(&problem.row_names, program.row_count(), "R", "row", &mut warnings);
-    let columns = usable_names(&problem.variable_names, program.variable_count(), "C", "variable", &mut warnings);
+    let columns =
+        usable_names(&problem.variable_names, program.variable_count(), "C", "variable", &mut warnings);
     let mut objective = String::from("COST");
     while rows.contains(&objective) {
         objective.push('_');
     }
-    let mut writer = Writer { problem, program: &program, rows: &rows, columns: &columns, objective: &objective, text: String::new() };
+    let mut writer = Writer {
+        problem,
+        program: &program,
+        rows: &rows,
+        columns: &columns,
+        objective: &objective,
+        text: String::new(),
+    };
     writer.preamble();
     writer.columns();
     writer.right_hand_sides();
@@ -31,9 +42,17 @@ pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
 }
 
 /// The given names with blanks replaced, or numbered ones if that leaves them unusable.
-fn usable_names(given: &[String], count: usize, prefix: &str, kind: &str, warnings: &mut Vec<String>) -> Vec<String> {
-    let names: Vec<String> = given.iter().map(|name| name.replace(|c: char| c.is_whitespace() || c.is_control(), "_")).collect();
-    let distinct: HashSet<&String> = names.iter().filter(|name| !name.is_empty() && !name.starts_with(['*', '\''])).collect();
+fn usable_names(
+    given: &[String],
+    count: usize,
+    prefix: &str,
+    kind: &str,
+    warnings: &mut Vec<String>,
+) -> Vec<String> {
+    let names: Vec<String> =
+        given.iter().map(|name| name.replace(|c: char| c.is_whitespace() || c.is_control(), "_")).collect();
+    let distinct: HashSet<&String> =
+        names.iter().filter(|name| !name.is_empty() && !name.starts_with(['*', '\''])).collect();
     if names.len() == count && distinct.len() == count {
         if names != given {
             warnings.push(format!("Blanks in {kind} names were written as underscores."));
@@ -122,8 +141,14 @@ impl Writer<'_> {
 
     fn right_hand_sides(&mut self) {
         self.header("RHS");
-        let sides = self.rows.iter().map(String::as_str).zip(self.program.rows.iter().map(|bounds| row_form(bounds).1));
-        for (name, rhs) in [(self.objective, -self.problem.constant)].into_iter().chain(sides).filter(|side| side.1 != 0.0) {
+        let sides = self
+            .rows
+            .iter()
+            .map(String::as_str)
+            .zip(self.program.rows.iter().map(|bounds| row_form(bounds).1));
+        for (name, rhs) in
+            [(self.objective, -self.problem.constant)].into_iter().chain(sides).filter(|side| side.1 != 0.0)
+        {
             self.line(&["", "RHS", name, &digits(rhs)]);
         }
         let widths = self.rows.iter().zip(self.program.rows.iter().map(|(lower, upper)| upper - lower));

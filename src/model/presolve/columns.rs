@@ -46,7 +46,12 @@ impl Presolver<'_> {
         let column: Vec<(usize, f64)> = self.matrix.column(j).collect();
         for &(i, a) in &column {
             let entries = self.postsolve.store(self.matrix.row(i).filter(|entry| entry.0 != j));
-            self.postsolve.push(Step::RowMetByColumn { column: j, coefficient: a, bounds: self.row_bounds.get(i), entries });
+            self.postsolve.push(Step::RowMetByColumn {
+                column: j,
+                coefficient: a,
+                bounds: self.row_bounds.get(i),
+                entries,
+            });
             self.remove_row(i);
         }
         self.fix_column(j, self.bounds.nearest(j, 0.0));
@@ -80,9 +85,12 @@ impl Presolver<'_> {
 
     /// What the sides of the rows, and their singleton columns, allow the multipliers to be.
     fn multiplier_bounds(&self) -> Bounds {
-        let signs = |(lower, upper): (f64, f64)| (if upper < INF { -INF } else { 0.0 }, if lower > -INF { INF } else { 0.0 });
+        let signs = |(lower, upper): (f64, f64)| {
+            (if upper < INF { -INF } else { 0.0 }, if lower > -INF { INF } else { 0.0 })
+        };
         let mut multipliers: Bounds = self.row_bounds.iter().map(signs).collect();
-        for j in (0..self.cost.len()).filter(|&j| self.matrix.column_length(j) == 1 && !self.is_quadratic(j)) {
+        for j in (0..self.cost.len()).filter(|&j| self.matrix.column_length(j) == 1 && !self.is_quadratic(j))
+        {
             let (i, a) = self.matrix.entry(Axis::Column, j, 0);
             let (least_z, greatest_z) = signs(self.bounds.get(j));
             let (least, greatest) = over((self.cost[j] - greatest_z, self.cost[j] - least_z), a);

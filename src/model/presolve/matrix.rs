@@ -36,7 +36,8 @@ impl DynamicMatrix {
             row_lengths[i] += 1;
         }
         let column_lengths = (0..matrix.width()).map(|j| matrix.span(j).len());
-        let mut dynamic = Self { lines: [Lists::with_capacities(row_lengths), Lists::with_capacities(column_lengths)] };
+        let mut dynamic =
+            Self { lines: [Lists::with_capacities(row_lengths), Lists::with_capacities(column_lengths)] };
         for j in 0..matrix.width() {
             for (i, a) in matrix.entries(j) {
                 dynamic.insert(i, j, a);
@@ -46,7 +47,11 @@ impl DynamicMatrix {
     }
 
     #[inline]
-    pub fn line(&self, axis: Axis, k: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + use<'_> {
+    pub fn line(
+        &self,
+        axis: Axis,
+        k: usize,
+    ) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + use<'_> {
         self.lines[axis as usize].get(k).iter().map(|entry| (entry.index as usize, entry.value))
     }
 
@@ -84,7 +89,8 @@ impl DynamicMatrix {
     /// Adds to entry (i, j). A sum that cancels is removed.
     pub fn add(&mut self, i: usize, j: usize, change: f64) {
         const CANCELLATION: f64 = 1e-13;
-        let (axis, k, index) = if self.row_length(i) < self.column_length(j) { (Axis::Row, i, j) } else { (Axis::Column, j, i) };
+        let (axis, k, index) =
+            if self.row_length(i) < self.column_length(j) { (Axis::Row, i, j) } else { (Axis::Column, j, i) };
         let Some(position) = self.line(axis, k).position(|entry| entry.0 == index) else {
             return self.insert(i, j, change);
         };
@@ -118,7 +124,8 @@ impl DynamicMatrix {
     fn remove_half(&mut self, axis: Axis, k: usize, position: usize) {
         self.lines[axis as usize].swap_remove(k, position);
         if let Some(&moved) = self.lines[axis as usize].get(k).get(position) {
-            self.lines[axis.other() as usize].get_mut(moved.index as usize)[moved.twin as usize].twin = position as u32;
+            self.lines[axis.other() as usize].get_mut(moved.index as usize)[moved.twin as usize].twin =
+                position as u32;
         }
     }
 }

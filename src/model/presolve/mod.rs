@@ -24,7 +24,11 @@ const WORTHWHILE_SHARE: f64 = 0.02;
 
 /// None if the program appears to be infeasible or unbounded. Unless `thorough`, only what no
 /// method could digest goes: fixed variables, and rows without entries or bounds.
-pub fn presolve(program: &Program, thorough: bool, progress: &mut Progress) -> Result<Option<(Program, Postsolve)>> {
+pub fn presolve(
+    program: &Program,
+    thorough: bool,
+    progress: &mut Progress,
+) -> Result<Option<(Program, Postsolve)>> {
     let mut presolver = Presolver::new(program);
     let stages: &[Stage] = if thorough { THOROUGH } else { &[Stage::Once(|p| p.remove_idle())] };
     for stage in stages {

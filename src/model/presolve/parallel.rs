@@ -19,7 +19,8 @@ impl Presolver<'_> {
         self.for_parallel_lines(Axis::Row, |presolver, Pair { first, second, ratio }| {
             let implied = over(presolver.row_bounds.get(second), ratio);
             presolver.shift_size[first] += presolver.shift_size[second] / ratio.abs();
-            let (bounds, sides) = intersect(presolver.row_bounds.get(first), implied, presolver.shift_size[first])?;
+            let (bounds, sides) =
+                intersect(presolver.row_bounds.get(first), implied, presolver.shift_size[first])?;
             presolver.postsolve.push(Step::ParallelRows { kept: first, removed: second, ratio, sides });
             presolver.set_row_bounds(first, bounds);
             presolver.remove_row(second);
@@ -46,7 +47,13 @@ impl Presolver<'_> {
 
     fn merge_columns(&mut self, Pair { first, second, ratio }: Pair) {
         let (kept_bounds, removed_bounds) = (self.bounds.get(first), self.bounds.get(second));
-        self.postsolve.push(Step::ParallelColumns { kept: first, removed: second, ratio, kept_bounds, removed_bounds });
+        self.postsolve.push(Step::ParallelColumns {
+            kept: first,
+            removed: second,
+            ratio,
+            kept_bounds,
+            removed_bounds,
+        });
         let (least, greatest) = times(ratio, removed_bounds);
         self.remove_column(second);
         self.set_bounds(first, (kept_bounds.0 + least, kept_bounds.1 + greatest));
@@ -55,7 +62,8 @@ impl Presolver<'_> {
     /// Lowering `second` while `first` makes up for it saves `surplus` for each unit. If one of
     /// the two can go on without end, the other reaches its bound.
     fn fix_the_dearer(&mut self, Pair { first, second, ratio }: Pair, surplus: f64) {
-        let (first_stop, second_stop) = (self.bounds.side(first, -ratio * surplus), self.bounds.side(second, surplus));
+        let (first_stop, second_stop) =
+            (self.bounds.side(first, -ratio * surplus), self.bounds.side(second, surplus));
         match (first_stop.is_finite(), second_stop.is_finite()) {
             (false, true) => self.fix_column(second, second_stop),
             (true, false) => self.fix_column(first, first_stop),
@@ -63,10 +71,19 @@ impl Presolver<'_> {
         }
     }
 
-    fn for_parallel_lines(&mut self, axis: Axis, mut treat: impl FnMut(&mut Self, Pair) -> Reduction) -> Reduction {
-        let (count, across) = if axis == Axis::Row { (self.row_bounds.len(), self.cost.len()) } else { (self.cost.len(), self.row_bounds.len()) };
+    fn for_parallel_lines(
+        &mut self,
+        axis: Axis,
+        mut treat: impl FnMut(&mut Self, Pair) -> Reduction,
+    ) -> Reduction {
+        let (count, across) = if axis == Axis::Row {
+            (self.row_bounds.len(), self.cost.len())
+        } else {
+            (self.cost.len(), self.row_bounds.len())
+        };
         let present = (0..count).filter(|&k| self.matrix.length(axis, k) > 0);
-        let mut hashed: Vec<(u64, usize)> = present.map(|k| (direction_hash(self.matrix.line(axis, k)), k)).collect();
+        let mut hashed: Vec<(u64, usize)> =
+            present.map(|k| (direction_hash(self.matrix.line(axis, k)), k)).collect();
         hashed.sort_unstable();
         let mut scattered = vec![0.0; across];
         let mut distinct = Vec::new();
@@ -92,7 +109,8 @@ impl Presolver<'_> {
         let (index, value) = second.clone().next().filter(|_| first.len() == second.len())?;
         first.clone().for_each(|(k, a)| scattered[k] = a);
         let ratio = value / scattered[index];
-        let parallel = ratio.is_normal() && second.clone().all(|(k, a)| (a - ratio * scattered[k]).abs() <= EQUALITY * a.abs());
+        let parallel = ratio.is_normal()
+            && second.clone().all(|(k, a)| (a - ratio * scattered[k]).abs() <= EQUALITY * a.abs());
         first.for_each(|(k, _)| scattered[k] = 0.0);
         parallel.then_some(ratio)
     }

@@ -51,8 +51,12 @@ impl Presolver<'_> {
             (true, true) => self.remove_row(i),
             _ if least_over(upper) >= -EQUALITY => self.force(i, -1.0),
             _ if greatest_over(lower) <= EQUALITY => self.force(i, 1.0),
-            (true, false) if lower.is_finite() && lower < upper => self.set_row_bounds(i, (f64::NEG_INFINITY, upper)),
-            (false, true) if upper.is_finite() && lower < upper => self.set_row_bounds(i, (lower, f64::INFINITY)),
+            (true, false) if lower.is_finite() && lower < upper => {
+                self.set_row_bounds(i, (f64::NEG_INFINITY, upper))
+            }
+            (false, true) if upper.is_finite() && lower < upper => {
+                self.set_row_bounds(i, (lower, f64::INFINITY))
+            }
             _ => {}
         }
         Ok(())
@@ -77,7 +81,9 @@ impl Presolver<'_> {
         let matrix = self.extract(Axis::Row, &equations, &self.columns.survivors());
         let work_limit = DEPENDENCE_WORK_PER_ENTRY * matrix.nnz() as f64;
         // Contradictory equations stay, for the diagnosis to confirm.
-        if let Some(dependent) = dependent_equations(matrix, &gather(&self.row_bounds.lower, &equations), work_limit) {
+        if let Some(dependent) =
+            dependent_equations(matrix, &gather(&self.row_bounds.lower, &equations), work_limit)
+        {
             for k in dependent.redundant {
                 self.remove_row(equations[k]);
             }
@@ -88,8 +94,10 @@ impl Presolver<'_> {
     /// Peels off, again and again, the equations with a variable that no other one has: they
     /// are independent, and often they are all.
     fn equations_without_private_variable(&self) -> Vec<usize> {
-        let mut remains: Vec<bool> = (0..self.row_bounds.len()).map(|i| self.rows.alive[i] && self.row_bounds.is_fixed(i)).collect();
-        let mut counts: Vec<usize> = (0..self.cost.len()).map(|j| self.matrix.column(j).filter(|e| remains[e.0]).count()).collect();
+        let mut remains: Vec<bool> =
+            (0..self.row_bounds.len()).map(|i| self.rows.alive[i] && self.row_bounds.is_fixed(i)).collect();
+        let mut counts: Vec<usize> =
+            (0..self.cost.len()).map(|j| self.matrix.column(j).filter(|e| remains[e.0]).count()).collect();
         let mut private: Vec<usize> = (0..counts.len()).filter(|&j| counts[j] == 1).collect();
         while let Some(j) = private.pop() {
             let Some((i, _)) = self.matrix.column(j).find(|e| remains[e.0]) else { continue };

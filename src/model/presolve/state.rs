@@ -65,7 +65,11 @@ impl Extreme {
     /// The sum without one of its terms, if that is finite and has not lost its digits to it.
     pub fn without(&self, term: f64) -> Option<f64> {
         match (self.infinite_terms, term.is_finite()) {
-            (0, true) if term.abs() <= 1e6 * (self.term_size - term.abs()) || term.abs() == self.term_size => Some(self.finite_sum - term),
+            (0, true)
+                if term.abs() <= 1e6 * (self.term_size - term.abs()) || term.abs() == self.term_size =>
+            {
+                Some(self.finite_sum - term)
+            }
             (1, false) => Some(self.finite_sum),
             _ => None,
         }
@@ -302,7 +306,14 @@ impl<'a> Presolver<'a> {
 
     /// Narrows the bounds of column j to what `row`, in which it has coefficient `a`, implies.
     /// `size` is that of the terms from which `implied` was computed.
-    pub fn tighten_from_row(&mut self, j: usize, row: usize, a: f64, implied: (f64, f64), size: f64) -> Reduction {
+    pub fn tighten_from_row(
+        &mut self,
+        j: usize,
+        row: usize,
+        a: f64,
+        implied: (f64, f64),
+        size: f64,
+    ) -> Reduction {
         let (bounds, sides) = intersect(self.bounds.get(j), implied, size)?;
         if sides.lower || sides.upper {
             let entries = self.postsolve.store(self.matrix.row(row).filter(|entry| entry.0 != j));

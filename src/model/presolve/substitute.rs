@@ -16,8 +16,11 @@ impl Presolver<'_> {
     /// An equation in two variables: the bounds of one move to the other, which replaces it.
     pub fn substitute_doubleton(&mut self, i: usize) -> Reduction {
         let [first, second] = [0, 1].map(|position| self.matrix.entry(Axis::Row, i, position));
-        let can_go = |(j, a): (usize, f64), other: (usize, f64)| !self.is_quadratic(j) && a.abs() >= LEAST_SINGLETON_PIVOT * other.1.abs();
-        let choices = [(first, second), (second, first)].into_iter().filter(|&(going, staying)| can_go(going, staying));
+        let can_go = |(j, a): (usize, f64), other: (usize, f64)| {
+            !self.is_quadratic(j) && a.abs() >= LEAST_SINGLETON_PIVOT * other.1.abs()
+        };
+        let choices =
+            [(first, second), (second, first)].into_iter().filter(|&(going, staying)| can_go(going, staying));
         let Some(((j, a), (k, b))) = choices.min_by_key(|((j, _), _)| self.matrix.column_length(*j)) else {
             return Ok(());
         };
@@ -57,7 +60,11 @@ impl Presolver<'_> {
             let Some((i, a)) = equations.min_by_key(|&(i, _)| self.matrix.row_length(i)) else { continue };
             let row_length = self.matrix.row_length(i);
             let adds_entries = (row_length - 1) * (length - 1) > row_length + length - 1;
-            if !adds_entries && self.read(length) && self.is_implied_free(j) && self.is_stable_pivot(i, a, LEAST_PIVOT) {
+            if !adds_entries
+                && self.read(length)
+                && self.is_implied_free(j)
+                && self.is_stable_pivot(i, a, LEAST_PIVOT)
+            {
                 self.substitute(i, j, a);
             }
         }
@@ -85,7 +92,8 @@ impl Presolver<'_> {
     }
 
     fn is_stable_pivot(&mut self, i: usize, a: f64, least_share: f64) -> bool {
-        self.read(self.matrix.row_length(i)) && self.matrix.row(i).all(|(_, other)| a.abs() >= least_share * other.abs())
+        self.read(self.matrix.row_length(i))
+            && self.matrix.row(i).all(|(_, other)| a.abs() >= least_share * other.abs())
     }
 
     /// Whether the rows of column j, with the bounds of their other variables, imply its bounds.
@@ -98,8 +106,14 @@ impl Presolver<'_> {
             }
             let (i, a) = self.matrix.entry(Axis::Column, j, position);
             let (activity, (own_least, own_greatest)) = (self.activity(i), times(a, (lower, upper)));
-            let from = activity.greatest.without(own_greatest).map_or(f64::NEG_INFINITY, |rest| self.row_bounds.lower[i] - rest);
-            let to = activity.least.without(own_least).map_or(f64::INFINITY, |rest| self.row_bounds.upper[i] - rest);
+            let from = activity
+                .greatest
+                .without(own_greatest)
+                .map_or(f64::NEG_INFINITY, |rest| self.row_bounds.lower[i] - rest);
+            let to = activity
+                .least
+                .without(own_least)
+                .map_or(f64::INFINITY, |rest| self.row_bounds.upper[i] - rest);
             let (least, greatest) = over((from, to), a);
             lower_implied |= least >= lower - EQUALITY * lower.abs();
             upper_implied |= greatest <= upper + EQUALITY * upper.abs();
@@ -112,7 +126,15 @@ impl Presolver<'_> {
         let (rhs, cost) = (self.row_bounds.lower[i], self.cost[j]);
         let row_entries = self.postsolve.store(self.matrix.row(i).filter(|entry| entry.0 != j));
         let column_entries = self.postsolve.store(self.matrix.column(j).filter(|entry| entry.0 != i));
-        self.postsolve.push(Step::Substitution { row: i, column: j, coefficient: a, rhs, cost, row_entries, column_entries });
+        self.postsolve.push(Step::Substitution {
+            row: i,
+            column: j,
+            coefficient: a,
+            rhs,
+            cost,
+            row_entries,
+            column_entries,
+        });
         self.remove_row(i);
         self.remove_column(j);
 

@@ -28,18 +28,64 @@ impl Sides {
 
 /// A row that is merely dropped needs no step: its multiplier stays zero.
 pub enum Step {
-    FixedColumn { column: usize, value: f64, cost: f64, entries: Stored, curvature: Stored },
+    FixedColumn {
+        column: usize,
+        value: f64,
+        cost: f64,
+        entries: Stored,
+        curvature: Stored,
+    },
     /// `entries` are the row's others.
-    ImpliedBound { column: usize, row: usize, coefficient: f64, sides: Sides, entries: Stored },
+    ImpliedBound {
+        column: usize,
+        row: usize,
+        coefficient: f64,
+        sides: Sides,
+        entries: Stored,
+    },
     /// The multiplier has the sign `sign`.
-    ForcingRow { row: usize, sign: f64, entries: Stored },
-    RowMetByColumn { column: usize, coefficient: f64, bounds: (f64, f64), entries: Stored },
-    Substitution { row: usize, column: usize, coefficient: f64, rhs: f64, cost: f64, row_entries: Stored, column_entries: Stored },
-    SlackColumn { column: usize, row: usize, coefficient: f64, rhs: f64, entries: Stored },
+    ForcingRow {
+        row: usize,
+        sign: f64,
+        entries: Stored,
+    },
+    RowMetByColumn {
+        column: usize,
+        coefficient: f64,
+        bounds: (f64, f64),
+        entries: Stored,
+    },
+    Substitution {
+        row: usize,
+        column: usize,
+        coefficient: f64,
+        rhs: f64,
+        cost: f64,
+        row_entries: Stored,
+        column_entries: Stored,
+    },
+    SlackColumn {
+        column: usize,
+        row: usize,
+        coefficient: f64,
+        rhs: f64,
+        entries: Stored,
+    },
     /// removed = `ratio` × kept
-    ParallelRows { kept: usize, removed: usize, ratio: f64, sides: Sides },
+    ParallelRows {
+        kept: usize,
+        removed: usize,
+        ratio: f64,
+        sides: Sides,
+    },
     /// The kept variable stands for kept + `ratio` × removed.
-    ParallelColumns { kept: usize, removed: usize, ratio: f64, kept_bounds: (f64, f64), removed_bounds: (f64, f64) },
+    ParallelColumns {
+        kept: usize,
+        removed: usize,
+        ratio: f64,
+        kept_bounds: (f64, f64),
+        removed_bounds: (f64, f64),
+    },
 }
 
 pub struct Postsolve {
@@ -53,7 +99,14 @@ pub struct Postsolve {
 
 impl Postsolve {
     pub(super) fn new(variables: usize, rows: usize) -> Self {
-        Self { variables, rows, kept_columns: Vec::new(), kept_rows: Vec::new(), steps: Vec::new(), entries: Vec::new() }
+        Self {
+            variables,
+            rows,
+            kept_columns: Vec::new(),
+            kept_rows: Vec::new(),
+            steps: Vec::new(),
+            entries: Vec::new(),
+        }
     }
 
     pub(super) fn push(&mut self, step: Step) {
@@ -112,7 +165,9 @@ impl Postsolve {
             Step::ForcingRow { row, sign, entries } => {
                 // The least multiplier that gives every variable's own the right sign.
                 let needs = self.stored(entries).iter().map(|&(j, a)| (j, sign * point.z[j] / a));
-                if let Some((deciding, size)) = needs.filter(|need| need.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)) {
+                if let Some((deciding, size)) =
+                    needs.filter(|need| need.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))
+                {
                     self.raise_multiplier(row, sign * size, entries, point);
                     point.z[deciding] = 0.0;
                 }
@@ -138,8 +193,16 @@ impl Postsolve {
             Step::ParallelColumns { kept, removed, ratio, kept_bounds, removed_bounds } => {
                 // One of the two ends at a bound, so that a vertex stays a vertex.
                 let (sum, (least, greatest)) = (point.x[kept], times(ratio, removed_bounds));
-                let resting = [least, greatest].into_iter().filter(|v| v.is_finite()).min_by(|a, b| a.abs().total_cmp(&b.abs()));
-                let part = resting.unwrap_or(0.0).max(sum - kept_bounds.1).min(sum - kept_bounds.0).max(least).min(greatest);
+                let resting = [least, greatest]
+                    .into_iter()
+                    .filter(|v| v.is_finite())
+                    .min_by(|a, b| a.abs().total_cmp(&b.abs()));
+                let part = resting
+                    .unwrap_or(0.0)
+                    .max(sum - kept_bounds.1)
+                    .min(sum - kept_bounds.0)
+                    .max(least)
+                    .min(greatest);
                 (point.x[kept], point.x[removed]) = (sum - part, part / ratio);
                 point.z[removed] = ratio * point.z[kept];
             }

@@ -11,10 +11,10 @@ use crate::error::Result;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::lu::SymmetricLu;
 use crate::linalg::sparse::{Columns, SparseMatrix, scale_entries};
+use crate::linalg::tune;
 use crate::linalg::vector::all_finite;
 use crate::model::options::Options;
 use crate::model::progress::Progress;
-use crate::linalg::tune;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Factorisation {
@@ -43,22 +43,39 @@ pub struct DirectSolver<'a> {
 }
 
 impl<'a> DirectSolver<'a> {
-    pub fn new(form: &'a Form<'a>, factorisation: Factorisation, options: &Options, progress: &mut Progress) -> Result<Self> {
+    pub fn new(
+        form: &'a Form<'a>,
+        factorisation: Factorisation,
+        options: &Options,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         let partition = Partition::choose(form, options.newton_system, progress)?;
         let Partition { pattern, ordering, .. } = &partition;
         let factor = match factorisation {
-            Factorisation::Cholesky => Factor::Cholesky(Box::new(Cholesky::analyse(pattern, ordering, options.threads)?)),
-            Factorisation::Lu => Factor::Lu(Box::new(SymmetricLu::analyse(pattern, ordering, options.threads)?)),
+            Factorisation::Cholesky => {
+                Factor::Cholesky(Box::new(Cholesky::analyse(pattern, ordering, options.threads)?))
+            }
+            Factorisation::Lu => {
+                Factor::Lu(Box::new(SymmetricLu::analyse(pattern, ordering, options.threads)?))
+            }
         };
         let order = pattern.width();
-        progress.note(|| format!("Newton system: {}, order {order}, {:.3e} entries and {:.2e} flops in Cholesky form", partition.describe(), ordering.factor_entries, ordering.flops));
+        progress.note(|| {
+            format!(
+                "Newton system: {}, order {order}, {:.0} entries in its Cholesky factor",
+                partition.describe(),
+                ordering.factor_entries
+            )
+        });
         Ok(Self {
             form,
             factor,
             matrix: pattern.clone(),
             scales: vec![1.0; order],
             signs: (0..order).map(|k| if k < form.height() { 1 } else { -1 }).collect(),
-            hessian_diagonal: (0..form.width()).map(|j| form.curvature(j).find(|&(i, _)| i == j).map_or(0.0, |e| e.1)).collect(),
+            hessian_diagonal: (0..form.width())
+                .map(|j| form.curvature(j).find(|&(i, _)| i == j).map_or(0.0, |e| e.1))
+                .collect(),
             weights: vec![0.0; partition.eliminated.len()],
             work: vec![0.0; order],
             cursors: vec![0; partition.eliminated.len()],
@@ -70,7 +87,10 @@ impl<'a> DirectSolver<'a> {
     pub fn solves_per_factorisation(&self) -> f64 {
         let Partition { ordering, products, .. } = &self.partition;
         let sparse_factor = products + 4.0 * ordering.factor_entries;
-        (0.1 * ordering.flops + sparse_factor) / (2.0 * ordering.factor_entries + 2.0 * self.form.matrix.nnz() as f64 + 20.0 * self.form.width() as f64)
+        (0.1 * ordering.flops + sparse_factor)
+            / (2.0 * ordering.factor_entries
+                + 2.0 * self.form.matrix.nnz() as f64
+                + 20.0 * self.form.width() as f64)
     }
 
     /// `regularisation` scales R and the static part of D. False if the factorisation failed.
@@ -82,7 +102,8 @@ impl<'a> DirectSolver<'a> {
         }
         self.assemble_rows();
         let (partition, values) = (&self.partition, self.matrix.data_mut());
-        let floor = regularisation * if partition.kept.is_empty() { tune("DEL", 1e-14) } else { tune("DELK", 1e-10) };
+        let floor =
+            regularisation * if partition.kept.is_empty() { tune("DEL", 1e-14) } else { tune("DELK", 1e-10) };
         let relative = 1.0 + regularisation * tune("REL", 1e-15);
         let least = regularisation * tune("RHOK", 1e-12);
         for (k, scale) in self.scales.iter_mut().enumerate() {
@@ -137,7 +158,8 @@ impl<'a> DirectSolver<'a> {
         for (rhs, &j) in self.work[m..].iter_mut().zip(kept) {
             *rhs = -dx[j];
         }
-        let rescale = |work: &mut [f64]| work.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+        let rescale =
+            |work: &mut [f64]| work.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
         rescale(&mut self.work);
         match &mut self.factor {
             Factor::Cholesky(factor) => factor.solve(&mut self.work),
@@ -151,10 +173,5 @@ impl<'a> DirectSolver<'a> {
         for (&value, &j) in self.work[m..].iter().zip(kept) {
             dx[j] = value;
         }
-    }
-
-    /// Whether the first block of equations holds to rounding after every solve.
-    pub fn eliminates_all(&self) -> bool {
-        self.partition.kept.is_empty()
     }
 }

@@ -21,7 +21,8 @@ pub struct Form<'a> {
 
 impl<'a> Form<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut matrix = ColumnBuilder::with_capacity(program.row_count(), program.matrix.nnz() + program.row_count());
+        let mut matrix =
+            ColumnBuilder::with_capacity(program.row_count(), program.matrix.nnz() + program.row_count());
         for j in 0..program.variable_count() {
             matrix.push_column(program.matrix.entries(j));
         }
@@ -34,12 +35,23 @@ impl<'a> Form<'a> {
                 bounds.push((lower - rhs[i], upper - rhs[i]));
             }
         }
-        let finite = |values: &[f64]| -> Vec<usize> { (0..values.len()).filter(|&j| values[j].is_finite()).collect() };
+        let finite =
+            |values: &[f64]| -> Vec<usize> { (0..values.len()).filter(|&j| values[j].is_finite()).collect() };
         let (lower, upper) = (finite(&bounds.lower), finite(&bounds.upper));
-        let limits = lower.iter().map(|&j| bounds.lower[j]).chain(upper.iter().map(|&j| -bounds.upper[j])).collect();
+        let limits =
+            lower.iter().map(|&j| bounds.lower[j]).chain(upper.iter().map(|&j| -bounds.upper[j])).collect();
         let mut cost = program.cost.clone();
         cost.resize(bounds.len(), 0.0);
-        Self { program, matrix: matrix.finish(), rhs, cost, bounds, lower_count: lower.len(), bounded: [lower, upper].concat(), limits }
+        Self {
+            program,
+            matrix: matrix.finish(),
+            rhs,
+            cost,
+            bounds,
+            lower_count: lower.len(),
+            bounded: [lower, upper].concat(),
+            limits,
+        }
     }
 
     pub fn width(&self) -> usize {

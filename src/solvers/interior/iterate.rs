@@ -105,7 +105,8 @@ impl Residuals {
             self.dual[j] += sign * z[k];
             // What is left of a distant bound's residual is rounding, which no step can remove.
             let residual = form.limits[k] + t[k] - sign * x[j];
-            self.bounds[k] = if residual.abs() > 2.0 * f64::EPSILON * form.limits[k].abs() { residual } else { 0.0 };
+            self.bounds[k] =
+                if residual.abs() > 2.0 * f64::EPSILON * form.limits[k].abs() { residual } else { 0.0 };
         });
         (self.rows_norm, self.dual_norm) = (max_abs(&self.rows), max_abs(&self.dual));
         self.complementarity = dot(t, z);

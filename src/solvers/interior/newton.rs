@@ -6,10 +6,10 @@ use super::form::Form;
 use super::iterate::{Iterate, Residuals};
 use crate::error::Result;
 use crate::linalg::sparse::Columns;
+use crate::linalg::tune;
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs, scale};
 use crate::model::options::Options;
 use crate::model::progress::Progress;
-use crate::linalg::tune;
 
 /// Refinement stops after this many solves.
 const MOST_REFINEMENTS: usize = 8;
@@ -36,7 +36,12 @@ struct Tolerances {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(form: &'a Form<'a>, factorisation: Factorisation, options: &Options, progress: &mut Progress) -> Result<Self> {
+    pub fn new(
+        form: &'a Form<'a>,
+        factorisation: Factorisation,
+        options: &Options,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         Ok(Self {
             form,
             solver: DirectSolver::new(form, factorisation, options, progress)?,
@@ -78,7 +83,13 @@ impl<'a> Newton<'a> {
     }
 
     /// The direction that removes the residuals and changes the products t·z by `change`.
-    pub fn direction(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64], direction: &mut Iterate) {
+    pub fn direction(
+        &mut self,
+        iterate: &Iterate,
+        residuals: &Residuals,
+        change: &[f64],
+        direction: &mut Iterate,
+    ) {
         self.set_rhs(iterate, residuals, change);
         direction.x.copy_from_slice(&self.rhs);
         direction.y.copy_from_slice(&residuals.rows);
@@ -88,7 +99,9 @@ impl<'a> Newton<'a> {
 
     fn set_rhs(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64]) {
         self.rhs.copy_from_slice(&residuals.dual);
-        self.form.for_each_bound(|k, j, sign| self.rhs[j] += sign * (change[k] + iterate.z[k] * residuals.bounds[k]) * self.inverse_t[k]);
+        self.form.for_each_bound(|k, j, sign| {
+            self.rhs[j] += sign * (change[k] + iterate.z[k] * residuals.bounds[k]) * self.inverse_t[k]
+        });
     }
 
     /// Recovers dt and dz from dx.
@@ -102,7 +115,13 @@ impl<'a> Newton<'a> {
 
     /// Refines a direction until its error cannot hold the method back. Returns the errors before
     /// and after, as multiples of that size.
-    pub fn refine(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64], direction: &mut Iterate) -> (f64, f64) {
+    pub fn refine(
+        &mut self,
+        iterate: &Iterate,
+        residuals: &Residuals,
+        change: &[f64],
+        direction: &mut Iterate,
+    ) -> (f64, f64) {
         if !(all_finite(&direction.x) && all_finite(&direction.y)) {
             return (f64::INFINITY, f64::INFINITY);
         }
@@ -132,7 +151,10 @@ impl<'a> Newton<'a> {
             let harmless = relative_gap.min(gap / (1.0 + dot(partner, partner).sqrt()));
             (tune("TR", 0.03) * residual).max(tune("TG", 1e-3) * harmless).max(1e-15 * (1.0 + max_abs(own)))
         };
-        Tolerances { dual: tolerance(residuals.dual_norm, &iterate.y, &iterate.x), rows: tolerance(residuals.rows_norm, &iterate.x, &iterate.y) }
+        Tolerances {
+            dual: tolerance(residuals.dual_norm, &iterate.y, &iterate.x),
+            rows: tolerance(residuals.rows_norm, &iterate.x, &iterate.y),
+        }
     }
 
     /// error = (error - K (dx, dy)) / tolerances
@@ -142,7 +164,11 @@ impl<'a> Newton<'a> {
         for (j, error) in first.iter_mut().enumerate() {
             let barrier_term = self.diagonal[j] * dx[j];
             let residual = *error - barrier_term + self.form.matrix.column_dot(j, dy);
-            *error = if residual.abs() > 8.0 * f64::EPSILON * barrier_term.abs() { residual / tolerances.dual } else { 0.0 };
+            *error = if residual.abs() > 8.0 * f64::EPSILON * barrier_term.abs() {
+                residual / tolerances.dual
+            } else {
+                0.0
+            };
         }
         self.form.matrix.add_product(-1.0, dx, second);
         scale(tolerances.rows.recip(), second);

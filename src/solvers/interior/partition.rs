@@ -13,10 +13,10 @@ use crate::error::Result;
 use crate::linalg::memory;
 use crate::linalg::ordering::Ordering;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+use crate::linalg::tune;
 use crate::linalg::vector::{ABSENT, positions};
 use crate::model::options::NewtonSystem;
 use crate::model::progress::Progress;
-use crate::linalg::tune;
 
 /// A typical count of factorisations in a solve.
 const FACTORISATIONS: f64 = 25.0;
@@ -58,11 +58,14 @@ impl Partition {
     fn cheapest(form: &Form, progress: &mut Progress) -> Result<Self> {
         let mean_length = form.matrix.nnz() as f64 / form.width().max(1) as f64;
         let dense_length = DENSE_LENGTH.max(DENSE_RATIO * mean_length) as usize;
-        let mut candidates: Vec<Candidate> = [usize::MAX, dense_length, 1].map(|longest| Candidate::new(form, longest)).into();
+        let mut candidates: Vec<Candidate> =
+            [usize::MAX, dense_length, 1].map(|longest| Candidate::new(form, longest)).into();
         candidates.dedup_by_key(|candidate| candidate.kept.len());
         let fewest_kept = candidates[0].kept.len();
         let handicap = |kept: &[usize]| if kept.len() > fewest_kept { tune("ADV", ADVANTAGE) } else { 1.0 };
-        candidates.sort_by(|a, b| (handicap(&a.kept) * a.least_cost).total_cmp(&(handicap(&b.kept) * b.least_cost)));
+        candidates.sort_by(|a, b| {
+            (handicap(&a.kept) * a.least_cost).total_cmp(&(handicap(&b.kept) * b.least_cost))
+        });
 
         let mut best: Option<(f64, Self)> = None;
         let mut refusal = None;
@@ -70,11 +73,15 @@ impl Partition {
             progress.check_interrupt()?;
             let handicap = handicap(&candidate.kept);
             let price = ORDERING_FLOPS_PER_ENTRY * candidate.least_entries / FACTORISATIONS;
-            if best.as_ref().is_some_and(|(cost, _)| *cost <= handicap * candidate.least_cost + tune("PRICE", 5.0) * price) {
+            if best.as_ref().is_some_and(|(cost, _)| {
+                *cost <= handicap * candidate.least_cost + tune("PRICE", 5.0) * price
+            }) {
                 continue;
             }
             match candidate.analyse(form) {
-                Ok(partition) if best.as_ref().is_none_or(|(cost, _)| handicap * partition.cost() < *cost) => {
+                Ok(partition)
+                    if best.as_ref().is_none_or(|(cost, _)| handicap * partition.cost() < *cost) =>
+                {
                     best = Some((handicap * partition.cost(), partition));
                 }
                 Ok(_) => {}
@@ -86,7 +93,12 @@ impl Partition {
 
     /// Of one iteration, in flops of the factorisation.
     fn cost(&self) -> f64 {
-        iteration_cost(self.ordering.flops, self.ordering.factor_entries, self.pattern.width() as f64, self.products)
+        iteration_cost(
+            self.ordering.flops,
+            self.ordering.factor_entries,
+            self.pattern.width() as f64,
+            self.products,
+        )
     }
 
     pub fn describe(&self) -> String {
@@ -115,8 +127,8 @@ impl Candidate {
     /// Eliminates the uncoupled columns with at most `longest` entries.
     fn new(form: &Form, longest: usize) -> Self {
         let length = |&j: &usize| form.matrix.span(j).len() as f64;
-        let (kept, eliminated): (Vec<usize>, Vec<usize>) =
-            (0..form.width()).partition(|&j| form.matrix.span(j).len() > longest || form.curvature(j).any(|(i, _)| i != j));
+        let (kept, eliminated): (Vec<usize>, Vec<usize>) = (0..form.width())
+            .partition(|&j| form.matrix.span(j).len() > longest || form.curvature(j).any(|(i, _)| i != j));
         let products = eliminated.iter().map(length).map(|l| 0.5 * l * (l + 1.0)).sum();
         let clique = eliminated.iter().map(length).fold(0.0, f64::max);
         let order = (form.height() + kept.len()) as f64;
@@ -158,6 +170,13 @@ impl Candidate {
             pattern.push_column([(m + k, 0.0)].into_iter().chain(coupled));
         }
         let pattern = pattern.finish();
-        Ok(Partition { ordering: Ordering::minimum_degree(&pattern), kept, eliminated, eliminated_rows, pattern, products })
+        Ok(Partition {
+            ordering: Ordering::minimum_degree(&pattern),
+            kept,
+            eliminated,
+            eliminated_rows,
+            pattern,
+            products,
+        })
     }
 }

@@ -41,7 +41,11 @@ pub fn step(program: &Program, point: Point, progress: &mut Progress) -> Result<
 /// The share `eta` of the way to the boundary, but at most 1.
 pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> Result<f64> {
     if values.len() != changes.len() {
-        return Err(Error::Size(format!("The point has {} entries, but its direction has {}.", values.len(), changes.len())));
+        return Err(Error::Size(format!(
+            "The point has {} entries, but its direction has {}.",
+            values.len(),
+            changes.len()
+        )));
     }
     if !(eta > 0.0 && eta <= 1.0) {
         return Err(Error::Value(format!("eta must be above 0 and at most 1, but is {eta}.")));
@@ -52,7 +56,9 @@ pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> Result<f64> {
 
 fn require_positive(values: &[f64]) -> Result<()> {
     match values.iter().find(|v| !(v.is_finite() && **v > 0.0)) {
-        Some(value) => Err(Error::Value(format!("x and s must be positive and finite, but an entry is {value}."))),
+        Some(value) => {
+            Err(Error::Value(format!("x and s must be positive and finite, but an entry is {value}.")))
+        }
         None => Ok(()),
     }
 }

@@ -4,8 +4,8 @@ use super::form::Form;
 use super::iterate::Iterate;
 use super::newton::Newton;
 use crate::linalg::sparse::Columns;
-use crate::linalg::vector::{axpy, dot, max_abs};
 use crate::linalg::tune;
+use crate::linalg::vector::{axpy, dot, max_abs};
 
 pub fn mehrotra(form: &Form, newton: &mut Newton) -> Iterate {
     let mut start = Iterate::zero(form);

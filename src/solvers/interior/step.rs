@@ -4,9 +4,9 @@
 use super::form::Form;
 use super::iterate::{Iterate, Lengths, Residuals};
 use super::newton::Newton;
+use crate::linalg::tune;
 use crate::linalg::vector::larger;
 use crate::model::options::{Options, StepRule};
-use crate::linalg::tune;
 
 /// The centring parameter of the long-step method.
 const LONG_STEP_SIGMA: f64 = 0.1;
@@ -36,7 +36,9 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(form: &Form, newton: &Newton, options: &Options) -> Self {
-        let affordable = (tune("GA", 1.0) + tune("GB", 1.5) * newton.solves_per_factorisation().max(1.0).log2()).min(tune("GM", 6.0)) as usize;
+        let affordable = (tune("GA", 1.0)
+            + tune("GB", 1.5) * newton.solves_per_factorisation().max(1.0).log2())
+        .min(tune("GM", 6.0)) as usize;
         Self {
             rule: options.step_rule,
             correctors: options.correctors.unwrap_or(affordable),
@@ -55,7 +57,13 @@ impl Stepper {
     }
 
     /// False if no usable direction was found.
-    pub fn advance(&mut self, _form: &Form, newton: &mut Newton, residuals: &Residuals, iterate: &mut Iterate) -> bool {
+    pub fn advance(
+        &mut self,
+        _form: &Form,
+        newton: &mut Newton,
+        residuals: &Residuals,
+        iterate: &mut Iterate,
+    ) -> bool {
         let mut error = self.find_direction(newton, residuals, iterate);
         while error > tune("UE", USELESS_ERROR) && newton.regularisation < tune("MR", MOST_REGULARISATION) {
             newton.regularisation *= 100.0;
@@ -77,7 +85,17 @@ impl Stepper {
             StepRule::LongStep => self.lengths_within_neighbourhood(iterate, residuals.mu),
         };
         if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!("      a {:.3} {:.3} err {error:.1e} reg {:.0e} mu {:.1e} x {:.1e} y {:.1e} rp {:.1e} rd {:.1e}", self.lengths.primal, self.lengths.dual, newton.regularisation, residuals.mu, crate::linalg::vector::max_abs(&iterate.x), crate::linalg::vector::max_abs(&iterate.y), residuals.rows_norm, residuals.dual_norm);
+            eprintln!(
+                "      a {:.3} {:.3} err {error:.1e} reg {:.0e} mu {:.1e} x {:.1e} y {:.1e} rp {:.1e} rd {:.1e}",
+                self.lengths.primal,
+                self.lengths.dual,
+                newton.regularisation,
+                residuals.mu,
+                crate::linalg::vector::max_abs(&iterate.x),
+                crate::linalg::vector::max_abs(&iterate.y),
+                residuals.rows_norm,
+                residuals.dual_norm
+            );
         }
         iterate.move_along(&self.direction, self.lengths);
         true
@@ -146,7 +164,8 @@ impl Stepper {
             let longer = lengths.map(|length| (mul * length + add).min(1.0));
             let products = iterate.products_after(&self.direction, longer);
             for ((trial, change), product) in self.trial_change.iter_mut().zip(&self.change).zip(products) {
-                *trial = change + larger(0.0, least - product) - greatest.min(larger(0.0, product - greatest));
+                *trial =
+                    change + larger(0.0, least - product) - greatest.min(larger(0.0, product - greatest));
             }
             self.swap_with_trial();
             self.solve(newton, residuals, iterate);
@@ -174,7 +193,10 @@ impl Stepper {
 
     /// To the boundary, or 1.
     fn full_lengths(&self, iterate: &Iterate) -> Lengths {
-        let lengths = Lengths { primal: boundary(&iterate.t, &self.direction.t).0, dual: boundary(&iterate.z, &self.direction.z).0 };
+        let lengths = Lengths {
+            primal: boundary(&iterate.t, &self.direction.t).0,
+            dual: boundary(&iterate.z, &self.direction.z).0,
+        };
         self.tied(lengths.map(|length| length.min(1.0)))
     }
 
@@ -184,13 +206,16 @@ impl Stepper {
         let most_share = 1.0 - tune("MSH", 1e-6);
         let (direction, full) = (&self.direction, self.full_lengths(iterate));
         let product = tune("GF", 0.1) * iterate.mu_after(direction, full);
-        let length = |own: &[f64], change: &[f64], partner: &[f64], partner_change: &[f64], partner_length: f64| match boundary(own, change) {
-            (limit, Some(k)) => {
-                let left = product / (partner[k] + partner_length * partner_change[k]).abs();
-                (limit * (1.0 - left / own[k]).max(least_share).min(most_share)).min(1.0)
-            }
-            _ => 1.0,
-        };
+        let length =
+            |own: &[f64], change: &[f64], partner: &[f64], partner_change: &[f64], partner_length: f64| {
+                match boundary(own, change) {
+                    (limit, Some(k)) => {
+                        let left = product / (partner[k] + partner_length * partner_change[k]).abs();
+                        (limit * (1.0 - left / own[k]).max(least_share).min(most_share)).min(1.0)
+                    }
+                    _ => 1.0,
+                }
+            };
         self.tied(Lengths {
             primal: length(&iterate.t, &direction.t, &iterate.z, &direction.z, full.dual),
             dual: length(&iterate.z, &direction.z, &iterate.t, &direction.t, full.primal),
@@ -198,12 +223,18 @@ impl Stepper {
     }
 
     fn lengths_within_neighbourhood(&self, iterate: &Iterate, mu: f64) -> Lengths {
-        let least_product = |lengths| iterate.products_after(&self.direction, lengths).fold(f64::INFINITY, f64::min);
+        let least_product =
+            |lengths| iterate.products_after(&self.direction, lengths).fold(f64::INFINITY, f64::min);
         // A start outside the neighbourhood widens it.
         let share = LONG_STEP_NEIGHBOURHOOD.min(0.5 * least_product(Lengths::default()) / mu);
         let longest = self.full_lengths(iterate).shorter();
-        let shrinking = (0..200).map(|k| longest * 0.95f64.powi(k)).map(|length| Lengths { primal: length, dual: length });
-        shrinking.into_iter().find(|&lengths| least_product(lengths) > share * iterate.mu_after(&self.direction, lengths)).unwrap_or_default()
+        let shrinking = (0..200)
+            .map(|k| longest * 0.95f64.powi(k))
+            .map(|length| Lengths { primal: length, dual: length });
+        shrinking
+            .into_iter()
+            .find(|&lengths| least_product(lengths) > share * iterate.mu_after(&self.direction, lengths))
+            .unwrap_or_default()
     }
 }
 

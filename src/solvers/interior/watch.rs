@@ -3,10 +3,10 @@
 use super::form::Form;
 use super::iterate::{Iterate, Residuals};
 use crate::error::Result;
+use crate::linalg::tune;
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::model::progress::{Ending, Report};
 use crate::solvers::task::{AIM, Task};
-use crate::linalg::tune;
 
 /// The full check is run once the method's own errors are within this multiple of the tolerances.
 const WORTH_CHECKING: f64 = 10.0;
@@ -45,7 +45,14 @@ impl Watch {
         &self.best
     }
 
-    pub fn review(&mut self, form: &Form, iterate: &Iterate, residuals: &Residuals, step: f64, task: &mut Task) -> Result<Option<Ending>> {
+    pub fn review(
+        &mut self,
+        form: &Form,
+        iterate: &Iterate,
+        residuals: &Residuals,
+        step: f64,
+        task: &mut Task,
+    ) -> Result<Option<Ending>> {
         let report = measure(form, iterate, residuals, step, task.objective_scale);
         if !(report.objective + report.primal + report.dual + report.gap).is_finite() {
             return Ok(Some(Ending::Stalled));
@@ -70,7 +77,9 @@ impl Watch {
         let errors = [report.primal, report.dual, report.gap].map(|error| error.max(1e-10));
         let acceptable = !self.best_rank.fails_check && self.best_rank.excess <= 1.0;
         self.idle_iterations += 1;
-        for (k, (mark, error)) in self.marks.iter_mut().zip(errors.into_iter().chain([rank.excess])).enumerate() {
+        for (k, (mark, error)) in
+            self.marks.iter_mut().zip(errors.into_iter().chain([rank.excess])).enumerate()
+        {
             if error < 0.7 * *mark {
                 *mark = error;
                 if k == 3 || !acceptable {
@@ -80,7 +89,9 @@ impl Watch {
         }
         self.least_mu = self.least_mu.min(residuals.mu);
         let diverges = residuals.mu > tune("DIV", 1e6) * self.least_mu;
-        match (acceptable, persistent) {
+        // Once the products have vanished, the residuals that are left will stay.
+        let exhausted = residuals.complementarity < 1e-14 * (1.0 + residuals.objective.abs());
+        match (acceptable || exhausted, persistent) {
             (true, _) => self.idle_iterations >= PATIENCE_WHEN_ACCEPTABLE,
             (false, false) => self.idle_iterations >= PATIENCE || diverges,
             (false, true) => self.idle_iterations >= LONG_PATIENCE,
@@ -90,10 +101,16 @@ impl Watch {
 
 fn measure(form: &Form, iterate: &Iterate, residuals: &Residuals, step: f64, objective_scale: f64) -> Report {
     let objective = residuals.objective + form.program.offset;
-    let bound_error = residuals.bounds.iter().zip(&form.limits).map(|(r, limit)| r.abs() / (1.0 + limit.abs())).fold(0.0, larger);
+    let bound_error = residuals
+        .bounds
+        .iter()
+        .zip(&form.limits)
+        .map(|(r, limit)| r.abs() / (1.0 + limit.abs()))
+        .fold(0.0, larger);
     // The residuals' shares of the difference between the primal and the dual objective. Where
     // x or y is huge they matter although the residuals look small.
-    let uncertainty = (dot(&residuals.rows, &iterate.y) + dot(&residuals.bounds, &iterate.z)).abs() + dot(&residuals.dual, &iterate.x).abs();
+    let uncertainty = (dot(&residuals.rows, &iterate.y) + dot(&residuals.bounds, &iterate.z)).abs()
+        + dot(&residuals.dual, &iterate.x).abs();
     Report {
         objective: objective * objective_scale,
         primal: (residuals.rows_norm / (1.0 + max_abs(&form.rhs).max(max_abs(&iterate.x)))).max(bound_error),
@@ -105,7 +122,8 @@ fn measure(form: &Form, iterate: &Iterate, residuals: &Residuals, step: f64, obj
 
 fn rank(form: &Form, iterate: &Iterate, report: &Report, task: &Task) -> Rank {
     let options = task.options;
-    let own = (report.primal / options.feasibility_tolerance).max(report.dual.max(report.gap) / options.optimality_tolerance);
+    let own = (report.primal / options.feasibility_tolerance)
+        .max(report.dual.max(report.gap) / options.optimality_tolerance);
     if own > WORTH_CHECKING {
         return Rank { fails_check: true, excess: own };
     }

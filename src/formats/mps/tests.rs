@@ -1,0 +1,139 @@
+use super::{read, write};
+use crate::error::Error;
+use crate::formats::parse_problem;
+use crate::linalg::sparse::Columns;
+use crate::model::problem::{Problem, Sense};
+
+const INF: f64 = f64::INFINITY;
+
+const SAMPLE: &str = "\
+* every kind of row, range and bound
+NAME sample one
+OBJSENSE
+    MAX
+ROWS
+ L less
+ N gain
+ G more
+ E up
+ E down
+ N idle
+COLUMNS
+ a gain 1 less 2
+ a more -3.5D0
+ m 'MARKER' 'INTORG'
+ b up 1 down 1e-3
+ m 'MARKER' 'INTEND'
+ c gain -2 idle 1
+ d less 1
+ e less 1
+ f less 1
+ g less 1
+ h less 1
+RHS
+ set less 4 more 1
+ set up 2 down 2
+ set gain -7
+RANGES
+ less -1 more 2
+ up 3 down -3
+BOUNDS
+ UP set a 5
+ PL set b
+ FR set c
+ MI set d
+ FX set e 1.5
+ BV set f
+ LI set g -2
+ UI set g 1e30
+ UP set h -1
+ENDATA
+";
+
+fn problem(text: &str) -> Problem {
+    read(text).unwrap().problem
+}
+
+#[test]
+fn every_section_is_understood() {
+    let loaded = read(SAMPLE).unwrap();
+    let p = &loaded.problem;
+    assert_eq!((p.name.as_str(), p.sense, p.constant), ("sample one", Sense::Maximise, 7.0));
+    assert_eq!(p.cost, [1.0, 0.0, -2.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    assert_eq!(p.row_names, ["less", "more", "up", "down", "idle"]);
+    assert_eq!(p.row_bounds.lower, [3.0, 1.0, 2.0, -1.0, -INF]);
+    assert_eq!(p.row_bounds.upper, [4.0, 3.0, 5.0, 2.0, INF]);
+    assert_eq!(p.bounds.lower, [0.0, 0.0, -INF, -INF, 1.5, 0.0, -2.0, -INF]);
+    assert_eq!(p.bounds.upper, [5.0, INF, INF, INF, 1.5, 1.0, INF, -1.0]);
+    assert_eq!(p.integers, [1, 5, 6]);
+    assert_eq!(
+        p.matrix.triplets().take(5).collect::<Vec<_>>(),
+        [(0, 0, 2.0), (1, 0, -3.5), (2, 1, 1.0), (3, 1, 1e-3), (4, 2, 1.0)]
+    );
+    assert!(matches!(&loaded.warnings[..], [only] if only.contains("'h'")));
+}
+
+#[test]
+fn what_is_written_reads_back() {
+    let original = problem(SAMPLE);
+    assert_eq!(problem(&write(&original).unwrap().0), original);
+}
+
+#[test]
+fn fixed_format_names_may_hold_blanks() {
+    let p = problem(
+        "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n    X 1       COST                2.   ROW 1               3.\n\
+         RHS\n              ROW 1               6.\nBOUNDS\n UP           X 1                 9.\nENDATA",
+    );
+    assert_eq!((&p.variable_names[0][..], &p.row_names[0][..]), ("X 1", "ROW 1"));
+    assert_eq!(
+        [p.cost[0], p.matrix.values()[0], p.row_bounds.lower[0], p.bounds.upper[0]],
+        [2.0, 3.0, 6.0, 9.0]
+    );
+}
+
+#[test]
+fn encodings_and_line_ends_change_nothing() {
+    let text = SAMPLE.replace("idle", "idl\u{e9}");
+    let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect();
+    let variants: [Vec<u8>; 8] = [
+        format!("\u{feff}{text}").into(),
+        text.chars().map(|c| c as u8).collect(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        text.replace('\n', "\r\n\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.replace("\n ", "\n\t").replace("ROWS", "rows").trim_end().into(),
+        text.replace("\n ", "\n").into(),
+    ];
+    for bytes in variants {
+        assert_eq!(parse_problem(&bytes).unwrap().problem, problem(&text));
+    }
+}
+
+#[test]
+fn faults_are_reported_with_line_and_cause() {
+    let faults = [
+        (" a more -3.5D0", " a more -3,5", 14, "decimal point"),
+        (" a more -3.5D0", " a less 1", 14, "two entries"),
+        (" a more -3.5D0", " a most 1", 14, "'most' is not in ROWS"),
+        (" a more -3.5D0", " a more", 14, "found 2 fields"),
+        (" a more -3.5D0", " a more NaN", 14, "not a number"),
+        (" d less 1", " a up 1", 19, "appears again"),
+        (" G more", " G less", 8, "declared twice"),
+        (" G more", " X more", 8, "row type"),
+        ("RANGES", "RANGE", 28, "not a section"),
+        ("RANGES", "SOS", 28, "not supported"),
+        (" PL set b", " SC set b 1", 33, "semi-continuous"),
+        (" PL set b", " UP set b", 33, "no value"),
+        ("ENDATA\n", "", 40, "cut short"),
+    ];
+    for (good, bad, expected_line, piece) in faults {
+        match read(&SAMPLE.replace(good, bad)) {
+            Err(Error::Format { line, cause, .. }) => {
+                assert!(line == expected_line && cause.contains(piece), "{bad}: line {line}, {cause}")
+            }
+            other => panic!("{bad}: {other:?}"),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+function tests = collection_tests()
+    % A quick subset of the public collections.
+    tests = localfunctions;
+end
+
+function expect_reference(collection, names, solvers)
+    for name = names
+        [Prob, reference, tolerance] = collection_problem(collection, name{1});
+        for solver = solvers
+            Result = tomRun(solver{1}, Prob);
+            expect_optimal(Result, [], []);
+            expect(abs(Result.f_k - reference) <= tolerance, '%s on %s.', solver{1}, name{1});
+        end
+    end
+end
+
+function test_netlib()
+    names = {'afiro', '25fv47', 'boeing1', 'brandy', 'capri', 'degen2', 'e226', 'fit1p', ...
+             'forplan', 'greenbea', 'perold', 'pilot4', 'sierra'};
+    expect_reference('netlib', names, lp_solvers());
+    expect_reference('netlib-mat', {'brandy', 'ship04s'}, lp_solvers());
+end
+
+function test_netlib_infeasible()
+    for name = {'bgdbg1', 'forest6', 'galenet', 'klein1', 'pilot4i', 'refinery'}
+        Prob = collection_problem('netlib-infeasible', name{1});
+        for solver = lp_solvers()
+            Result = tomRun(solver{1}, Prob);
+            expect(Result.ExitFlag == 4 && proves_infeasible(Prob, Result.Certificate), name{1});
+        end
+    end
+end
+
+function test_integer_markers()
+    file = fullfile(getenv('FERROPT_PROBLEMS'), 'gesa2.mps.gz');
+    if ~exist(file, 'file')
+        error('ferropt:skip', 'FERROPT_PROBLEMS names no folder with gesa2.mps.gz.');
+    end
+    Prob = load_problem(file);
+    expect(numel(Prob.MIP.IntVars) == 408);
+    expect_error(@() tomRun('auto', Prob), 'ferropt:integer', '408');
+    Prob.MIP = [];
+    expect_optimal(tomRun('auto', Prob), [], 25476489.678);
+end

@@ -1,0 +1,87 @@
+function tests = standard_form_tests()
+    % The call form and the helpers of the LP paper.
+    tests = localfunctions;
+end
+
+function [A, b, c] = small_problem()
+    % x = (2.5, 1.5, 0), lambda = (-1.5, 0.5), s = (0, 0, 1.5)
+    A = [1 1 1; 1 -1 0];
+    b = [4; 1];
+    c = [-1; -2; 0];
+end
+
+function test_paper_form()
+    [A, b, c] = small_problem();
+    for solver = {@ipm_pc_chol, @ipm_pc_lu}
+        [x, lambda, s, info] = solver{1}(A, b, c, struct('Presolve', 0));
+        expect_near([x; lambda; s], [2.5; 1.5; 0; -1.5; 0.5; 0; 0; 1.5], 1e-7);
+        expect(info.ExitFlag == 0 && info.Iter > 1);
+    end
+    expect_warning(@() ipm_pc_lu(A, b, c, struct('Presolve', 0, 'MaxIter', 1)), 'ferropt:unsolved');
+    expect_error(@() ipm_pc_lu(A, b, c, struct('presolv', 0)), 'ferropt:option', 'Presolve');
+    expect_error(@() ipm_pc_lu(A, [b; 1], c), 'ferropt:size', '2x3', '3 entries');
+end
+
+function test_start_point_follows_the_formulas()
+    [A, b, c] = small_problem();
+    x = A' * ((A * A') \ b);
+    lambda = (A * A') \ (A * c);
+    s = c - A' * lambda;
+    x = x + max(-1.5 * min(x), 0);
+    s = s + max(-1.5 * min(s), 0);
+    [x0, lambda0, s0] = ipm_start_point(A, b, c);
+    half_gap = x' * s / 2;
+    expect_near([x0; lambda0; s0], [x + half_gap / sum(s); lambda; s + half_gap / sum(x)], 2e-3);
+end
+
+function test_steps_converge()
+    [A, b, c] = small_problem();
+    [x, lambda, s] = ipm_start_point(A, b, c);
+    for k = 1:6
+        [x, lambda, s] = ipm_step(A, b, c, x, lambda, s);
+        expect([x; s] > 0);
+    end
+    expect_near([x; lambda], [2.5; 1.5; 0; -1.5; 0.5], 1e-8);
+    expect_error(@() ipm_step(A, b, c, -x, lambda, s), 'ferropt:value', 'positive');
+    [alpha_p, alpha_d] = ipm_step([1; 2], [1; 1], [-4; -1], [1; 0], 0.9);
+    expect_near([alpha_p, alpha_d], [0.225, 1], 1e-15);
+end
+
+function test_dependent_rows()
+    Prob = known_problem(4, 30, 18, 0.3);
+    A = [Prob.A; sparse(1, 30); 1e6 * Prob.A(1, :) - Prob.A(2, :); sin(1:18) * Prob.A];
+    b = A * (1:30)';
+    [reduced, rhs, kept] = uptrifullrank(A, b);
+    expect([size(reduced, 1), rank(full(reduced))] == rank(full(Prob.A)));
+    expect(isequal({reduced, rhs}, {A(kept, :), b(kept)}));
+    b(end) = b(end) + 1e-3;
+    expect_error(@() uptrifullrank(A, b), 'ferropt:infeasible', 'contradicts');
+    [~, ~, ~, consistent] = uptrifullrank(A, b);
+    expect(~consistent);
+end
+
+function test_there_and_back()
+    for seed = 1:6
+        [Prob, x, v] = known_problem(seed, 12, 9, 0.5);
+        sense = (-1)^seed;
+        Prob = with_fields(Prob, 'ObjSense', sense, 'QP.c', sense * Prob.QP.c, 'ObjConstant', 3);
+        [A, b, c, back] = prepare_problem(Prob);
+        expect(rank(full(A)) == size(A, 1));
+        [standard_x, lambda] = ipm_pc_lu(A, b, c);
+        [x_k, f_k, v_k] = back(standard_x, lambda);
+        expect_near([x_k; f_k; v_k], [x; Prob.QP.c' * x + 3; sense * v], 1e-5);
+    end
+    [A, b, c] = small_problem();
+    [reduced, ~, ~, back] = prepare_problem([A; A], [b; b], c);
+    expect(isequal(size(reduced), [2, 3]) && isequal(back([1; 2; 3]), [1; 2; 3]));
+end
+
+function test_table_of_a_folder()
+    [folder, remover] = scratch_folder(); %#ok
+    [A, b, c] = small_problem();
+    data = struct('A', A, 'b', b, 'c', c, 'f_opt', -5.5);
+    save('-v7', fullfile(folder, 'small.mat'), '-struct', 'data');
+    write_lines(folder, 'broken.mps', {'ROWS'});
+    expect_text(evalc('table = test_ipm(folder);'), 'small', 'ipm_pc_lu', 'ENDATA');
+    expect(numel(table) == 2 && all([table.error] < 1e-8));
+end

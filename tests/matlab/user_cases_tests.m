@@ -1,0 +1,60 @@
+function tests = user_cases_tests()
+    % Small problems of the kinds on which solvers are known to fail their users.
+    tests = localfunctions;
+end
+
+function results = solve_all(solvers, Prob)
+    % With each solver, with and without presolve.
+    results = {};
+    for solver = solvers
+        for presolve = [1, 0]
+            results{end + 1} = tomRun(solver{1}, with_fields(Prob, 'FERROPT.Presolve', presolve));
+        end
+    end
+end
+
+function test_tiny_right_hand_side()
+    for Result = solve_all(lp_solvers(), lpAssign(1, 1, 0.0005, [], 0, 1))
+        expect_optimal(Result{1}, 0.0005, 0.0005, [0; 1]);
+        expect_near(Result{1}.x_k / 0.0005, 1, 1e-7);
+    end
+end
+
+function test_infeasible_although_a_ray_exists()
+    Prob = lpAssign([-1; -1], [1 -1; -1 1], [], [-1; -1], [0; 0]);
+    for Result = solve_all(lp_solvers(), Prob)
+        expect(Result{1}.ExitFlag == 4 && proves_infeasible(Prob, Result{1}.Certificate));
+    end
+end
+
+function test_unbounded()
+    Prob = lpAssign([-1; -1], [1 -1; -1 1], [], [1; 1], [0; 0]);
+    for Result = solve_all(lp_solvers(), Prob)
+        expect(Result{1}.ExitFlag == 2 && Result{1}.KKT.primal <= 1e-6);
+        expect_near(Result{1}.Certificate, [1; 1], 1e-8);
+    end
+end
+
+function test_idle_rows_in_an_lp()
+    idle = @(b) lpAssign([-2; -1], [1 1; 1 -1; 0 0], [-Inf; -Inf; b], [2; Inf; b], [0; 0]);
+    for Result = solve_all(lp_solvers(), idle(0))
+        expect_optimal(Result{1}, [2; 0], -4, [0; 1; -2; 0; 0]);
+    end
+    for Result = solve_all(lp_solvers(), idle(1))
+        expect(Result{1}.ExitFlag == 4 && proves_infeasible(idle(1), Result{1}.Certificate));
+        expect_text(Result{1}.ExitText, 'satisfies row 3.');
+    end
+end
+
+function test_empty_matrix()
+    for A = {zeros(0, 0), zeros(0, 2)}
+        for Result = solve_all(lp_solvers(), lpAssign([1; 1], A{1}, [], [], [0; 0], [1; 1]))
+            expect_optimal(Result{1}, [0; 0], 0, [1; 1]);
+        end
+    end
+end
+
+function test_mismatched_matrix()
+    expect_error(@() lpAssign([1; 1; 1], ones(2, 4)), 'ferropt:size', '2x4', '3');
+    expect_optimal(tomRun('auto', lpAssign(1, [], [], [], 2)), 2, 2, 1);
+end
