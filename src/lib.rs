@@ -38,5 +38,6 @@ pub use model::problem::{Problem, Sense};
 pub use model::program::Bounds;
 pub use model::progress::{Iteration, Monitor, Phase};
 pub use model::solution::{BoundState, Solution, Status};
+pub use model::warm_start::{BasisState, WarmStart};
 pub use solvers::{Solver, solve, solve_monitored};
 pub use sprs;

@@ -11,15 +11,20 @@ use ferropt::{
 };
 use proptest::prelude::*;
 
+type Variant = (&'static str, fn(&mut Options));
+
 /// Every method and system, with presolve on and off.
 fn solutions(problem: &Problem) -> Vec<Solution> {
-    let variants: [(&str, fn(&mut Options)); 4] = [
+    let variants: [Variant; 7] = [
         ("ipm_pc_chol", |_| {}),
         ("ipm_pc_lu", |_| {}),
         ("ipm_pc_chol", |options| options.newton_system = NewtonSystem::Augmented),
         ("ipm_pc_chol", |options| options.step_rule = StepRule::LongStep),
+        ("ipm_pc_chol", |options| options.crossover = true),
+        ("ipm_pc_cg_mwb", |_| {}),
+        ("lpSimplex", |_| {}),
     ];
-    let solve = |(name, adjust): (&str, fn(&mut Options)), presolve| {
+    let solve = |(name, adjust): Variant, presolve| {
         let mut options = Options::default();
         options.presolve = presolve;
         adjust(&mut options);

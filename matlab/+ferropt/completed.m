@@ -11,6 +11,7 @@ function Prob = completed(Prob, sizes)
     Prob.b_L = column(Prob.b_L, m, -Inf);
     Prob.b_U = column(Prob.b_U, m, Inf);
     Prob.x_0 = column(Prob.x_0, n, 0);
+    Prob.QP.F = double(Prob.QP.F);
     if m == 0
         Prob.A = zeros(0, n);
     elseif ~isa(Prob.A, 'double')

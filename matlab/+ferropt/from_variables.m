@@ -7,7 +7,9 @@ function Prob = from_variables(S, file)
         Prob = from_suitesparse(S.Problem, file);
     elseif isfield(S, 'problem') && isstruct(S.problem)
         Prob = ferropt.from_variables(S.problem, file);
-    elseif isfield(S, 'f')
+    elseif all(isfield(S, {'P', 'q', 'A', 'l', 'u'}))
+        Prob = from_osqp(S);
+    elseif any(isfield(S, {'f', 'H'}))
         Prob = from_linprog(S);
     elseif all(isfield(S, {'A', 'b', 'c'})) && ~isfield(S, 'K')
         Prob = from_equations(S.A, S.b, S, S);
@@ -52,13 +54,33 @@ function Prob = from_equations(A, b, data, labels)
     end
 end
 
+function Prob = from_osqp(S)
+    P = S.P;
+    % OSQP itself keeps only the upper triangle.
+    if isnumeric(P) && size(P, 1) == size(P, 2) && istriu(P)
+        P = P + triu(P, 1)';
+    end
+    Prob = qpAssign(P, S.q, S.A, S.l, S.u);
+    Prob.b_L(Prob.b_L <= -1e20) = -Inf;
+    Prob.b_U(Prob.b_U >= 1e20) = Inf;
+    rows = 1:Prob.mLin - Prob.N;
+    last = numel(rows) + 1:Prob.mLin;
+    if isequal(Prob.A(last, :), speye(Prob.N))
+        Prob = qpAssign(P, S.q, Prob.A(rows, :), Prob.b_L(rows), Prob.b_U(rows), ...
+                        Prob.b_L(last), Prob.b_U(last));
+    end
+    if isfield(S, 'r')
+        Prob.ObjConstant = full(double(S.r));
+    end
+end
+
 function Prob = from_linprog(S)
-    n = numel(S.f);
+    [H, f] = deal(first_of(S, 'H'), first_of(S, 'f'));
+    n = max(numel(f), size(H, 1));
     [A, b] = rows_of(first_of(S, 'Aineq', 'A'), first_of(S, 'bineq', 'b'), n, 'A', 'b');
     [Aeq, beq] = rows_of(first_of(S, 'Aeq'), first_of(S, 'beq'), n, 'Aeq', 'beq');
-    Prob = lpAssign(S.f, [A; Aeq], [-Inf(size(b)); beq], [b; beq], ...
+    Prob = qpAssign(H, f, [A; Aeq], [-Inf(size(b)); beq], [b; beq], ...
                     first_of(S, 'lb'), first_of(S, 'ub'), first_of(S, 'x0'));
-    Prob.QP.F = first_of(S, 'H');
 end
 
 function [A, b] = rows_of(A, b, n, matrix_name, vector_name)

@@ -8,7 +8,15 @@ function Prob = portable(Prob)
               'Prob must be a struct from lpAssign or load_problem, but is a %dx%d %s array.', ...
               size(Prob, 1), size(Prob, 2), class(Prob));
     end
-    if isfield(Prob, 'A') && numel(Prob.A) > 1e4 && isa(Prob.A, 'double') && ismatrix(Prob.A)
+    if isfield(Prob, 'A') && is_large_matrix(Prob.A)
         Prob.A = sparse(Prob.A);
     end
+    if isfield(Prob, 'QP') && isscalar(Prob.QP) && isfield(Prob.QP, 'F') && ...
+            is_large_matrix(Prob.QP.F)
+        Prob.QP.F = sparse(Prob.QP.F);
+    end
+end
+
+function answer = is_large_matrix(value)
+    answer = numel(value) > 1e4 && isa(value, 'double') && ismatrix(value);
 end

@@ -9,6 +9,12 @@ function Result = solve(solver, Prob)
             Result.(label{1}) = Prob.(label{1});
         end
     end
+    for k = 1:numel(Result.Warnings)
+        warning('ferropt:input', '%s', Result.Warnings{k});
+    end
+    if isfield(Prob, 'QP') && isfield(Prob.QP, 'F')
+        Result.H_k = Prob.QP.F;
+    end
     Result.solvType = Result.probType;
     Result.CPUtime = cputime - cpu;
     Result.REALtime = toc(started);

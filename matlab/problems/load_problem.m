@@ -3,8 +3,8 @@ function Prob = load_problem(varargin)
     %
     %   Prob = load_problem(file) tells the format by the content, and unpacks gzip.
     %
-    %   MPS, fixed or free, with RANGES, OBJSENSE and an objective constant. Names land in
-    %   Prob.RowNames and Prob.ColNames, the sense in Prob.ObjSense, the constant in
+    %   MPS and QPS, fixed or free, with RANGES, OBJSENSE and an objective constant. Names land
+    %   in Prob.RowNames and Prob.ColNames, the sense in Prob.ObjSense, the constant in
     %   Prob.ObjConstant, and integer variables in Prob.MIP.IntVars. Solvers refuse those:
     %   Prob.MIP = [] gives the relaxation.
     %
@@ -12,7 +12,8 @@ function Prob = load_problem(varargin)
     %     Prob                         a problem struct, as save_problem writes it
     %     A, b, c                      minimise c'x with A*x = b, x >= 0; optional lo, hi, z0
     %     Problem                      the SuiteSparse collection's struct
-    %     f, A, b, Aeq, beq, lb, ub    linprog's arguments; Aineq and bineq work too
+    %     f, A, b, Aeq, beq, lb, ub    linprog's arguments, or quadprog's with H
+    %     P, q, r, A, l, u             minimise x'Px/2 + q'x + r with l <= A*x <= u
     %
     %   Example:
     %     file = [tempname '.mps'];
@@ -36,7 +37,8 @@ function Prob = load_problem(varargin)
 end
 
 function Prob = from_parts(parts)
-    Prob = lpAssign(parts.c, parts.A, parts.b_L, parts.b_U, parts.x_L, parts.x_U, [], parts.Name);
+    Prob = qpAssign(parts.F, parts.c, parts.A, parts.b_L, parts.b_U, parts.x_L, parts.x_U, ...
+                    [], parts.Name);
     for name = {'ObjSense', 'ObjConstant', 'RowNames', 'ColNames'}
         Prob.(name{1}) = parts.(name{1});
     end

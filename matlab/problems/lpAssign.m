@@ -19,14 +19,7 @@ function Prob = lpAssign(varargin)
     %
     %   See also tomRun, load_problem, ProbDef.
 
-    Prob = ProbDef();
-    [Prob.QP.c, Prob.A, Prob.b_L, Prob.b_U, Prob.x_L, Prob.x_U, Prob.x_0, name, ~, ~, ...
-     f_low, Prob.x_min, Prob.x_max, Prob.f_opt, Prob.x_opt] = ...
-        ferropt.padded('lpAssign', varargin, 1);
-    Prob.Name = ferropt.text(name, 'Name');
-    Prob.probType = 8;  % TOMLAB's number for the class
-    if ~isempty(f_low)
-        Prob.f_Low = f_low;
-    end
-    Prob = ferropt.completed(Prob, ferropt.gateway('sizes', ferropt.portable(Prob)));
+    given = cell(1, 15);
+    [given{:}] = ferropt.padded('lpAssign', varargin, 1);
+    Prob = ferropt.assign_program([], given{:});
 end

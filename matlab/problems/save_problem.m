@@ -5,7 +5,8 @@ function save_problem(varargin)
     %   file's extension:
     %
     %     .mat           the whole struct, options and fields of your own included
-    %     .mps, .mps.gz  free MPS: data, names, sense, constant and integer marks
+    %     .mps, .qps     free MPS, with QUADOBJ for a quadratic term: data, names, sense,
+    %                    constant and integer marks. Add .gz to compress.
     %
     %   An existing file is replaced only once the new one is complete.
     %
@@ -25,13 +26,13 @@ function save_problem(varargin)
     if ~isempty(regexpi(file, '\.mat$', 'once'))
         ferropt.gateway('sizes', ferropt.portable(Prob));
         save_variables(Prob, file);
-    elseif ~isempty(regexpi(file, '\.mps(\.gz)?$', 'once'))
+    elseif ~isempty(regexpi(file, '\.[mq]ps(\.gz)?$', 'once'))
         warnings = ferropt.gateway('write', file, ferropt.portable(Prob));
         for k = 1:numel(warnings)
             warning('ferropt:names', '%s', warnings{k});
         end
     else
-        error('ferropt:file', 'Cannot tell a format from the name %s: use .mat or .mps.', file);
+        error('ferropt:file', 'The name %s shows no format: use .mat, .mps or .qps.', file);
     end
 end
 

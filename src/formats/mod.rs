@@ -24,7 +24,7 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-/// Reads an MPS file, fixed or free, which may be compressed with gzip.
+/// Reads an MPS or QPS file, fixed or free, which may be compressed with gzip.
 pub fn read_problem(path: impl AsRef<Path>) -> Result<Loaded> {
     let path = path.as_ref();
     parse_problem(&file::read(path)?).map_err(|error| error.in_file(&path.to_string_lossy()))
@@ -34,7 +34,7 @@ pub fn parse_problem(bytes: &[u8]) -> Result<Loaded> {
     mps::read(&text::decode(bytes)?)
 }
 
-/// Writes an MPS file, compressed if its name ends in `.gz`. Numbers keep all their digits.
+/// Writes an MPS file, or QPS for a quadratic program, compressed if its name ends in `.gz`. Numbers keep all their digits.
 /// An existing file is replaced only by a complete one. Returns warnings about changed names.
 pub fn write_mps(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<String>> {
     let (text, warnings) = mps::write(problem)?;

@@ -5,7 +5,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::perm::PermRef;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    supernodal::SupernodalLdltRef,
 };
 use faer::{Conj, MatMut, Par, Side};
 
@@ -60,6 +61,27 @@ impl Cholesky {
             dynamic_regularization_delta: HUGE_PIVOT,
             dynamic_regularization_epsilon: NOISE_PIVOT,
         };
+        self.factor_with(lower, regularisation)
+    }
+
+    /// Factorises without touching any pivot, and counts the negative ones. None if one is zero.
+    pub fn factor_as_it_is(&mut self, lower: &SparseMatrix) -> Option<usize> {
+        if !self.factor_with(lower, LdltRegularization::default()) {
+            return None;
+        }
+        Some(match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(factor) => {
+                factor.col_ptr()[..lower.width()].iter().filter(|&&start| self.values[start] < 0.0).count()
+            }
+            SymbolicCholeskyRaw::Supernodal(factor) => {
+                let factor = SupernodalLdltRef::new(factor, &self.values);
+                let blocks = (0..factor.symbolic().n_supernodes()).map(|s| factor.supernode(s).val());
+                blocks.map(|block| (0..block.ncols()).filter(|&k| block[(k, k)] < 0.0).count()).sum()
+            }
+        })
+    }
+
+    fn factor_with(&mut self, lower: &SparseMatrix, regularisation: LdltRegularization<f64>) -> bool {
         let stack = MemStack::new(&mut self.scratch);
         self.workers.run(|par| {
             self.symbolic

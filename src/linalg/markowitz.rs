@@ -22,7 +22,6 @@ pub struct PivotRule {
 
 #[derive(Clone, Copy)]
 pub struct Pivot {
-    #[allow(dead_code)]
     pub row: usize,
     pub column: usize,
     pub value: f64,
@@ -40,6 +39,10 @@ impl PackedVectors {
     pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         self.entries.extend(entries);
         self.ends.push(self.entries.len());
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
     }
 
     #[inline]

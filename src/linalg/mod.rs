@@ -1,6 +1,10 @@
 //! Linear algebra that knows nothing of optimisation.
 
+pub mod basis;
+mod basis_lu;
+pub mod cg;
 pub mod cholesky;
+pub mod definite;
 pub mod lists;
 pub mod lu;
 pub mod markowitz;
@@ -9,9 +13,5 @@ pub mod ordering;
 pub mod rank;
 pub mod sparse;
 pub mod threads;
+pub mod triangle;
 pub mod vector;
-
-pub fn tune(name: &'static str, default: f64) -> f64 {
-    thread_local!(static SET: Vec<(String, f64)> = std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?))).collect());
-    SET.with(|set| set.iter().find(|e| e.0 == name).map_or(default, |e| e.1))
-}

@@ -117,8 +117,8 @@ fn elimination_tree(graph: &Graph, order: &[usize]) -> (Vec<usize>, Vec<f64>) {
     let n = order.len();
     let position = positions(order, n);
     let (mut parent, mut visited, mut counts) = (vec![ABSENT; n], vec![ABSENT; n], vec![1.0; n]);
-    for k in 0..n {
-        for &neighbour in graph.neighbours(order[k]) {
+    for (k, &row) in order.iter().enumerate() {
+        for &neighbour in graph.neighbours(row) {
             let mut node = position[neighbour as usize];
             while node < k && visited[node] != k {
                 visited[node] = k;

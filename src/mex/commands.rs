@@ -36,6 +36,7 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
         }
         ("linear", &[prob]) => require_linear(Prob(prob)),
         ("dependent_rows", &[prob]) => dependent_rows(Prob(prob)),
+        ("weighted_basis", &[prob]) => weighted_basis(Prob(prob)),
         ("start_point", &[prob]) => interior_point(Prob(prob), None),
         ("step", &[prob, x, lambda, s]) => interior_point(
             Prob(prob),
@@ -56,7 +57,8 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
 }
 
 fn solve(solver: Solver, prob: Prob) -> Result<Owned> {
-    let (problem, options) = (prob.problem()?, options::read(prob)?);
+    let (mut problem, options) = (prob.problem()?, options::read(prob)?);
+    problem.warm_start = prob.warm_start(&problem)?;
     let solution = solvers::run(&problem, &prob, solver, &options, &mut Host)?;
     result::write(&problem, solver, &solution)
 }
@@ -70,7 +72,11 @@ fn sizes(prob: Prob) -> Result<Owned> {
 fn require_linear(prob: Prob) -> Result<Owned> {
     let problem = prob.problem()?;
     solvers::refuse_integers(&problem)?;
-    problem.to_program()?;
+    if !problem.to_program()?.is_linear() {
+        return Err(Error::Solver(
+            "The standard form is for linear programs, but Prob.QP.F is not zero.".into(),
+        ));
+    }
     Owned::empty()
 }
 
@@ -108,11 +114,16 @@ fn dependent_rows(prob: Prob) -> Result<Owned> {
     ])
 }
 
+/// The weights stand in the place of the cost.
+fn weighted_basis(prob: Prob) -> Result<Owned> {
+    Owned::indices(&standard::heaviest_independent_columns(prob.problem()?.to_program()?))
+}
+
 /// The starting point of a problem in standard form, or the iterate that follows `current`.
 fn interior_point(prob: Prob, current: Option<Point>) -> Result<Owned> {
     let (program, mut host) = (prob.problem()?.to_program()?, Host);
     check_finite("b", &program.rows.lower)?;
-    let mut progress = Progress::new(&mut host, &Options::default(), Sense::Minimise, 1);
+    let mut progress = Progress::new(&mut host, &Options::default(), Sense::Minimise);
     let point = match current {
         None => standard::start_point(&program, &mut progress)?,
         Some(current) => standard::step(&program, current, &mut progress)?,

@@ -7,6 +7,7 @@ use crate::formats::Loaded;
 use crate::linalg::sparse::zeros;
 use crate::model::problem::{Names, Problem, Sense, require_room};
 use crate::model::program::Bounds;
+use crate::model::warm_start::{BasisState, WarmStart};
 
 #[derive(Clone, Copy)]
 pub struct Prob<'a>(pub Array<'a>);
@@ -29,25 +30,20 @@ impl<'a> Prob<'a> {
     pub fn problem(self) -> Result<Problem> {
         let matrix = self.get("A")?;
         let mut n = matrix.map_or(0, |a| a.size().1);
-        for path in ["x_0", "x_U", "x_L", "QP.c"] {
-            n = self.get(path)?.filter(|_| path == "QP.c" || matrix.is_none()).map_or(n, Array::len);
+        let hessian = self.get("QP.F")?;
+        for path in ["x_0", "x_U", "x_L"] {
+            n = self.get(path)?.filter(|_| matrix.is_none()).map_or(n, Array::len);
         }
+        n = self.get("QP.c")?.map(Array::len).or(hessian.map(|f| f.size().0)).unwrap_or(n);
         // Rows without variables still have bounds.
         let m = self.0.find("Prob", "A")?.filter(|a| a.size().1 > 0 || n == 0).map_or(0, |a| a.size().0);
         require_room(n, m, 0)?;
-        if self
-            .get("QP.F")?
-            .map(|f| f.matrix("Prob.QP.F"))
-            .transpose()?
-            .is_some_and(|f| f.data().iter().any(|&v| v != 0.0))
-        {
-            return Err(Error::Solver(
-                "Prob.QP.F holds a quadratic term, but this release solves linear programs only.".into(),
-            ));
-        }
 
         let mut problem = Problem::new(self.vector("QP.c")?.unwrap_or_else(|| vec![0.0; n]));
         problem.matrix = matrix.map_or_else(|| Ok(zeros(m, n)), |a| a.matrix("Prob.A"))?;
+        if let Some(hessian) = hessian {
+            problem.hessian = hessian.matrix("Prob.QP.F")?;
+        }
         problem.bounds = self.bounds("x_L", "x_U", n)?;
         problem.row_bounds = self.bounds("b_L", "b_U", m)?;
         problem.start = self.vector("x_0")?.unwrap_or_default();
@@ -64,6 +60,29 @@ impl<'a> Prob<'a> {
         problem.integers = integer_indices(&self.vector("MIP.IntVars")?.unwrap_or_default(), n)?;
         problem.check_sizes()?;
         Ok(problem)
+    }
+
+    /// From `SOL.xs` and `SOL.hs`, or else from `x_0`, if `WarmStart` is set.
+    pub fn warm_start(self, problem: &Problem) -> Result<Option<WarmStart>> {
+        if self.scalar("WarmStart")?.is_none_or(|flag| flag == 0.0) {
+            return Ok(None);
+        }
+        let n = problem.cost.len();
+        let mut x = self
+            .vector("SOL.xs")?
+            .unwrap_or_else(|| if problem.start.is_empty() { vec![0.0; n] } else { problem.start.clone() });
+        // The rows' values follow from the variables.
+        x.truncate(n);
+        let state = |number: f64| match number {
+            0.0 => Ok(BasisState::AtLower),
+            1.0 => Ok(BasisState::AtUpper),
+            2.0 => Ok(BasisState::Superbasic),
+            3.0 => Ok(BasisState::Basic),
+            _ => Err(Error::Value(format!("Prob.SOL.hs must hold the states 0 to 3, but has {number}."))),
+        };
+        let basis =
+            self.vector("SOL.hs")?.unwrap_or_default().into_iter().map(state).collect::<Result<_>>()?;
+        Ok(Some(WarmStart { x, basis }))
     }
 
     pub fn named_problem(self) -> Result<Problem> {
@@ -123,6 +142,7 @@ fn integer_indices(marks: &[f64], n: usize) -> Result<Vec<usize>> {
 pub fn from_file(Loaded { problem, warnings }: &Loaded) -> Result<Owned> {
     Owned::record([
         ("Name", Owned::text(&problem.name)?),
+        ("F", if problem.hessian.nnz() > 0 { Owned::sparse(&problem.hessian)? } else { Owned::empty()? }),
         ("c", Owned::column(&problem.cost)?),
         ("A", Owned::sparse(&problem.matrix)?),
         ("b_L", Owned::column(&problem.row_bounds.lower)?),

@@ -6,13 +6,13 @@ use crate::model::certificate::Certificate;
 use crate::model::problem::Problem;
 use crate::model::progress::Iteration;
 use crate::model::solution::{BoundState, Solution, Status};
+use crate::model::warm_start::BasisState;
 use crate::solvers::Solver;
 
 /// Fields that scripts read after any solve, although this one has nothing to put there.
-const EMPTY_FIELDS: [&str; 10] =
-    ["H_k", "B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
-const COUNTS: [&str; 9] =
-    ["MinorIter", "FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
+const EMPTY_FIELDS: [&str; 9] = ["B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
+const COUNTS: [&str; 8] =
+    ["FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
 
 pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<Owned> {
     let states = |states: &[BoundState]| Owned::column_of(states.iter().map(|&state| f64::from(state as u8)));
@@ -20,10 +20,10 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
     let kkt = [("primal", solution.kkt.primal), ("dual", solution.kkt.dual), ("gap", solution.kkt.gap)];
     let start = if problem.start.is_empty() { &vec![0.0; problem.cost.len()] } else { &problem.start };
     let computed = [
-        ("Solver", Owned::text(solver.name())?),
+        ("Solver", Owned::text(&solver.label())?),
         ("SolverAlgorithm", Owned::text(&solution.algorithm)?),
         ("ExitFlag", Owned::scalar(flag)?),
-        ("Inform", Owned::scalar(flag)?),
+        ("Inform", Owned::scalar(solver.inform(solution.status).map_or(flag, f64::from))?),
         ("ExitText", Owned::text(&solution.message)?),
         ("x_k", Owned::column(&solution.x)?),
         ("f_k", Owned::scalar(solution.objective)?),
@@ -44,6 +44,10 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
                     .collect::<Result<Vec<_>>>()?,
             )?,
         ),
+        ("MinorIter", Owned::scalar(solution.minor_iterations as f64)?),
+        ("SOL", warm_start(solution)?),
+        ("Warnings", Owned::texts(&solution.warnings)?),
+        ("H_k", Owned::empty()?),
         ("Certificate", certificate(solution.certificate.as_ref())?),
         ("History", history(&solution.history)?),
     ];
@@ -68,6 +72,15 @@ fn certificate(certificate: Option<&Certificate>) -> Result<Owned> {
         Some(Certificate::Infeasible { bounds, rows }) => Owned::column(&[&bounds[..], rows].concat()),
         Some(Certificate::Unbounded { direction }) => Owned::column(direction),
     }
+}
+
+fn warm_start(solution: &Solution) -> Result<Owned> {
+    let superbasics = solution.basis.iter().filter(|&&state| state == BasisState::Superbasic).count();
+    Owned::record([
+        ("xs", Owned::column(&[&solution.x[..], &solution.row_values].concat())?),
+        ("hs", Owned::column_of(solution.basis.iter().map(|&state| f64::from(state as u8)))?),
+        ("nS", Owned::scalar(superbasics as f64)?),
+    ])
 }
 
 fn history(lines: &[Iteration]) -> Result<Owned> {

@@ -2,7 +2,7 @@
 
 use super::check::{ROUNDING, RowValues, unit};
 use super::program::{Bounds, Program};
-use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs, scale};
 
 /// A ray's equations hold to this share of their terms.
@@ -62,32 +62,22 @@ pub fn infeasibility(program: &Program, y: &[f64]) -> Option<Certificate> {
     })
 }
 
-/// Checks that every feasible point stays feasible along `direction` while the objective falls.
-pub fn unboundedness(program: &Program, direction: &[f64]) -> Option<Certificate> {
-    let (cone, (rows, allowed)) = (recession_cone(&program.bounds), ray_conditions(program));
-    let rows = rows.transposed();
+/// Checks that the feasible point `x` stays feasible along `direction` while the objective falls
+/// without end: by negative curvature, or by its slope where there is no curvature.
+pub fn unboundedness(program: &Program, x: &[f64], direction: &[f64]) -> Option<Certificate> {
+    let (cone, allowed) = (recession_cone(&program.bounds), recession_cone(&program.rows));
+    let (rows, gradient) = (program.matrix.transposed(), program.gradient(x));
     denoised(direction, &vec![1.0; direction.len()]).find_map(|mut direction| {
         cone.project(&mut direction);
         shrink_into(&allowed, &rows, &mut direction)?;
-        let (slope, term_size) = sum_and_size(program.cost.iter().zip(&direction).map(|(c, d)| c * d));
         scale(max_abs(&direction).recip(), &mut direction);
-        (slope < -LEAST_SLOPE * term_size).then_some(Certificate::Unbounded { direction })
+        let (slope, slope_terms) = sum_and_size(gradient.iter().zip(&direction).map(|(g, d)| g * d));
+        let (curvature, terms) =
+            sum_and_size(program.hessian.triplets().map(|(i, j, h)| h * direction[i] * direction[j]));
+        let falls = curvature < -LEAST_SLOPE * terms
+            || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms);
+        falls.then_some(Certificate::Unbounded { direction })
     })
-}
-
-/// The rows [A; H] and their bounds that a ray has to meet: no row blocks it, and it is flat.
-pub fn ray_conditions(program: &Program) -> (SparseMatrix, Bounds) {
-    let (m, n) = program.matrix.shape();
-    let mut matrix = ColumnBuilder::new(m + n);
-    for j in 0..n {
-        matrix.push_column(
-            program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))),
-        );
-    }
-    (
-        matrix.finish(),
-        recession_cone(&program.rows).iter().chain(std::iter::repeat_n((0.0, 0.0), n)).collect(),
-    )
 }
 
 /// Each row's largest coefficient, or the size of its bound if it has none.

@@ -10,3 +10,4 @@ pub mod progress;
 pub mod scaling;
 pub mod setting;
 pub mod solution;
+pub mod warm_start;

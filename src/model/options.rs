@@ -105,6 +105,9 @@ options! {
     /// Most centrality correctors in an iteration. Left empty, it follows the cost of a
     /// factorisation.
     correctors: Option<usize> = None, in (0.0, 20.0), for Interior, at ["FERROPT.Correctors"];
+    /// Whether to go on from the interior solution to a vertex, or to the exact active set of a
+    /// quadratic program, with a basis for warm starts.
+    crossover: bool = false, for Interior, at ["FERROPT.Crossover"];
     /// Normal equations or augmented system; 'auto' takes the cheaper, or a mixture that sets
     /// dense columns apart.
     newton_system: NewtonSystem = NewtonSystem::Auto, for Interior, at ["FERROPT.NewtonSystem"];

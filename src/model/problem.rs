@@ -1,13 +1,15 @@
 //! A problem as the user states it, and its validation.
 
 use super::program::{Bounds, Program};
+use super::warm_start::WarmStart;
 use crate::error::{Error, Result};
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
-use crate::linalg::vector::dot;
+use crate::linalg::vector::{dot, max_abs};
 
-/// A bound of this magnitude or more is absent.
-pub const INFINITE_BOUND: f64 = 1e20;
+/// A bound of magnitude 1e20 or more is absent, also once a shift or single precision has
+/// rounded it down.
+pub const INFINITE_BOUND: f64 = 0.999_999e20;
 
 /// Whether the objective is minimised or maximised.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -29,9 +31,9 @@ impl Sense {
     }
 }
 
-/// Optimise `cost`'x + `constant`, with x within `bounds` and `matrix`·x within `row_bounds`.
+/// Optimise x'`hessian`·x/2 + `cost`'x + `constant`, with x within `bounds` and `matrix`·x within `row_bounds`.
 ///
-/// Error messages use the names that Octave users know: `c`, `A`, `x_L`, `x_U`, `b_L`, `b_U`.
+/// Error messages use the names that Octave users know: `F`, `c`, `A`, `x_L`, `x_U`, `b_L`, `b_U`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Problem {
@@ -41,6 +43,8 @@ pub struct Problem {
     pub sense: Sense,
     /// The linear objective; its length is the number of variables.
     pub cost: Vec<f64>,
+    /// The quadratic term, with both triangles. Only its symmetric part counts.
+    pub hessian: sprs::CsMat<f64>,
     /// A constant added to the objective.
     pub constant: f64,
     /// Bounds of the variables. A magnitude of 1e20 or more means no bound.
@@ -51,6 +55,8 @@ pub struct Problem {
     pub row_bounds: Bounds,
     /// A starting point, or empty. Interior methods choose their own.
     pub start: Vec<f64>,
+    /// The end of an earlier solve, from [`Solution::warm_start`](crate::Solution::warm_start).
+    pub warm_start: Option<WarmStart>,
     /// Indices of integer variables. Files may mark them, but no solver accepts them.
     pub integers: Vec<usize>,
     /// A name for each variable, or empty.
@@ -67,11 +73,13 @@ impl Problem {
             name: String::new(),
             sense: Sense::Minimise,
             cost,
+            hessian: zeros(n, n),
             constant: 0.0,
             bounds: Bounds::free(n),
             matrix: zeros(0, n),
             row_bounds: Bounds::default(),
             start: Vec::new(),
+            warm_start: None,
             integers: Vec::new(),
             variable_names: Vec::new(),
             row_names: Vec::new(),
@@ -84,13 +92,19 @@ impl Problem {
     /// If `x` has the wrong length.
     pub fn objective(&self, x: &[f64]) -> f64 {
         assert_eq!(x.len(), self.cost.len(), "x needs an entry for each variable");
-        dot(&self.cost, x) + self.constant
+        0.5 * self.hessian.iter().map(|(h, (i, j))| h * x[i] * x[j]).sum::<f64>()
+            + dot(&self.cost, x)
+            + self.constant
     }
 
     /// Validates the data, and restates them as a minimisation without stored zeros.
     pub(crate) fn to_program(&self) -> Result<Program> {
         self.check_sizes()?;
-        require_room(self.cost.len(), self.matrix.rows(), self.matrix.nnz())?;
+        require_room(self.cost.len(), self.matrix.rows(), self.matrix.nnz() + self.hessian.nnz())?;
+        check_finite("x_0", &self.start)?;
+        if let Some(warm) = &self.warm_start {
+            warm.validate(self.cost.len(), self.matrix.rows())?;
+        }
         check_finite("c", &self.cost)?;
         check_finite("The objective constant", &[self.constant])?;
         let sign = self.sense.sign();
@@ -101,15 +115,40 @@ impl Problem {
             clean_bounds("b", &self.row_bounds)?,
         );
         program.offset = sign * self.constant;
+        if self.hessian.nnz() > 0 {
+            let hessian = clean_matrix("F", &self.hessian)?;
+            program.hessian = clean_matrix("F", &(&hessian + &hessian.transposed()).map(|h| 0.5 * sign * h))?;
+        }
         Ok(program)
+    }
+
+    /// The warning that is due if the Hessian differs from its transpose by more than rounding.
+    pub(crate) fn asymmetry(&self) -> Option<String> {
+        let size = max_abs(self.hessian.data());
+        let (h, (i, j)) = self
+            .hessian
+            .iter()
+            .find(|&(h, (i, j))| (h - self.hessian.get(j, i).unwrap_or(&0.0)).abs() > 1e-12 * size)?;
+        Some(format!(
+            "F is not symmetric: entry ({0}, {1}) is {h}, unlike ({1}, {0}). (F + F')/2 is used.",
+            i + 1,
+            j + 1
+        ))
     }
 
     pub(crate) fn check_sizes(&self) -> Result<()> {
         let (n, (m, width)) = (self.cost.len(), self.matrix.shape());
         let start_len = if self.start.is_empty() { n } else { self.start.len() };
-        if width != n {
+        if self.hessian.shape() != (n, n) {
+            let (rows, columns) = self.hessian.shape();
             return Err(Error::Size(format!(
-                "A is {m}x{width}, but c has {n} entries: A needs a column for each."
+                "F is {rows}x{columns}, but c has {n} entries, and A is {m}x{width}."
+            )));
+        }
+        if width != n {
+            let order = if self.hessian.nnz() > 0 { format!("F is {n}x{n} and ") } else { String::new() };
+            return Err(Error::Size(format!(
+                "A is {m}x{width}, but {order}c has {n} entries: A needs a column for each variable."
             )));
         }
         for (name, len) in

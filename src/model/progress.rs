@@ -1,5 +1,6 @@
 //! The iteration log, the history, and the one test for limits and interrupts.
 
+use std::io::Write;
 use std::time::Instant;
 
 use super::options::Options;
@@ -10,7 +11,8 @@ use crate::error::{Error, Result};
 pub trait Monitor {
     /// Shows one line of the log. The default writes to standard output.
     fn print(&mut self, line: &str) {
-        println!("{line}");
+        // A closed pipe is no reason to lose the solve.
+        let _ = writeln!(std::io::stdout(), "{line}");
     }
 
     /// Polled often; `true` abandons the solve with [`Error::Interrupted`].
@@ -87,32 +89,38 @@ pub struct Progress<'a> {
     monitor: &'a mut dyn Monitor,
     started: Instant,
     print_level: f64,
-    max_iterations: usize,
+    max_iterations: Option<usize>,
     max_seconds: f64,
     pub sense: Sense,
     pub phase: Phase,
+    /// The original objective is this multiple of the one that the method reports.
+    pub objective_scale: f64,
     pub iterations: usize,
+    /// Iterations of inner solvers, such as conjugate gradients.
+    pub minor_iterations: usize,
     pub history: Vec<Iteration>,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(
-        monitor: &'a mut dyn Monitor,
-        options: &Options,
-        sense: Sense,
-        default_iterations: usize,
-    ) -> Self {
+    pub fn new(monitor: &'a mut dyn Monitor, options: &Options, sense: Sense) -> Self {
         Self {
             monitor,
             started: Instant::now(),
             print_level: options.print_level,
-            max_iterations: options.max_iterations.unwrap_or(default_iterations),
+            max_iterations: options.max_iterations,
             max_seconds: options.max_seconds.unwrap_or(f64::INFINITY),
             sense,
             phase: Phase::Optimality,
+            objective_scale: 1.0,
             iterations: 0,
+            minor_iterations: 0,
             history: Vec::new(),
         }
+    }
+
+    /// The limit that holds unless the user gave one.
+    pub fn set_default_iterations(&mut self, limit: usize) {
+        self.max_iterations.get_or_insert(limit);
     }
 
     pub fn seconds(&self) -> f64 {
@@ -125,7 +133,7 @@ impl<'a> Progress<'a> {
 
     pub fn limit_reached(&mut self) -> Result<Option<Limit>> {
         self.check_interrupt()?;
-        Ok(if self.iterations >= self.max_iterations {
+        Ok(if self.max_iterations.is_some_and(|most| self.iterations >= most) {
             Some(Limit::Iterations)
         } else {
             (self.max_seconds.is_finite() && self.seconds() >= self.max_seconds).then_some(Limit::Time)
@@ -136,7 +144,7 @@ impl<'a> Progress<'a> {
     pub fn describe(&self, limit: Limit) -> String {
         match limit {
             Limit::Iterations => {
-                format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.max_iterations)
+                format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.iterations)
             }
             Limit::Time => format!("Stopped at the time limit of {} s (Prob.MaxCPU)", self.max_seconds),
         }
@@ -157,10 +165,23 @@ impl<'a> Progress<'a> {
     }
 
     pub fn record(&mut self, report: Report) {
+        self.record_in(self.phase, report);
+    }
+
+    /// For methods that have a phase 1 of their own, and that may pass an iterate more than once.
+    pub fn record_once(&mut self, report: impl FnOnce() -> (Phase, Report)) {
+        if self.history.last().is_none_or(|last| last.number < self.iterations) {
+            let (phase, report) = report();
+            self.record_in(if self.phase == Phase::Optimality { phase } else { self.phase }, report);
+        }
+    }
+
+    fn record_in(&mut self, phase: Phase, report: Report) {
         let Report { primal, dual, gap, step, .. } = report;
-        let (number, phase, seconds) = (self.iterations, self.phase, self.seconds());
+        let (number, seconds) = (self.iterations, self.seconds());
+        let sign = if phase == Phase::Optimality { self.sense.sign() } else { 1.0 };
         let objective =
-            if phase == Phase::Optimality { self.sense.sign() * report.objective } else { report.objective };
+            sign * report.objective * if phase == self.phase { self.objective_scale } else { 1.0 };
         if self.history.last().is_none_or(|last| last.phase != phase) {
             self.note(|| "  iter         objective    primal      dual       gap      step   seconds".into());
         }

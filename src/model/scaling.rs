@@ -7,6 +7,12 @@ use crate::linalg::vector::{larger, scale};
 /// Passes that centre each row's and column's extreme entries on 1.
 const GEOMETRIC_PASSES: usize = 3;
 
+/// Entries below this share of their row's or column's largest do not pull on its scale.
+const WIDEST_SPREAD: f64 = 1e-6;
+/// Bounds and costs below this, and below this share of the largest, are the rounding errors of
+/// whatever computed the data.
+const NOISE: f64 = 1e-10;
+
 /// Original x = `columns` × scaled x; scaled row = `rows` × original row;
 /// original objective = `objective` × scaled objective.
 pub struct Scaling {
@@ -27,7 +33,7 @@ impl Scaling {
     pub fn of(program: &Program) -> Self {
         let mut scaling = Self::identity(program);
         for _ in 0..GEOMETRIC_PASSES {
-            scaling.balance(program, |least, most| least.sqrt() * most.sqrt());
+            scaling.balance(program, |least, most| larger(least, WIDEST_SPREAD * most).sqrt() * most.sqrt());
         }
         scaling.balance(program, |_, most| most);
         for factor in scaling.rows.iter_mut().chain(&mut scaling.columns) {
@@ -61,16 +67,15 @@ impl Scaling {
             program.rows.iter().zip(&self.rows).map(|((lower, upper), r)| lower.abs().min(upper.abs()) * r);
         let bounds =
             program.bounds.iter().zip(&self.columns).flat_map(|((lower, upper), c)| [lower / c, upper / c]);
-        let primal = typical_size(row_bounds).or_else(|| typical_size(bounds)).unwrap_or(1.0);
+        let noise = noise_level(row_bounds.clone().chain(bounds.clone()));
+        let primal = typical_size(row_bounds, noise).or_else(|| typical_size(bounds, noise)).unwrap_or(1.0);
         scale(primal, &mut self.columns);
         scale(primal.recip(), &mut self.rows);
-        let costs = program.cost.iter().zip(&self.columns).map(|(cost, c)| cost * c);
-        let curvatures = program
-            .hessian
-            .triplets()
-            .filter(|&(i, j, _)| i == j)
-            .map(|(_, j, h)| h * self.columns[j].powi(2));
-        self.objective = typical_size(costs.chain(curvatures)).unwrap_or(1.0);
+        let costs = program.cost.iter().zip(&self.columns).map(|(cost, c)| cost * c / primal);
+        let curvatures = (0..self.columns.len())
+            .filter_map(|j| program.hessian.get(j, j).map(|h| h * self.columns[j].powi(2) / primal));
+        let sizes = costs.chain(curvatures);
+        self.objective = primal * typical_size(sizes.clone(), noise_level(sizes)).unwrap_or(1.0);
     }
 
     pub fn apply(&self, program: &mut Program) {
@@ -83,6 +88,12 @@ impl Scaling {
         program.offset /= self.objective;
         scale_bounds(&mut program.bounds, self.columns.iter().map(|c| c.recip()));
         scale_bounds(&mut program.rows, self.rows.iter().copied());
+    }
+
+    pub fn apply_to_point(&self, point: Point) -> Point {
+        let inverse = |factors: &[f64]| factors.iter().map(|factor| factor.recip()).collect();
+        Self { rows: inverse(&self.rows), columns: inverse(&self.columns), objective: self.objective.recip() }
+            .undo(point)
     }
 
     pub fn undo(&self, mut point: Point) -> Point {
@@ -116,9 +127,13 @@ fn power_of_two(value: f64) -> f64 {
     f64::from_bits(((exponent(value) + 1023) as u64) << 52)
 }
 
+fn noise_level(values: impl Iterator<Item = f64>) -> f64 {
+    NOISE * values.filter(|v| v.is_finite()).map(f64::abs).fold(0.0, larger).min(1.0)
+}
+
 /// The median of the finite nonzero magnitudes, as a power of two: outliers do not move it.
-fn typical_size(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut exponents: Vec<i32> = values.filter(|v| v.is_normal()).map(exponent).collect();
+fn typical_size(values: impl Iterator<Item = f64>, noise: f64) -> Option<f64> {
+    let mut exponents: Vec<i32> = values.filter(|v| v.is_normal() && v.abs() > noise).map(exponent).collect();
     let middle = exponents.len().checked_sub(1)? / 2;
     Some(2f64.powi(*exponents.select_nth_unstable(middle).1))
 }

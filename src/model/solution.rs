@@ -6,6 +6,7 @@ use super::options::Options;
 use super::problem::Names;
 use super::program::{Bounds, Point, Program};
 use super::progress::{Ending, Iteration, Limit, Progress, scientific};
+use super::warm_start::{BasisState, WarmStart};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{max_abs, scale};
 
@@ -72,6 +73,12 @@ pub struct Solution {
     pub certificate: Option<Certificate>,
     /// Iterations of all phases.
     pub iterations: usize,
+    /// Iterations of inner solvers, such as conjugate gradients.
+    pub minor_iterations: usize,
+    /// A state for each variable and then each row. Empty after an interior method without crossover.
+    pub basis: Vec<BasisState>,
+    /// What was doubtful in the input.
+    pub warnings: Vec<String>,
     /// The lines of the iteration log.
     pub history: Vec<Iteration>,
 }
@@ -79,18 +86,27 @@ pub struct Solution {
 /// What the methods found, before the final check.
 pub struct Outcome {
     pub point: Point,
+    pub basis: Vec<BasisState>,
     pub finding: Finding,
     pub algorithm: String,
 }
 
 pub enum Finding {
     Ended(Ending),
+    /// The optimality conditions are not enough: the method must have converged too, which it
+    /// claims only once it has examined the curvature.
+    EndedNonconvex(Ending),
     Proved(Certificate),
     /// A lower bound exceeds its upper bound; the text says which.
     CrossedBounds(String),
 }
 
 impl Solution {
+    /// For [`Problem::warm_start`](crate::Problem::warm_start) of a problem of the same size.
+    pub fn warm_start(&self) -> WarmStart {
+        WarmStart { x: self.x.clone(), basis: self.basis.clone() }
+    }
+
     pub(crate) fn checked(
         names: &dyn Names,
         program: &Program,
@@ -98,7 +114,7 @@ impl Solution {
         options: &Options,
         progress: &mut Progress,
     ) -> Self {
-        let Outcome { mut point, finding, algorithm } = outcome;
+        let Outcome { mut point, basis, finding, algorithm } = outcome;
         let kkt = check::errors(program, &point);
         let (status, message) = verdict(names, program, &finding, kkt, options, progress);
         let rows = RowValues::linear(&program.matrix, &point.x);
@@ -129,6 +145,9 @@ impl Solution {
             kkt,
             certificate: if let Finding::Proved(certificate) = finding { Some(certificate) } else { None },
             iterations: progress.iterations,
+            minor_iterations: progress.minor_iterations,
+            basis,
+            warnings: Vec::new(),
             history: std::mem::take(&mut progress.history),
         }
     }
@@ -188,14 +207,22 @@ fn verdict(
                 errors()
             ),
         ),
-        Finding::Ended(Ending::Limit(limit)) => {
+        Finding::EndedNonconvex(Ending::Converged) if kkt.passes(options) => (
+            Status::Optimal,
+            format!("Locally optimal: the problem is not convex, so better points may exist elsewhere. The optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).", errors()),
+        ),
+        Finding::EndedNonconvex(Ending::Stalled) if kkt.passes(options) => (
+            Status::Inaccurate,
+            "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),
+        ),
+        Finding::Ended(Ending::Limit(limit)) | Finding::EndedNonconvex(Ending::Limit(limit)) => {
             let status = match limit {
                 Limit::Iterations => Status::IterationLimit,
                 Limit::Time => Status::TimeLimit,
             };
             (status, format!("{}; the best point so far has {}.", progress.describe(*limit), errors()))
         }
-        Finding::Ended(_) => {
+        Finding::Ended(_) | Finding::EndedNonconvex(_) => {
             let (option, tolerance) = if kkt.primal > options.feasibility_tolerance {
                 ("FeasibilityTolerance", options.feasibility_tolerance)
             } else {

@@ -4,7 +4,7 @@ use super::attempt::{Attempt, Method, attempt};
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns};
 use crate::linalg::vector::{larger, max_abs};
-use crate::model::certificate::{self, Certificate, ray_conditions, recession_cone, row_units};
+use crate::model::certificate::{self, Certificate, recession_cone, row_units};
 use crate::model::check;
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
@@ -12,6 +12,9 @@ use crate::model::progress::{Ending, Phase, Progress};
 
 /// A ray has to be more accurate than a solution, since it is followed without end.
 const RAY_TOLERANCE: f64 = 1e-9;
+
+/// Rows that can be met to this accuracy contradict each other only by the rounding of their data.
+const ROUNDED_DATA: f64 = 1e-11;
 
 /// A proof that there is no solution, with a point of least violation.
 pub fn diagnose(
@@ -35,16 +38,17 @@ pub fn diagnose(
     let nearest = solve(&least_violation(program), Phase::Feasibility, "the least violation of the rows")?;
     let mut point = Point::zero(program.variable_count(), program.row_count());
     point.x.copy_from_slice(&nearest.point.x[..program.variable_count()]);
-    if let Some(proof) = certificate::infeasibility(program, &nearest.point.y) {
+    let violation = check::errors(program, &point).primal;
+    if violation > ROUNDED_DATA
+        && let Some(proof) = certificate::infeasibility(program, &nearest.point.y)
+    {
         return Ok(Some((point, proof)));
     }
-    if matches!(nearest.ending, Ending::Limit(_))
-        || check::errors(program, &point).primal > options.feasibility_tolerance
-    {
+    if matches!(nearest.ending, Ending::Limit(_)) || violation > options.feasibility_tolerance {
         return Ok(None);
     }
     let ray = solve(&steepest_ray(program), Phase::Ray, "a ray along which the objective improves")?;
-    Ok(certificate::unboundedness(program, &ray.point.x).map(|proof| (point, proof)))
+    Ok(certificate::unboundedness(program, &point.x, &ray.point.x).map(|proof| (point, proof)))
 }
 
 /// Minimises the sum of the rows' violations, each in the units of its largest coefficient.
@@ -71,11 +75,18 @@ fn least_violation(program: &Program) -> Program {
 
 /// Minimises the slope over the directions of no curvature that no constraint blocks, within a box.
 fn steepest_ray(program: &Program) -> Program {
-    let (matrix, rows) = ray_conditions(program);
+    let (m, n) = program.matrix.shape();
+    let mut matrix = ColumnBuilder::new(m + n);
+    for j in 0..n {
+        matrix.push_column(
+            program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))),
+        );
+    }
+    let rows = recession_cone(&program.rows).iter().chain(std::iter::repeat_n((0.0, 0.0), n)).collect();
     let bounds: Bounds = recession_cone(&program.bounds)
         .iter()
         .map(|(lower, upper)| (larger(lower, -1.0), upper.min(1.0)))
         .collect();
     let size = max_abs(&program.cost).max(f64::MIN_POSITIVE);
-    Program::linear(program.cost.iter().map(|c| c / size).collect(), matrix, bounds, rows)
+    Program::linear(program.cost.iter().map(|c| c / size).collect(), matrix.finish(), bounds, rows)
 }

@@ -1,9 +1,11 @@
 //! The named solvers, and the path that every solve takes.
 
+mod active_set;
 mod attempt;
 mod diagnosis;
 pub mod interior;
 mod presets;
+mod program;
 mod task;
 
 pub use presets::Solver;
@@ -11,10 +13,12 @@ pub use presets::Solver;
 use crate::error::{Error, Result};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
-use crate::model::program::{Bounds, Point, Program};
+use crate::model::program::{Bounds, Program};
 use crate::model::progress::{Console, Ending, Monitor, Progress, scientific};
-use crate::model::solution::{Finding, Outcome, Solution};
-use attempt::{Method, attempt, resting_point, sizes};
+use crate::model::solution::{Finding, Solution};
+use attempt::{Attempt, resting_point, sizes};
+use presets::Class;
+use program::Plan;
 
 /// Solves a problem. Any log goes to standard output.
 pub fn solve(problem: &Problem, solver: Solver, options: &Options) -> Result<Solution> {
@@ -41,17 +45,21 @@ pub fn run(
     options.validate()?;
     let program = problem.to_program()?;
     refuse_integers(problem)?;
-    let method = solver.method();
-    let mut progress = Progress::new(monitor, options, problem.sense, method.default_iterations(&program));
-    let algorithm = method.describe(options);
-    progress.summary(|| format!("Ferropt {}: {algorithm}\n{}", solver.name(), sizes(&program)));
+    let class = if program.is_linear() { Class::Linear } else { Class::Quadratic };
+    let mut progress = Progress::new(monitor, options, problem.sense);
+    let plan = Plan::new(problem, &program, solver.strategy_for(class)?, options)?;
+    progress.set_default_iterations(plan.default_iterations());
+    progress.summary(|| format!("Ferropt, {}: {}\n{}", solver.label(), plan.describe(), sizes(&program)));
 
-    let (point, finding) = match crossed_bounds(names, &program) {
-        Some(which) => (resting_point(&program), Finding::CrossedBounds(which)),
-        None => find_answer(&program, method, options, &mut progress)?,
+    let outcome = match crossed_bounds(names, &program) {
+        Some(which) => plan.outcome(
+            Attempt::new(&program, resting_point(&program), Ending::Stalled, options),
+            Finding::CrossedBounds(which),
+        ),
+        None => plan.carry_out(&mut progress)?,
     };
-    let solution =
-        Solution::checked(names, &program, Outcome { point, finding, algorithm }, options, &mut progress);
+    let mut solution = Solution::checked(names, &program, outcome, options, &mut progress);
+    solution.warnings.extend(problem.asymmetry());
     let seconds = progress.seconds();
     progress.summary(|| {
         format!(
@@ -62,32 +70,6 @@ pub fn run(
         )
     });
     Ok(solution)
-}
-
-/// A first attempt that gives up early; if it fails, a diagnosis; then a persistent attempt
-/// without presolve.
-fn find_answer(
-    program: &Program,
-    method: Method,
-    options: &Options,
-    progress: &mut Progress,
-) -> Result<(Point, Finding)> {
-    let mut best = attempt(program, method, options, false, progress)?;
-    if best.is_final() {
-        return Ok((best.point, Finding::Ended(best.ending)));
-    }
-    if let Some((point, certificate)) = diagnosis::diagnose(program, method, options, progress)? {
-        return Ok((point, Finding::Proved(certificate)));
-    }
-    if progress.limit_reached()?.is_none() {
-        progress.note(|| "Neither was shown. Solving again without presolve.".into());
-        let second =
-            attempt(program, method, &Options { presolve: false, ..options.clone() }, true, progress)?;
-        if second.excess < best.excess {
-            best = second;
-        }
-    }
-    Ok((best.point, Finding::Ended(progress.limit_reached()?.map_or(best.ending, Ending::Limit))))
 }
 
 pub fn refuse_integers(problem: &Problem) -> Result<()> {

@@ -1,37 +1,83 @@
 //! The solver names, each a preset over the methods.
 
 use super::attempt::Method;
-use super::interior::Factorisation;
+use super::interior::{Algebra, Factorisation, Preconditioner};
 use crate::error::{Error, Result};
-use crate::model::options::{Options, Scope, StepRule};
-use crate::model::program::Program;
+use crate::model::options::Scope;
 use crate::model::setting::nearest;
+use crate::model::solution::Status;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Strategy {
+    /// By the problem's class, size and convexity.
+    Auto,
+    Program(Method),
+}
+
+/// Classes of problems, each within the next.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
+pub enum Class {
+    Linear,
+    Quadratic,
+}
+
+/// Whose name a solver bears, which sets the numbers in `Result.Inform`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Own,
+    /// Another product, whose numbers are those of `ExitFlag`.
+    Other,
+    Minos,
+    Snopt,
+}
 
 /// A named solver. Get one with `"ipm_pc_chol".parse()`; the default is `auto`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Solver {
     name: &'static str,
-    method: Method,
+    strategy: Strategy,
+    /// The widest class that it takes.
+    class: Class,
+    origin: Origin,
     purpose: &'static str,
 }
 
-const SOLVERS: &[Solver] = &[
-    Solver {
-        name: "auto",
-        method: Method::Interior(Factorisation::Cholesky),
-        purpose: "the default for the problem's class",
-    },
-    Solver {
-        name: "ipm_pc_chol",
-        method: Method::Interior(Factorisation::Cholesky),
-        purpose: "interior-point method on sparse Cholesky",
-    },
-    Solver {
-        name: "ipm_pc_lu",
-        method: Method::Interior(Factorisation::Lu),
-        purpose: "interior-point method on sparse LU",
-    },
-];
+const fn interior(algebra: Algebra) -> Strategy {
+    Strategy::Program(Method::Interior(algebra))
+}
+
+const SOLVERS: &[Solver] = {
+    use Class::{Linear, Quadratic};
+    use Origin::{Minos, Other, Own, Snopt};
+    const fn solver(
+        name: &'static str,
+        strategy: Strategy,
+        class: Class,
+        origin: Origin,
+        purpose: &'static str,
+    ) -> Solver {
+        Solver { name, strategy, class, origin, purpose }
+    }
+    const ACTIVE_SET: Strategy = Strategy::Program(Method::ActiveSet);
+    const CHOLESKY: Strategy = interior(Algebra::Direct(Factorisation::Cholesky));
+    const LU: Strategy = interior(Algebra::Direct(Factorisation::Lu));
+    const MWB: Strategy = interior(Algebra::Iterative(Preconditioner::MaximumWeightBasis));
+    const ORTHOGONAL: Strategy = interior(Algebra::Iterative(Preconditioner::OrthogonalRows));
+    &[
+        solver("auto", Strategy::Auto, Quadratic, Own, "the default for the problem's class"),
+        solver("ipm_pc_chol", CHOLESKY, Quadratic, Own, "LP, convex QP: interior point, sparse Cholesky"),
+        solver("ipm_pc_lu", LU, Quadratic, Own, "LP, convex QP: interior point, sparse LU"),
+        solver("ipm_pc_cg_mwb", MWB, Linear, Own, "LP: interior point, CG under a weighted basis"),
+        solver("ipm_pc_cg_ort", ORTHOGONAL, Linear, Own, "LP: interior point, CG on orthogonal rows"),
+        solver("lpSimplex", ACTIVE_SET, Linear, Other, "LP: simplex method"),
+        solver("lpSolve", ACTIVE_SET, Linear, Other, "LP: simplex method"),
+        solver("qpSolve", Strategy::Auto, Quadratic, Other, "LP, QP: interior point or active set"),
+        solver("qpopt", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
+        solver("sqopt", ACTIVE_SET, Quadratic, Snopt, "LP, QP: active set"),
+        solver("qp-minos", ACTIVE_SET, Quadratic, Minos, "LP, QP: active set"),
+        solver("bqpd", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
+    ]
+};
 
 impl Solver {
     /// Every solver.
@@ -49,13 +95,62 @@ impl Solver {
         self.purpose
     }
 
-    pub(super) fn method(self) -> Method {
-        self.method
+    /// The name, and whose work it is where the name is another product's.
+    pub(crate) fn label(self) -> String {
+        if self.origin == Origin::Own {
+            self.name.into()
+        } else {
+            format!("{} (Ferropt's own implementation)", self.name)
+        }
     }
 
-    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(super) fn strategy_for(self, class: Class) -> Result<Strategy> {
+        if class <= self.class {
+            return Ok(self.strategy);
+        }
+        let (taken, advice) = (self.class.plural(), class.plural());
+        Err(Error::Solver(format!(
+            "{} solves {taken} only. For {advice}, use tomRun('auto', Prob).",
+            self.name
+        )))
+    }
+}
+
+#[cfg_attr(not(feature = "mex"), allow(dead_code))]
+impl Solver {
     pub(crate) fn reads(self, scope: Scope) -> bool {
-        matches!((scope, self.method), (Scope::All, _) | (Scope::Interior, Method::Interior(_)))
+        match scope {
+            Scope::All => true,
+            Scope::Interior => {
+                matches!(self.strategy, Strategy::Auto | Strategy::Program(Method::Interior(_)))
+            }
+        }
+    }
+
+    /// The status as the product of this name numbers it. None where that is `ExitFlag`.
+    pub(crate) fn inform(self, status: Status) -> Option<u8> {
+        let [optimal, iterations, time, unbounded, inaccurate, infeasible] = match self.origin {
+            Origin::Own | Origin::Other => return None,
+            Origin::Minos => [0, 3, 3, 2, 9, 1],
+            Origin::Snopt => [1, 31, 34, 21, 41, 11],
+        };
+        Some(match status {
+            Status::Optimal => optimal,
+            Status::IterationLimit => iterations,
+            Status::TimeLimit => time,
+            Status::Unbounded => unbounded,
+            Status::Inaccurate => inaccurate,
+            Status::Infeasible => infeasible,
+        })
+    }
+}
+
+impl Class {
+    fn plural(self) -> &'static str {
+        match self {
+            Self::Linear => "linear programs",
+            Self::Quadratic => "quadratic programs",
+        }
     }
 }
 
@@ -75,27 +170,5 @@ impl std::str::FromStr for Solver {
             let closest = nearest(name, SOLVERS.iter().map(|solver| solver.name));
             Error::Solver(format!("There is no solver '{name}'. The nearest name is '{closest}'; tomRun without arguments lists all."))
         })
-    }
-}
-
-impl Method {
-    pub(super) fn default_iterations(self, program: &Program) -> usize {
-        let size = (program.variable_count() + program.row_count()) as f64;
-        match self {
-            Self::Interior(_) => 500 + size.sqrt() as usize,
-        }
-    }
-
-    pub(super) fn describe(self, options: &Options) -> String {
-        let Self::Interior(factorisation) = self;
-        let rule = match options.step_rule {
-            StepRule::PredictorCorrector => "predictor-corrector",
-            StepRule::LongStep => "long-step path-following",
-        };
-        let algebra = match factorisation {
-            Factorisation::Cholesky => "sparse Cholesky",
-            Factorisation::Lu => "sparse LU",
-        };
-        format!("{rule} interior-point method on {algebra}")
     }
 }

@@ -13,8 +13,6 @@ pub struct Task<'a, 'm> {
     /// The worst error of the final check, as a multiple of its tolerance, at a point of the
     /// presolved and scaled program.
     pub excess: &'a dyn Fn(Point) -> f64,
-    /// The original objective is this multiple of the scaled one.
-    pub objective_scale: f64,
     /// Whether to go on despite signs that there is no solution.
     pub persistent: bool,
 }

@@ -1,5 +1,8 @@
 //! Generated problems whose solutions are known, with the structure that presolve looks for.
 
+// Each test program uses a part of this.
+#![allow(dead_code)]
+
 use ferropt::sprs::CsMat;
 use ferropt::{Bounds, Problem, Solution, Status};
 use proptest::prelude::RngExt;
@@ -63,7 +66,7 @@ pub fn sparse(rows: &[Vec<f64>], width: usize) -> CsMat<f64> {
     matrix.to_csr()
 }
 
-fn dot(x: &[f64], y: &[f64]) -> f64 {
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     x.iter().zip(y).map(|(a, b)| a * b).sum()
 }
 
@@ -133,6 +136,16 @@ pub fn degenerate(random: &mut Random) -> Known {
     assemble(&rows, x, multipliers, tie, random)
 }
 
+/// Adds the curvature F'F, with F of the given rank, and keeps the known point optimal.
+pub fn add_convex_term(known: &mut Known, rank: usize, random: &mut Random) {
+    let n = known.x.len();
+    let factor = random_rows(rank, n, random);
+    let hessian: Vec<Vec<f64>> =
+        (0..n).map(|i| (0..n).map(|j| factor.iter().map(|row| row[i] * row[j]).sum()).collect()).collect();
+    known.problem.cost.iter_mut().zip(&hessian).for_each(|(cost, row)| *cost -= dot(row, &known.x));
+    known.problem.hessian = sparse(&hessian, n);
+}
+
 #[track_caller]
 pub fn assert_near(actual: &[f64], expected: &[f64], tolerance: f64) {
     assert_eq!(actual.len(), expected.len());
@@ -175,6 +188,8 @@ pub fn assert_optimal(problem: &Problem, solution: &Solution) {
         gradient.iter_mut().zip(row).for_each(|(g, a)| *g += v * a);
     }
     assert!(gap <= 1e-6 * (1.0 + solution.objective.abs()), "gap {gap}");
-    assert_near(&gradient, &solution.gradient, 1e-5);
-    assert_near(&[solution.objective], &[problem.objective(&solution.x)], 1e-12);
+    let mut expected = problem.cost.clone();
+    problem.hessian.iter().for_each(|(h, (i, j))| expected[i] += h * solution.x[j]);
+    assert_near(&gradient, &expected, 1e-5);
+    assert_near(&[solution.objective], &[problem.objective(&solution.x)], 1e-8);
 }

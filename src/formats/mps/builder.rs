@@ -1,6 +1,6 @@
 //! What the lines of an MPS file mean.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::formats::Loaded;
 use crate::formats::text::quoted;
@@ -63,6 +63,8 @@ pub struct Builder<'a> {
     columns: Vec<Column<'a>>,
     column_numbers: HashMap<&'a str, usize>,
     entries: Vec<(usize, f64)>,
+    /// The Hessian by (column, row).
+    curvatures: BTreeMap<(usize, usize), f64>,
     within_integer_markers: bool,
     /// The first set named in RHS, RANGES and BOUNDS; only that one is read.
     sets: HashMap<&'static str, &'a str>,
@@ -165,10 +167,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn set_bound(&mut self, kind: &str, set: &'a str, column: &str, value: Option<f64>) -> LineResult {
-        let &j = self
-            .column_numbers
-            .get(column)
-            .ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(column)))?;
+        let j = self.column_number(column)?;
         if !self.is_first_set("BOUNDS", set) {
             return Ok(());
         }
@@ -189,6 +188,48 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// Only the objective may have a quadratic section.
+    pub fn require_objective(&self, row: &str) -> LineResult {
+        if row.is_empty() || Some(self.row_number(row)?) == self.objective_row()? {
+            Ok(())
+        } else {
+            Err("quadratic rows are not supported".into())
+        }
+    }
+
+    /// Unless the section `is_whole`, an entry stands for its mirror image too.
+    pub fn add_curvature(&mut self, column: &str, other: &str, value: f64, is_whole: bool) -> LineResult {
+        let (j, i) = (self.column_number(column)?, self.column_number(other)?);
+        if !value.is_finite() {
+            return Err("the quadratic coefficient is infinite".into());
+        }
+        if self.curvatures.insert((j, i), value).is_some() {
+            return Err(format!(
+                "the term in {} and {} is given twice; QUADOBJ takes one triangle, QMATRIX both",
+                quoted(column),
+                quoted(other)
+            ));
+        }
+        if !is_whole {
+            self.curvatures.insert((i, j), value);
+        }
+        Ok(())
+    }
+
+    fn objective_row(&self) -> Result<Option<usize>, String> {
+        match self.objective_name {
+            Some(name) => self.row_number(name).map(Some),
+            None => Ok(self.rows.iter().position(|row| row.kind == RowKind::Free)),
+        }
+    }
+
+    fn column_number(&self, name: &str) -> Result<usize, String> {
+        self.column_numbers
+            .get(name)
+            .copied()
+            .ok_or_else(|| format!("the column {} is not in COLUMNS", quoted(name)))
+    }
+
     fn row_number(&self, name: &str) -> Result<usize, String> {
         self.row_numbers.get(name).copied().ok_or_else(|| format!("the row {} is not in ROWS", quoted(name)))
     }
@@ -206,10 +247,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn finish(mut self) -> Result<Loaded, String> {
-        let objective = match self.objective_name {
-            Some(name) => Some(self.row_number(name)?),
-            None => self.rows.iter().position(|row| row.kind == RowKind::Free),
-        };
+        let objective = self.objective_row()?;
         let objective_row = objective.map(|i| self.rows.remove(i));
         let objective = objective.unwrap_or(usize::MAX);
 
@@ -223,6 +261,16 @@ impl<'a> Builder<'a> {
             matrix.push_column(in_rows.map(|&(i, a)| (i - usize::from(i > objective), a)));
         }
         problem.matrix = matrix.finish();
+        let mut hessian = ColumnBuilder::new(self.columns.len());
+        for j in 0..self.columns.len() {
+            hessian.push_column(
+                self.curvatures
+                    .range((j, 0)..(j + 1, 0))
+                    .map(|(&(_, i), &h)| (i, h))
+                    .filter(|entry| entry.1 != 0.0),
+            );
+        }
+        problem.hessian = hessian.finish();
         problem.name = self.name.into();
         problem.sense = self.sense;
         problem.constant = 0.0 - objective_row.and_then(|row| row.rhs).unwrap_or(0.0);

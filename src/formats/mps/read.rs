@@ -16,6 +16,8 @@ enum Section {
     Rhs,
     Ranges,
     Bounds,
+    /// One triangle of the Hessian, or with `true` the whole.
+    Quadratic(bool),
     End,
 }
 
@@ -68,6 +70,7 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
         "OBJNAME" if !rest.is_empty() => {
             return Some(builder.set_objective_name(rest).map(|()| Section::ObjectiveName));
         }
+        "QSECTION" => return Some(builder.require_objective(rest).map(|()| Section::Quadratic(false))),
         _ if !rest.is_empty() && current != Section::Name && !is_unsupported(keyword) => return None,
         "MAX" | "MAXIMIZE" | "MIN" | "MINIMIZE" if current == Section::Sense => return None,
         "OBJSENSE" | "OBJSENS" => Section::Sense,
@@ -77,6 +80,8 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
         "RHS" => Section::Rhs,
         "RANGES" => Section::Ranges,
         "BOUNDS" => Section::Bounds,
+        "QUADOBJ" | "QUADS" | "HESSIAN" => Section::Quadratic(false),
+        "QMATRIX" => Section::Quadratic(true),
         "ENDATA" => Section::End,
         _ if is_unsupported(keyword) => {
             return Some(Err(format!("the section {} is not supported", quoted(keyword))));
@@ -87,18 +92,8 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
 }
 
 fn is_unsupported(keyword: &str) -> bool {
-    const EXTENSIONS: [&str; 10] = [
-        "QUADOBJ",
-        "QMATRIX",
-        "QSECTION",
-        "QCMATRIX",
-        "CSECTION",
-        "SOS",
-        "INDICATORS",
-        "LAZYCONS",
-        "USERCUTS",
-        "GENCONS",
-    ];
+    const EXTENSIONS: [&str; 7] =
+        ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS"];
     EXTENSIONS.iter().any(|name| name.eq_ignore_ascii_case(keyword))
 }
 
@@ -144,6 +139,10 @@ fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>
             }
             _ => builder.set_bound(kind, first, second, None),
         },
+        (Section::Quadratic(is_whole), [column, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
+            for_pairs(pairs, |other, value| builder.add_curvature(column, other, value, is_whole))
+        }
+        (Section::Quadratic(_), _) => wrong_shape("two columns and a value"),
         (Section::Bounds, _) => wrong_shape("a bound's type, set, column and value"),
     }
 }

@@ -37,6 +37,7 @@ pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
     writer.columns();
     writer.right_hand_sides();
     writer.bounds();
+    writer.quadratic();
     writer.header("ENDATA");
     Ok((writer.text, warnings))
 }
@@ -157,6 +158,15 @@ impl Writer<'_> {
                 self.header("RANGES");
             }
             self.line(&["", "RANGE", name, &digits(width)]);
+        }
+    }
+
+    fn quadratic(&mut self) {
+        if !self.program.is_linear() {
+            self.header("QUADOBJ");
+        }
+        for (i, j, h) in self.program.hessian.triplets().filter(|&(i, j, _)| i >= j) {
+            self.line(&["", &self.columns[j], &self.columns[i], &digits(self.problem.sense.sign() * h)]);
         }
     }
 

@@ -4,12 +4,16 @@ use super::matrix::{Axis, DynamicMatrix};
 use super::undo::{Postsolve, Sides, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::{gather, positions};
+use crate::model::certificate::row_units;
+use crate::model::check::unit;
 use crate::model::program::{Bounds, Program};
 
 /// Bounds that cross by less than this share of their terms are taken as equal.
 pub const CROSSING: f64 = 1e-9;
 /// Numbers that differ by less than this share of their terms are taken as equal.
 pub const EQUALITY: f64 = 1e-13;
+/// Row bounds are taken to carry the rounding errors of terms this large, even where they are 0.
+const DATA_NOISE: f64 = 1e-2;
 /// The local rules may read the matrix this many times over, which keeps a dense row that is
 /// touched in every round from making the presolve quadratic.
 const READING_BUDGET: usize = 100;
@@ -140,7 +144,7 @@ impl<'a> Presolver<'a> {
             offset: program.offset,
             bounds: program.bounds.clone(),
             row_bounds: program.rows.clone(),
-            shift_size: vec![0.0; m],
+            shift_size: row_units(program).iter().map(|&size| DATA_NOISE * unit(size)).collect(),
             rows: Lines::new(m),
             columns: Lines::new(n),
             activities: vec![None; m],

@@ -11,10 +11,17 @@ use crate::error::Result;
 use crate::linalg::cholesky::Cholesky;
 use crate::linalg::lu::SymmetricLu;
 use crate::linalg::sparse::{Columns, SparseMatrix, scale_entries};
-use crate::linalg::tune;
 use crate::linalg::vector::all_finite;
 use crate::model::options::Options;
 use crate::model::progress::Progress;
+
+// The least regularisation, added to the diagonal of a scaled program. More of it slows problems
+// whose solution is large (columns) or whose rows are nearly dependent (rows). With kept columns,
+// a row may be eliminated on its floor alone, which therefore has to be higher.
+const ELIMINATED_FLOOR: f64 = 1e-14;
+const KEPT_FLOOR: f64 = 1e-12;
+const NORMAL_ROW_FLOOR: f64 = 1e-17;
+const AUGMENTED_ROW_FLOOR: f64 = 1e-10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Factorisation {
@@ -47,9 +54,10 @@ impl<'a> DirectSolver<'a> {
         form: &'a Form<'a>,
         factorisation: Factorisation,
         options: &Options,
+        cautious: bool,
         progress: &mut Progress,
     ) -> Result<Self> {
-        let partition = Partition::choose(form, options.newton_system, progress)?;
+        let partition = Partition::choose(form, options.newton_system, cautious, progress)?;
         let Partition { pattern, ordering, .. } = &partition;
         let factor = match factorisation {
             Factorisation::Cholesky => {
@@ -96,16 +104,16 @@ impl<'a> DirectSolver<'a> {
     /// `regularisation` scales R and the static part of D. False if the factorisation failed.
     pub fn factor(&mut self, diagonal: &[f64], regularisation: f64) -> bool {
         let (m, partition) = (self.form.height(), &self.partition);
-        let least = regularisation * tune("RHO", 1e-14);
+        let least = regularisation * ELIMINATED_FLOOR;
         for (weight, &j) in self.weights.iter_mut().zip(&partition.eliminated) {
             *weight = (self.hessian_diagonal[j] + diagonal[j] + least).recip();
         }
         self.assemble_rows();
         let (partition, values) = (&self.partition, self.matrix.data_mut());
         let floor =
-            regularisation * if partition.kept.is_empty() { tune("DEL", 1e-14) } else { tune("DELK", 1e-10) };
-        let relative = 1.0 + regularisation * tune("REL", 1e-15);
-        let least = regularisation * tune("RHOK", 1e-12);
+            regularisation * if partition.kept.is_empty() { NORMAL_ROW_FLOOR } else { AUGMENTED_ROW_FLOOR };
+        let relative = 1.0 + regularisation * f64::EPSILON;
+        let least = regularisation * KEPT_FLOOR;
         for (k, scale) in self.scales.iter_mut().enumerate() {
             let pivot = &mut values[partition.pattern.column_starts()[k]];
             *pivot = match k.checked_sub(m).map(|k| partition.kept[k]) {

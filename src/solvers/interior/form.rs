@@ -5,6 +5,9 @@ use super::iterate::Iterate;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::model::program::{Bounds, Point, Program};
 
+/// In a scaled program, a bound beyond this is unlikely to bind: it may stand for "no bound".
+const DISTANT: f64 = 1e4;
+
 pub struct Form<'a> {
     pub program: &'a Program,
     /// The program's columns, then the slacks.
@@ -29,7 +32,8 @@ impl<'a> Form<'a> {
         let mut bounds = program.bounds.clone();
         let mut rhs = Vec::with_capacity(program.row_count());
         for (i, (lower, upper)) in program.rows.iter().enumerate() {
-            rhs.push(if lower.abs() <= upper.abs() { lower } else { upper });
+            let nearer = if lower.abs() <= upper.abs() { lower } else { upper };
+            rhs.push(if nearer.abs() > DISTANT { program.rows.nearest(i, 0.0) } else { nearer });
             if lower < upper {
                 matrix.push_column([(i, -1.0)]);
                 bounds.push((lower - rhs[i], upper - rhs[i]));

@@ -1,22 +1,32 @@
 //! Newton directions: the reduction to the variables and row multipliers, and iterative
 //! refinement against the system without regularisation.
 
-use super::direct::{DirectSolver, Factorisation};
+use super::Algebra;
+use super::direct::DirectSolver;
 use super::form::Form;
 use super::iterate::{Iterate, Residuals};
+use super::iterative::IterativeSolver;
 use crate::error::Result;
 use crate::linalg::sparse::Columns;
-use crate::linalg::tune;
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs, scale};
 use crate::model::options::Options;
 use crate::model::progress::Progress;
 
 /// Refinement stops after this many solves.
 const MOST_REFINEMENTS: usize = 8;
+/// The largest multiple of the least regularisation that is tried.
+const MOST_REGULARISATION: f64 = 1e8;
+/// The multiple for the starting point, which needs no accuracy but may meet dependent rows.
+pub const START_REGULARISATION: f64 = 1e5;
+
+enum Solver<'a> {
+    Direct(Box<DirectSolver<'a>>),
+    Iterative(IterativeSolver<'a>),
+}
 
 pub struct Newton<'a> {
     form: &'a Form<'a>,
-    solver: DirectSolver<'a>,
+    solver: Solver<'a>,
     /// D = G'(z/t)G, and a proximal term for free variables.
     diagonal: Vec<f64>,
     free: Vec<usize>,
@@ -38,13 +48,25 @@ struct Tolerances {
 impl<'a> Newton<'a> {
     pub fn new(
         form: &'a Form<'a>,
-        factorisation: Factorisation,
+        algebra: Algebra,
         options: &Options,
+        cautious: bool,
         progress: &mut Progress,
     ) -> Result<Self> {
         Ok(Self {
             form,
-            solver: DirectSolver::new(form, factorisation, options, progress)?,
+            solver: match algebra {
+                Algebra::Direct(factorisation) => Solver::Direct(Box::new(DirectSolver::new(
+                    form,
+                    factorisation,
+                    options,
+                    cautious,
+                    progress,
+                )?)),
+                Algebra::Iterative(preconditioner) => {
+                    Solver::Iterative(IterativeSolver::new(form, preconditioner, options, progress)?)
+                }
+            },
             diagonal: vec![1.0; form.width()],
             free: (0..form.width()).filter(|&j| form.bounds.is_free(j)).collect(),
             inverse_t: vec![0.0; form.limits.len()],
@@ -55,31 +77,56 @@ impl<'a> Newton<'a> {
     }
 
     pub fn solves_per_factorisation(&self) -> f64 {
-        self.solver.solves_per_factorisation()
+        match &self.solver {
+            Solver::Direct(solver) => solver.solves_per_factorisation(),
+            Solver::Iterative(_) => 0.0,
+        }
+    }
+
+    pub fn can_regularise(&self) -> bool {
+        matches!(self.solver, Solver::Direct(_)) && self.regularisation < MOST_REGULARISATION
+    }
+
+    pub fn krylov_iterations(&self) -> usize {
+        match &self.solver {
+            Solver::Direct(_) => 0,
+            Solver::Iterative(solver) => solver.iterations,
+        }
     }
 
     pub fn factor_with_unit_weights(&mut self) -> bool {
         self.diagonal.fill(1.0);
-        self.solver.factor(&self.diagonal, 1e3)
+        self.prepare(START_REGULARISATION, 1e-6, 1e-4)
+    }
+
+    fn prepare(&mut self, regularisation: f64, mu: f64, row_tolerance: f64) -> bool {
+        match &mut self.solver {
+            Solver::Direct(solver) => return solver.factor(&self.diagonal, regularisation),
+            Solver::Iterative(solver) => solver.prepare(&self.diagonal, mu, row_tolerance),
+        }
+        true
     }
 
     /// Turns (f, r) into (dx, dy), without refinement.
     pub fn solve_roughly(&mut self, dx: &mut [f64], dy: &mut [f64]) {
-        self.solver.solve(dx, dy);
+        match &mut self.solver {
+            Solver::Direct(solver) => solver.solve(dx, dy),
+            Solver::Iterative(solver) => solver.solve(dx, dy),
+        }
     }
 
-    pub fn factor(&mut self, iterate: &Iterate, mu: f64) -> bool {
+    pub fn factor(&mut self, iterate: &Iterate, residuals: &Residuals) -> bool {
         self.diagonal.fill(0.0);
         for (inverse, t) in self.inverse_t.iter_mut().zip(&iterate.t) {
             *inverse = t.recip();
         }
         self.form.for_each_bound(|k, j, _| self.diagonal[j] += iterate.z[k] * self.inverse_t[k]);
         // A free variable weighs as much as one whose bound lies well beyond its own magnitude.
-        let reach = tune("REACH", 10.0);
+
         for &j in &self.free {
-            self.diagonal[j] = mu / (reach * (1.0 + iterate.x[j].abs())).powi(2);
+            self.diagonal[j] = residuals.mu.max(1e-30) / (10.0 * (1.0 + iterate.x[j].abs())).powi(2);
         }
-        self.solver.factor(&self.diagonal, self.regularisation)
+        self.prepare(self.regularisation, residuals.mu, self.tolerances(iterate, residuals).rows)
     }
 
     /// The direction that removes the residuals and changes the products t·z by `change`.
@@ -93,8 +140,14 @@ impl<'a> Newton<'a> {
         self.set_rhs(iterate, residuals, change);
         direction.x.copy_from_slice(&self.rhs);
         direction.y.copy_from_slice(&residuals.rows);
-        self.solver.solve(&mut direction.x, &mut direction.y);
+        self.solve_roughly(&mut direction.x, &mut direction.y);
         self.complete(iterate, residuals, change, direction);
+        // Applied after dz is known, it moves the error from the rows into the products t·z.
+        if let Solver::Iterative(solver) = &self.solver {
+            solver.correction.iter().for_each(|&(j, change)| direction.x[j] += change);
+            self.form
+                .for_each_bound(|k, j, sign| direction.t[k] = sign * direction.x[j] - residuals.bounds[k]);
+        }
     }
 
     fn set_rhs(&mut self, iterate: &Iterate, residuals: &Residuals, change: &[f64]) {
@@ -125,6 +178,9 @@ impl<'a> Newton<'a> {
         if !(all_finite(&direction.x) && all_finite(&direction.y)) {
             return (f64::INFINITY, f64::INFINITY);
         }
+        if let Solver::Iterative(solver) = &self.solver {
+            return (0.0, if solver.has_failed { f64::INFINITY } else { 0.0 });
+        }
         let tolerances = self.tolerances(iterate, residuals);
         let mut error = std::mem::take(&mut self.error);
         let (first, second) = error.split_at_mut(self.form.width());
@@ -149,7 +205,7 @@ impl<'a> Newton<'a> {
         let relative_gap = (gap / (1.0 + residuals.objective.abs())).min(1.0);
         let tolerance = |residual: f64, own: &[f64], partner: &[f64]| {
             let harmless = relative_gap.min(gap / (1.0 + dot(partner, partner).sqrt()));
-            (tune("TR", 0.03) * residual).max(tune("TG", 1e-3) * harmless).max(1e-15 * (1.0 + max_abs(own)))
+            (0.03 * residual).max(1e-3 * harmless).max(1e-15 * (1.0 + max_abs(own)))
         };
         Tolerances {
             dual: tolerance(residuals.dual_norm, &iterate.y, &iterate.x),
@@ -187,7 +243,7 @@ impl<'a> Newton<'a> {
             let (dx, dy) = correction.split_at_mut(n);
             scale(tolerances.dual, dx);
             scale(tolerances.rows, dy);
-            self.solver.solve(dx, dy);
+            self.solve_roughly(dx, dy);
             let mut effect = vec![0.0; error.len()];
             self.subtract_image(dx, dy, tolerances, &mut effect);
             for (earlier_correction, earlier_effect) in &basis {
@@ -203,7 +259,7 @@ impl<'a> Newton<'a> {
             scale(length.recip(), &mut correction);
             let amount = -dot(&effect, error);
             let new_size = (size * size - amount * amount).max(0.0).sqrt();
-            if new_size > tune("USELESS", 0.99) * size {
+            if new_size > 0.99 * size {
                 break;
             }
             axpy(amount, &effect, error);

@@ -13,7 +13,6 @@ use crate::error::Result;
 use crate::linalg::memory;
 use crate::linalg::ordering::Ordering;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
-use crate::linalg::tune;
 use crate::linalg::vector::{ABSENT, positions};
 use crate::model::options::NewtonSystem;
 use crate::model::progress::Progress;
@@ -24,8 +23,11 @@ const FACTORISATIONS: f64 = 25.0;
 const SPARSE_SLOWDOWN: f64 = 10.0;
 /// Ordering a matrix takes as long as this many flops for each entry.
 const ORDERING_FLOPS_PER_ENTRY: f64 = 1500.0;
+/// A further candidate is ordered only if it might save this many times what that costs.
+const ORDERING_PAYBACK: f64 = 5.0;
 /// Keeping columns makes the factorisation less stable, so it has to be this much cheaper.
 const ADVANTAGE: f64 = 1.5;
+const CAUTIOUS_ADVANTAGE: f64 = 30.0;
 /// A column is dense if it is longer than this, and than `DENSE_RATIO` times the mean.
 const DENSE_LENGTH: f64 = 30.0;
 const DENSE_RATIO: f64 = 6.0;
@@ -43,11 +45,18 @@ pub struct Partition {
 }
 
 impl Partition {
-    pub fn choose(form: &Form, wanted: NewtonSystem, progress: &mut Progress) -> Result<Self> {
+    pub fn choose(
+        form: &Form,
+        wanted: NewtonSystem,
+        cautious: bool,
+        progress: &mut Progress,
+    ) -> Result<Self> {
         let mut best = match wanted {
             NewtonSystem::Normal => Candidate::new(form, usize::MAX).analyse(form)?,
             NewtonSystem::Augmented => Candidate::new(form, 1).analyse(form)?,
-            NewtonSystem::Auto => Self::cheapest(form, progress)?,
+            NewtonSystem::Auto => {
+                Self::cheapest(form, if cautious { CAUTIOUS_ADVANTAGE } else { ADVANTAGE }, progress)?
+            }
         };
         progress.check_interrupt()?;
         best.ordering = best.ordering.or_dissection(&best.pattern, FACTORISATIONS);
@@ -55,14 +64,14 @@ impl Partition {
         Ok(best)
     }
 
-    fn cheapest(form: &Form, progress: &mut Progress) -> Result<Self> {
+    fn cheapest(form: &Form, advantage: f64, progress: &mut Progress) -> Result<Self> {
         let mean_length = form.matrix.nnz() as f64 / form.width().max(1) as f64;
         let dense_length = DENSE_LENGTH.max(DENSE_RATIO * mean_length) as usize;
         let mut candidates: Vec<Candidate> =
             [usize::MAX, dense_length, 1].map(|longest| Candidate::new(form, longest)).into();
         candidates.dedup_by_key(|candidate| candidate.kept.len());
         let fewest_kept = candidates[0].kept.len();
-        let handicap = |kept: &[usize]| if kept.len() > fewest_kept { tune("ADV", ADVANTAGE) } else { 1.0 };
+        let handicap = |kept: &[usize]| if kept.len() > fewest_kept { advantage } else { 1.0 };
         candidates.sort_by(|a, b| {
             (handicap(&a.kept) * a.least_cost).total_cmp(&(handicap(&b.kept) * b.least_cost))
         });
@@ -73,9 +82,10 @@ impl Partition {
             progress.check_interrupt()?;
             let handicap = handicap(&candidate.kept);
             let price = ORDERING_FLOPS_PER_ENTRY * candidate.least_entries / FACTORISATIONS;
-            if best.as_ref().is_some_and(|(cost, _)| {
-                *cost <= handicap * candidate.least_cost + tune("PRICE", 5.0) * price
-            }) {
+            if best
+                .as_ref()
+                .is_some_and(|(cost, _)| *cost <= handicap * candidate.least_cost + ORDERING_PAYBACK * price)
+            {
                 continue;
             }
             match candidate.analyse(form) {

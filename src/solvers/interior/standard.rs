@@ -1,8 +1,10 @@
 //! Single pieces of the method on the standard form: minimise c'x with Ax = b and x >= 0.
 
+use super::Algebra;
 use super::direct::Factorisation;
 use super::form::Form;
 use super::iterate::{Iterate, Residuals};
+use super::iterative::maximum_weight_basis;
 use super::newton::Newton;
 use super::start;
 use super::step::{Stepper, boundary};
@@ -11,11 +13,13 @@ use crate::model::options::Options;
 use crate::model::problem::check_finite;
 use crate::model::program::{Point, Program};
 use crate::model::progress::Progress;
+use crate::model::scaling::Scaling;
 
 /// Mehrotra's starting point.
 pub fn start_point(program: &Program, progress: &mut Progress) -> Result<Point> {
     let form = Form::new(program);
-    let mut newton = Newton::new(&form, Factorisation::Cholesky, &Options::default(), progress)?;
+    let mut newton =
+        Newton::new(&form, Algebra::Direct(Factorisation::Cholesky), &Options::default(), false, progress)?;
     Ok(point_of(start::mehrotra(&form, &mut newton)))
 }
 
@@ -28,11 +32,11 @@ pub fn step(program: &Program, point: Point, progress: &mut Progress) -> Result<
     }
     require_positive(&point.x).and(require_positive(&point.z)).and(check_finite("lambda", &point.y))?;
     let (form, options) = (Form::new(program), Options::default());
-    let mut newton = Newton::new(&form, Factorisation::Cholesky, &options, progress)?;
+    let mut newton = Newton::new(&form, Algebra::Direct(Factorisation::Cholesky), &options, false, progress)?;
     let mut iterate = Iterate { t: point.x.clone(), x: point.x, y: point.y, z: point.z };
     let mut residuals = Residuals::new(&form);
     residuals.update(&form, &iterate);
-    if !Stepper::new(&form, &newton, &options).advance(&form, &mut newton, &residuals, &mut iterate) {
+    if !Stepper::new(&form, &newton, &options).advance(&mut newton, &residuals, &mut iterate) {
         return Err(Error::Value("The Newton system at this point has no finite solution.".into()));
     }
     Ok(point_of(iterate))
@@ -52,6 +56,16 @@ pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> Result<f64> {
     }
     require_positive(values).and(check_finite("The direction", changes))?;
     Ok((eta * boundary(values, changes).0).min(1.0))
+}
+
+/// The maximum weight basis, heaviest column first. The costs are the weights.
+pub fn heaviest_independent_columns(mut program: Program) -> Vec<usize> {
+    let weights = program.cost.clone();
+    Scaling::of(&program).apply(&mut program);
+    let mut columns = maximum_weight_basis(&program.matrix, &weights).columns;
+    columns.retain(|&j| j < weights.len());
+    columns.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]).then(a.cmp(&b)));
+    columns
 }
 
 fn require_positive(values: &[f64]) -> Result<()> {

@@ -4,8 +4,25 @@ use super::form::Form;
 use super::iterate::Iterate;
 use super::newton::Newton;
 use crate::linalg::sparse::Columns;
-use crate::linalg::tune;
-use crate::linalg::vector::{axpy, dot, max_abs};
+use crate::linalg::vector::{axpy, dot, max_abs, scale};
+
+/// The gradient of a quadratic program may grow far beyond its size at the start, and multipliers
+/// that begin too small cost more iterations than those that begin too large.
+const QUADRATIC_MARGIN: f64 = 100.0;
+/// How much farther from the boundary a second start lies.
+const RESTART_MARGIN: f64 = 1e5;
+/// Keeps a start that happens to be feasible, or a zero cost, away from the boundary.
+const LEAST_SHIFT: f64 = 1e-3;
+/// A bound this many times farther than the point's size does not set the scale of the products.
+const FAR_BOUND: f64 = 1e3;
+
+/// The method jams when the solution is far larger than its start; this start outweighs it.
+pub fn distant(form: &Form, newton: &mut Newton) -> Iterate {
+    let mut start = mehrotra(form, newton);
+    scale(RESTART_MARGIN, &mut start.t);
+    scale(RESTART_MARGIN, &mut start.z);
+    start
+}
 
 pub fn mehrotra(form: &Form, newton: &mut Newton) -> Iterate {
     let mut start = Iterate::zero(form);
@@ -17,6 +34,9 @@ pub fn mehrotra(form: &Form, newton: &mut Newton) -> Iterate {
     });
     let primal_size = max_abs(&start.x);
     shift_inside(&mut start.t, &mut start.z, primal_size, max_abs(&form.cost));
+    if !form.program.is_linear() {
+        scale(QUADRATIC_MARGIN, &mut start.z);
+    }
     start
 }
 
@@ -41,15 +61,12 @@ fn least_squares(form: &Form, newton: &mut Newton, start: &mut Iterate) -> Vec<f
 
 /// Makes t and z positive, and their products alike.
 fn shift_inside(t: &mut [f64], z: &mut [f64], primal_size: f64, dual_size: f64) {
-    // Keeps a start that happens to be feasible, or a zero cost, away from the boundary.
-    let least_shift = tune("LS", 1e-3);
     for (values, size) in [(&mut *t, primal_size), (&mut *z, dual_size)] {
         let most_negative = values.iter().fold(0.0, |least: f64, &v| least.min(v));
-        let shift = (-1.5 * most_negative).max(least_shift * if size > 0.0 { size } else { 1e3 });
+        let shift = (-1.5 * most_negative).max(LEAST_SHIFT * if size > 0.0 { size } else { 1e3 });
         values.iter_mut().for_each(|v| *v += shift);
     }
-    // A bound far beyond the others, such as 1e9 for "no bound", must not set the scale of all.
-    let far = tune("FAR", 1e3) * primal_size.max(1.0);
+    let far = FAR_BOUND * primal_size.max(1.0);
     let near: Vec<f64> = t.iter().map(|t| t.min(far)).collect();
     let half_gap = 0.5 * dot(&near, z);
     let (t_shift, z_shift) = (half_gap / z.iter().sum::<f64>(), half_gap / near.iter().sum::<f64>());

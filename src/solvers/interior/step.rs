@@ -4,7 +4,6 @@
 use super::form::Form;
 use super::iterate::{Iterate, Lengths, Residuals};
 use super::newton::Newton;
-use crate::linalg::tune;
 use crate::linalg::vector::larger;
 use crate::model::options::{Options, StepRule};
 
@@ -17,7 +16,16 @@ const CENTRALITY_RANGE: f64 = 10.0;
 /// A direction whose refined error is this many times its tolerance is not taken while more
 /// regularisation can be tried.
 const USELESS_ERROR: f64 = 1e3;
-const MOST_REGULARISATION: f64 = 1e8;
+
+/// No corrector is tried for a step of this length, nor after one that gained less than this.
+const LONG_ENOUGH: f64 = 0.9;
+const WORTHWHILE_GAIN: f64 = 1.05;
+/// The shares of the way to the boundary between which a step ends.
+const LEAST_SHARE: f64 = 0.9;
+const MOST_SHARE: f64 = 1.0 - 1e-6;
+/// This many steps in a row, each accurate and yet this short, are a jam.
+const JAM_LENGTH: usize = 4;
+const SHORT_STEP: f64 = 0.1;
 
 pub struct Stepper {
     rule: StepRule,
@@ -32,13 +40,14 @@ pub struct Stepper {
     lengths: Lengths,
     /// Set once errors are large enough to mislead the choice among directions.
     refine_all: bool,
+    short_steps: usize,
+    has_jammed: bool,
 }
 
 impl Stepper {
     pub fn new(form: &Form, newton: &Newton, options: &Options) -> Self {
-        let affordable = (tune("GA", 1.0)
-            + tune("GB", 1.5) * newton.solves_per_factorisation().max(1.0).log2())
-        .min(tune("GM", 6.0)) as usize;
+        // One corrector, and three more for each fourfold rise in the cost of a factorisation.
+        let affordable = (1.0 + 1.5 * newton.solves_per_factorisation().max(1.0).log2()).min(6.0) as usize;
         Self {
             rule: options.step_rule,
             correctors: options.correctors.unwrap_or(affordable),
@@ -49,6 +58,8 @@ impl Stepper {
             trial_change: vec![0.0; form.limits.len()],
             lengths: Lengths::default(),
             refine_all: false,
+            short_steps: 0,
+            has_jammed: false,
         }
     }
 
@@ -56,16 +67,14 @@ impl Stepper {
         self.lengths.shorter()
     }
 
+    pub fn jams_for_the_first_time(&mut self) -> bool {
+        self.short_steps >= JAM_LENGTH && !std::mem::replace(&mut self.has_jammed, true)
+    }
+
     /// False if no usable direction was found.
-    pub fn advance(
-        &mut self,
-        _form: &Form,
-        newton: &mut Newton,
-        residuals: &Residuals,
-        iterate: &mut Iterate,
-    ) -> bool {
+    pub fn advance(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &mut Iterate) -> bool {
         let mut error = self.find_direction(newton, residuals, iterate);
-        while error > tune("UE", USELESS_ERROR) && newton.regularisation < tune("MR", MOST_REGULARISATION) {
+        while error > USELESS_ERROR && newton.can_regularise() {
             newton.regularisation *= 100.0;
             let previous = std::mem::replace(&mut error, self.find_direction(newton, residuals, iterate));
             if previous.is_finite() && error > 0.5 * previous {
@@ -84,26 +93,15 @@ impl Stepper {
             StepRule::PredictorCorrector => self.mehrotra_lengths(iterate),
             StepRule::LongStep => self.lengths_within_neighbourhood(iterate, residuals.mu),
         };
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "      a {:.3} {:.3} err {error:.1e} reg {:.0e} mu {:.1e} x {:.1e} y {:.1e} rp {:.1e} rd {:.1e}",
-                self.lengths.primal,
-                self.lengths.dual,
-                newton.regularisation,
-                residuals.mu,
-                crate::linalg::vector::max_abs(&iterate.x),
-                crate::linalg::vector::max_abs(&iterate.y),
-                residuals.rows_norm,
-                residuals.dual_norm
-            );
-        }
+        let is_short = self.lengths.primal.max(self.lengths.dual) < SHORT_STEP && error <= 1.0;
+        self.short_steps = if is_short { self.short_steps + 1 } else { 0 };
         iterate.move_along(&self.direction, self.lengths);
         true
     }
 
     /// Returns the direction's error as a multiple of its tolerance.
     fn find_direction(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) -> f64 {
-        if !newton.factor(iterate, residuals.mu) {
+        if !newton.factor(iterate, residuals) {
             return f64::INFINITY;
         }
         match self.rule {
@@ -115,7 +113,7 @@ impl Stepper {
             }
         }
         let (before, after) = newton.refine(iterate, residuals, &self.change, &mut self.direction);
-        self.refine_all = before > tune("RA", 1e3);
+        self.refine_all = before > USELESS_ERROR;
         after
     }
 
@@ -138,14 +136,13 @@ impl Stepper {
         self.aim_at(0.0, newton, residuals, iterate);
         self.lengths = self.full_lengths(iterate);
         let progress = iterate.mu_after(&self.direction, self.lengths) / residuals.mu;
-        if residuals.mu > 0.0 { residuals.mu * progress.clamp(1e-4, 1.0).powf(tune("POW", 3.0)) } else { 0.0 }
+        if residuals.mu > 0.0 { residuals.mu * progress.clamp(1e-4, 1.0).powi(3) } else { 0.0 }
     }
 
     /// Adds the centring and the predictor's second-order term.
     fn correct(&mut self, target: f64, newton: &mut Newton, residuals: &Residuals, iterate: &Iterate) {
         // After a short predictor the term describes a point far outside, and would mislead.
-        let weight = (self.lengths.primal * self.lengths.dual).powf(tune("WP", 0.5)) * tune("WM", 10.0);
-        let weight = weight.min(1.0);
+        let weight = (10.0 * (self.lengths.primal * self.lengths.dual).sqrt()).min(1.0);
         for ((change, dt), dz) in self.change.iter_mut().zip(&self.direction.t).zip(&self.direction.z) {
             *change += target - weight * dt * dz;
         }
@@ -157,11 +154,10 @@ impl Stepper {
         let (least, greatest) = (target / CENTRALITY_RANGE, target * CENTRALITY_RANGE);
         let mut lengths = self.full_lengths(iterate);
         for _ in 0..self.correctors {
-            if lengths.shorter() > tune("GS", 0.9) {
+            if lengths.shorter() > LONG_ENOUGH {
                 break;
             }
-            let (mul, add) = (tune("GMUL", 1.5), tune("GADD", 0.2));
-            let longer = lengths.map(|length| (mul * length + add).min(1.0));
+            let longer = lengths.map(|length| (1.5 * length + 0.2).min(1.0));
             let products = iterate.products_after(&self.direction, longer);
             for ((trial, change), product) in self.trial_change.iter_mut().zip(&self.change).zip(products) {
                 *trial =
@@ -175,7 +171,7 @@ impl Stepper {
                 self.swap_with_trial();
                 break;
             }
-            if gain < tune("GG", 1.05) {
+            if gain < WORTHWHILE_GAIN {
                 break;
             }
             lengths = reached;
@@ -202,16 +198,14 @@ impl Stepper {
 
     /// Stops where the blocking product is a small share of the mean (Mehrotra, 1992, section 6).
     fn mehrotra_lengths(&self, iterate: &Iterate) -> Lengths {
-        let least_share = tune("LSH", 0.9);
-        let most_share = 1.0 - tune("MSH", 1e-6);
         let (direction, full) = (&self.direction, self.full_lengths(iterate));
-        let product = tune("GF", 0.1) * iterate.mu_after(direction, full);
+        let product = (1.0 - LEAST_SHARE) * iterate.mu_after(direction, full);
         let length =
             |own: &[f64], change: &[f64], partner: &[f64], partner_change: &[f64], partner_length: f64| {
                 match boundary(own, change) {
                     (limit, Some(k)) => {
                         let left = product / (partner[k] + partner_length * partner_change[k]).abs();
-                        (limit * (1.0 - left / own[k]).max(least_share).min(most_share)).min(1.0)
+                        (limit * (1.0 - left / own[k]).max(LEAST_SHARE).min(MOST_SHARE)).min(1.0)
                     }
                     _ => 1.0,
                 }

@@ -3,7 +3,6 @@
 use super::form::Form;
 use super::iterate::{Iterate, Residuals};
 use crate::error::Result;
-use crate::linalg::tune;
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::model::progress::{Ending, Report};
 use crate::solvers::task::{AIM, Task};
@@ -15,6 +14,9 @@ const PATIENCE_WHEN_ACCEPTABLE: usize = 4;
 /// The same without an acceptable point, in the first attempt and in a persistent one.
 const PATIENCE: usize = 15;
 const LONG_PATIENCE: usize = 50;
+
+/// Growth of mu by this factor is a sign that there is no solution.
+const DIVERGENCE: f64 = 1e6;
 
 /// How good an iterate is; less is better.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -45,6 +47,11 @@ impl Watch {
         &self.best
     }
 
+    /// For a new start. The best iterate is kept.
+    pub fn forget_progress(&mut self) {
+        (self.marks, self.idle_iterations, self.least_mu) = ([f64::INFINITY; 4], 0, f64::INFINITY);
+    }
+
     pub fn review(
         &mut self,
         form: &Form,
@@ -53,7 +60,7 @@ impl Watch {
         step: f64,
         task: &mut Task,
     ) -> Result<Option<Ending>> {
-        let report = measure(form, iterate, residuals, step, task.objective_scale);
+        let report = measure(form, iterate, residuals, step, task.progress.objective_scale);
         if !(report.objective + report.primal + report.dual + report.gap).is_finite() {
             return Ok(Some(Ending::Stalled));
         }
@@ -88,10 +95,11 @@ impl Watch {
             }
         }
         self.least_mu = self.least_mu.min(residuals.mu);
-        let diverges = residuals.mu > tune("DIV", 1e6) * self.least_mu;
+        let diverges = residuals.mu > DIVERGENCE * self.least_mu;
         // Once the products have vanished, the residuals that are left will stay.
         let exhausted = residuals.complementarity < 1e-14 * (1.0 + residuals.objective.abs());
         match (acceptable || exhausted, persistent) {
+            _ if acceptable && exhausted => self.idle_iterations > 0,
             (true, _) => self.idle_iterations >= PATIENCE_WHEN_ACCEPTABLE,
             (false, false) => self.idle_iterations >= PATIENCE || diverges,
             (false, true) => self.idle_iterations >= LONG_PATIENCE,
@@ -112,7 +120,7 @@ fn measure(form: &Form, iterate: &Iterate, residuals: &Residuals, step: f64, obj
     let uncertainty = (dot(&residuals.rows, &iterate.y) + dot(&residuals.bounds, &iterate.z)).abs()
         + dot(&residuals.dual, &iterate.x).abs();
     Report {
-        objective: objective * objective_scale,
+        objective,
         primal: (residuals.rows_norm / (1.0 + max_abs(&form.rhs).max(max_abs(&iterate.x)))).max(bound_error),
         dual: residuals.dual_norm / (1.0 + residuals.gradient_norm),
         gap: (residuals.complementarity + uncertainty) / (objective_scale.recip().min(1.0) + objective.abs()),

@@ -1,0 +1,90 @@
+//! A dense Cholesky factor R, with R'R = M, that follows changes of M in O(n²).
+
+use super::vector::{axpy, dot};
+
+/// Upper triangular, by whole rows, since rotations combine rows.
+#[derive(Clone, Default)]
+pub struct Triangle {
+    rows: Vec<Vec<f64>>,
+}
+
+impl Triangle {
+    pub fn order(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Adds a last row and column.
+    pub fn append(&mut self, column: &[f64], diagonal: f64) {
+        for (row, &entry) in self.rows.iter_mut().zip(column) {
+            row.push(entry);
+        }
+        let mut last = vec![0.0; self.order()];
+        last.push(diagonal);
+        self.rows.push(last);
+    }
+
+    pub fn column(&self, j: usize) -> Vec<f64> {
+        self.rows.iter().map(|row| row[j]).collect()
+    }
+
+    /// x ← R⁻ᵀ x
+    pub fn solve_transposed(&self, x: &mut [f64]) {
+        for (i, row) in self.rows.iter().enumerate() {
+            if x[i] != 0.0 {
+                x[i] /= row[i];
+                axpy(-x[i], &row[i + 1..], &mut x[i + 1..]);
+            }
+        }
+    }
+
+    /// x ← R⁻¹ x
+    pub fn solve(&self, x: &mut [f64]) {
+        for (i, row) in self.rows.iter().enumerate().rev() {
+            x[i] = (x[i] - dot(&row[i + 1..], &x[i + 1..])) / row[i];
+        }
+    }
+
+    /// Removes row and column j of M.
+    pub fn remove(&mut self, j: usize) {
+        for row in &mut self.rows {
+            row.remove(j);
+        }
+        for i in j..self.order() - 1 {
+            self.rotate_away(i, i);
+        }
+        self.rows.pop();
+    }
+
+    /// Replaces R by the triangular factor of R + u v'.
+    pub fn add_outer_product(&mut self, mut u: Vec<f64>, v: &[f64]) {
+        let Some(last) = u.iter().rposition(|&entry| entry != 0.0) else { return };
+        for i in (0..last).rev() {
+            let (a, b) = (u[i], u[i + 1]);
+            u[i] = self.rotate(i, i, a, b);
+        }
+        axpy(u[0], v, &mut self.rows[0]);
+        for i in 0..last {
+            self.rotate_away(i, i);
+        }
+    }
+
+    /// Zeroes entry (i + 1, j) against the one above it.
+    fn rotate_away(&mut self, i: usize, j: usize) {
+        self.rotate(i, j, self.rows[i][j], self.rows[i + 1][j]);
+        self.rows[i + 1][j] = 0.0;
+    }
+
+    /// Applies to rows i and i + 1, from column j on, the rotation that takes (a, b) to (r, 0).
+    fn rotate(&mut self, i: usize, j: usize, a: f64, b: f64) -> f64 {
+        if b == 0.0 {
+            return a;
+        }
+        let r = a.hypot(b);
+        let (cos, sin) = (a / r, b / r);
+        let (above, below) = self.rows.split_at_mut(i + 1);
+        for (x, y) in above[i][j..].iter_mut().zip(&mut below[0][j..]) {
+            (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
+        }
+        r
+    }
+}

@@ -1,0 +1,40 @@
+//! What one solve hands to the next.
+
+use super::problem::check_finite;
+use crate::error::{Error, Result};
+
+/// The role of a variable or row in an active-set method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BasisState {
+    /// Held at its lower bound.
+    AtLower = 0,
+    /// Held at its upper bound.
+    AtUpper = 1,
+    /// Free to move between its bounds.
+    Superbasic = 2,
+    /// Determined by the others through the rows.
+    Basic = 3,
+}
+
+/// A point near the solution, with its basis if one is known. Interior methods do not use it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct WarmStart {
+    /// The variables.
+    pub x: Vec<f64>,
+    /// A state for each variable and then each linear row, or empty.
+    pub basis: Vec<BasisState>,
+}
+
+impl WarmStart {
+    pub(crate) fn validate(&self, variables: usize, rows: usize) -> Result<()> {
+        if self.x.len() != variables || !(self.basis.is_empty() || self.basis.len() == variables + rows) {
+            return Err(Error::Size(format!(
+                "The warm start (Prob.SOL.xs, Prob.SOL.hs) has {} values and {} states, but the problem has {variables} variables and {rows} rows.",
+                self.x.len(),
+                self.basis.len()
+            )));
+        }
+        check_finite("The warm start (Prob.SOL.xs)", &self.x)
+    }
+}
