@@ -1,6 +1,7 @@
 """python -m harness SET [--only NAME,...] [--solvers NAME,...]"""
 
 import argparse
+import math
 import os
 import sys
 import tempfile
@@ -14,8 +15,11 @@ from . import collection, octave, peers, report, suites  # noqa: E402
 from .collection import Run  # noqa: E402
 
 
-def run_part(part: suites.Part, only: list[str], chosen: list[str]) -> None:
+def run_part(title: str, part: suites.Part, only: list[str], chosen: list[str]) -> None:
     problems = [p for p in collection.read(part.folder) if not only or p.name in only]
+    if part.most_variables < math.inf:
+        sizes = octave.variable_counts(problems)
+        problems = [p for p, n in zip(problems, sizes, strict=True) if n <= part.most_variables]
     if not problems:
         return
     runs: dict[str, list[Run]] = {}
@@ -31,7 +35,7 @@ def run_part(part: suites.Part, only: list[str], chosen: list[str]) -> None:
                 runs[name] = [peers.run(name, problem, exported) for problem in problems]
             else:
                 runs[name] = octave.run(name, problems)
-    report.save(part, problems, runs)
+    report.save(f"{title}.{part.folder}", problems, runs)
     report.show(part, problems, runs)
 
 
@@ -43,7 +47,7 @@ def main() -> None:
     arguments = parser.parse_args()
     only, chosen = ([w for w in a.split(",") if w] for a in (arguments.only, arguments.solvers))
     for part in suites.COLLECTIONS.get(arguments.set, ()):
-        run_part(part, only, chosen)
+        run_part(arguments.set, part, only, chosen)
     if not (only or chosen):
         for script in suites.SCRIPTS.get(arguments.set, ()):
             octave.call(script)

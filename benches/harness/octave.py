@@ -25,10 +25,19 @@ def export(problems: list[Problem], folder: Path) -> None:
     call("bench_export", str(folder), *(str(problem.path) for problem in problems))
 
 
-def run(solver: str, problems: list[Problem]) -> list[Run]:
+def table_of(function: str, problems: list[Problem], *arguments: str) -> list[list[str]]:
+    """The rows that a function writes, one for each problem."""
     with tempfile.TemporaryDirectory() as scratch:
-        table = Path(scratch) / "runs.tsv"
-        limits = f"{TIME_LIMIT} {REPEAT_SECONDS} {MOST_REPEATS}"
-        call("bench_solve", solver, limits, str(table), *(str(p.path) for p in problems))
-        rows = [line.split("\t") for line in table.read_text().splitlines()]
+        table = Path(scratch) / "table.tsv"
+        call(function, *arguments, str(table), *(str(problem.path) for problem in problems))
+        return [line.split("\t") for line in table.read_text().splitlines()]
+
+
+def variable_counts(problems: list[Problem]) -> list[int]:
+    return [int(row[0]) for row in table_of("bench_sizes", problems)]
+
+
+def run(solver: str, problems: list[Problem]) -> list[Run]:
+    limits = f"{TIME_LIMIT} {REPEAT_SECONDS} {MOST_REPEATS}"
+    rows = table_of("bench_solve", problems, solver, limits)
     return [Run(r[0], float(r[1]), float(r[2]), int(r[3]), float(r[4])) for r in rows]

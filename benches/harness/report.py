@@ -51,7 +51,7 @@ def show(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> Non
             print(f"{name} misses: {', '.join(missed)}")
 
 
-def save(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> None:
+def save(title: str, problems: list[Problem], runs: dict[str, list[Run]]) -> None:
     """Every run, so that the summary can be recounted."""
     folder = Path(__file__).resolve().parents[1] / "results"
     folder.mkdir(exist_ok=True)
@@ -60,4 +60,4 @@ def save(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> Non
         for problem, run in zip(problems, results, strict=True):
             fields = (problem.name, name, is_solved(problem, run), *vars(run).values())
             lines.append("\t".join(map(str, fields)))
-    (folder / f"{part.folder}.tsv").write_text("\n".join(lines) + "\n")
+    (folder / f"{title}.tsv").write_text("\n".join(lines) + "\n")

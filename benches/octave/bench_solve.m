@@ -3,6 +3,7 @@ function bench_solve(solver, limits, table, varargin)
     %
     % limits holds the time limit, the time within which solves are repeated, and how often.
 
+    warning('off', 'ferropt:convention');
     limits = sscanf(limits, '%f');
     stream = fopen(table, 'w');
     for file = varargin
@@ -12,6 +13,13 @@ function bench_solve(solver, limits, table, varargin)
         Prob.FERROPT.Threads = 1;
         if strcmp(solver, 'glpk')
             [solve, judge] = glpk_calls(Prob);
+        elseif strcmp(solver, 'crossover')
+            Prob.FERROPT.Crossover = 1;
+            solve = @() tomRun('ipm_pc_chol', Prob);
+            judge = @judge_vertex;
+        elseif strcmp(solver, 'lpSimplex')
+            solve = @() tomRun(solver, Prob);
+            judge = @judge_vertex;
         else
             solve = @() tomRun(solver, Prob);
             judge = @judge_result;
@@ -39,6 +47,13 @@ function [verdict, objective, iterations, residual] = judge_result(Result)
         verdict = 'infeasible';
     elseif Result.ExitFlag == 2 && proves_unbounded(Result.Prob, Result.Certificate)
         verdict = 'unbounded';
+    end
+end
+
+function [verdict, objective, iterations, residual] = judge_vertex(Result)
+    [verdict, objective, iterations, residual] = judge_result(Result);
+    if ~is_vertex(Result)
+        verdict = 'failed';
     end
 end
 

@@ -1,5 +1,5 @@
 function varargout = ipm_pc_chol(varargin)
-    % IPM_PC_CHOL  Interior-point method for linear programs, on sparse Cholesky.
+    % IPM_PC_CHOL  Interior-point method for LP and convex QP, on sparse Cholesky.
     %
     %   Result = ipm_pc_chol(Prob) is tomRun('ipm_pc_chol', Prob) without the printout.
     %
@@ -12,7 +12,8 @@ function varargout = ipm_pc_chol(varargin)
     %   PriLevOpt, and the FERROPT names that ferropt_options('ipm_pc_chol') lists.
     %
     %   The method is Mehrotra's predictor-corrector with Gondzio's correctors. Where the
-    %   solution is not unique it returns a point inside the optimal face, not a vertex.
+    %   solution is not unique it returns a point inside the optimal face, not a vertex,
+    %   unless the option Crossover is set.
     %
     %   Example:
     %     [x, lambda, s] = ipm_pc_chol([1 1 1; 1 -1 0], [4; 1], [-1; -2; 0]);

@@ -1,5 +1,5 @@
 function varargout = ipm_pc_lu(varargin)
-    % IPM_PC_LU  Interior-point method for linear programs, on sparse LU.
+    % IPM_PC_LU  Interior-point method for LP and convex QP, on sparse LU.
     %
     %   Result = ipm_pc_lu(Prob)
     %   [x, lambda, s, info] = ipm_pc_lu(A, b, c, opts)

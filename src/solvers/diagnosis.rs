@@ -47,7 +47,8 @@ pub fn diagnose(
     if matches!(nearest.ending, Ending::Limit(_)) || violation > options.feasibility_tolerance {
         return Ok(None);
     }
-    let ray = solve(&steepest_ray(program), Phase::Ray, "a ray along which the objective improves")?;
+    let ray =
+        solve(&steepest_ray(program, &point.x), Phase::Ray, "a ray along which the objective improves")?;
     Ok(certificate::unboundedness(program, &point.x, &ray.point.x).map(|proof| (point, proof)))
 }
 
@@ -74,7 +75,7 @@ fn least_violation(program: &Program) -> Program {
 }
 
 /// Minimises the slope over the directions of no curvature that no constraint blocks, within a box.
-fn steepest_ray(program: &Program) -> Program {
+fn steepest_ray(program: &Program, x: &[f64]) -> Program {
     let (m, n) = program.matrix.shape();
     let mut matrix = ColumnBuilder::new(m + n);
     for j in 0..n {
@@ -82,11 +83,15 @@ fn steepest_ray(program: &Program) -> Program {
             program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))),
         );
     }
-    let rows = recession_cone(&program.rows).iter().chain(std::iter::repeat_n((0.0, 0.0), n)).collect();
+    // Terms with a fixed variable are linear, and count in the slope.
+    let flatness =
+        |j| if program.bounds.is_fixed(j) { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, 0.0) };
+    let rows = recession_cone(&program.rows).iter().chain((0..n).map(flatness)).collect();
     let bounds: Bounds = recession_cone(&program.bounds)
         .iter()
         .map(|(lower, upper)| (larger(lower, -1.0), upper.min(1.0)))
         .collect();
-    let size = max_abs(&program.cost).max(f64::MIN_POSITIVE);
-    Program::linear(program.cost.iter().map(|c| c / size).collect(), matrix.finish(), bounds, rows)
+    let gradient = program.gradient(x);
+    let size = max_abs(&gradient).max(f64::MIN_POSITIVE);
+    Program::linear(gradient.iter().map(|g| g / size).collect(), matrix.finish(), bounds, rows)
 }

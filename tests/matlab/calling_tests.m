@@ -32,7 +32,7 @@ function test_print_levels()
     Prob = known_problem(2, 20, 12, 0.5);
     expect(isempty(evalc('tomRun(''auto'', Prob);')));
     Prob.PriLevOpt = 1;
-    summary = evalc('tomRun(''auto'', Prob);');
+    summary = evalc('ipm_pc_chol(Prob);');
     expect_text(summary, 'Optimal');
     Prob.PriLevOpt = 2;
     full_log = evalc('Result = ipm_pc_chol(Prob);');

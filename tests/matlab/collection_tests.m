@@ -21,6 +21,13 @@ function test_netlib()
     expect_reference('netlib-mat', {'brandy', 'ship04s'}, lp_solvers());
 end
 
+function test_maros_meszaros()
+    names = {'CVXQP1_S', 'DUALC1', 'HS118', 'KSIP', 'PRIMALC1', 'QETAMACR', 'QFORPLAN', ...
+             'QSCSD1', 'VALUES'};
+    expect_reference('maros-meszaros', names, qp_solvers());
+    expect_reference('maros-meszaros', {'LISWET7', 'YAO'}, {'qpSolve'});
+end
+
 function test_netlib_infeasible()
     for name = {'bgdbg1', 'forest6', 'galenet', 'klein1', 'pilot4i', 'refinery'}
         Prob = collection_problem('netlib-infeasible', name{1});

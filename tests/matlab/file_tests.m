@@ -64,6 +64,22 @@ function test_mat_layouts()
     expect_error(@() saved_and_loaded(future, '-v7'), 'ferropt:format', 'newer');
 end
 
+function test_quadratic_files()
+    [folder, remover] = scratch_folder(); %#ok
+    F = sparse([4 1 0; 1 2 0; 0 0 0]);
+    Prob = qpAssign(F, [-5; -3; 1], [1 1 1], [], 9, [0; 0; 0]);
+    save_problem(Prob, fullfile(folder, 'a.qps'));
+    osqp = struct('P', F, 'q', int8([-5; -3; 1]), 'r', 0, 'A', [1 1 1; speye(3)], ...
+                  'l', [-1e20; 0; 0; 0], 'u', [9; 1e20; 1e20; 1e20]);
+    quadprog_names = struct('H', F, 'f', [-5; -3; 1], 'A', [1 1 1], 'b', 9, 'lb', [0; 0; 0]);
+    for Back = {load_problem(fullfile(folder, 'a.qps')), saved_and_loaded(osqp, '-v7'), ...
+                saved_and_loaded(with_fields(osqp, 'P', triu(F)), '-v7'), ...
+                saved_and_loaded(quadprog_names, '-v7')}
+        expect(isequal(Back{1}.QP, Prob.QP));
+        expect_optimal(qpSolve(Back{1}), [1; 1; 0], -4, [0; 0; 1; 0]);
+    end
+end
+
 function test_bad_files()
     [folder, remover] = scratch_folder(); %#ok
     loading = @(varargin) @() load_problem(write_lines(folder, 'bad%s.mps', varargin));

@@ -12,7 +12,7 @@ end
 
 function test_paper_form()
     [A, b, c] = small_problem();
-    for solver = {@ipm_pc_chol, @ipm_pc_lu}
+    for solver = {@ipm_pc_chol, @ipm_pc_lu, @ipm_pc_cg_mwb, @ipm_pc_cg_ort}
         [x, lambda, s, info] = solver{1}(A, b, c, struct('Presolve', 0));
         expect_near([x; lambda; s], [2.5; 1.5; 0; -1.5; 0.5; 0; 0; 1.5], 1e-7);
         expect(info.ExitFlag == 0 && info.Iter > 1);
@@ -58,6 +58,31 @@ function test_dependent_rows()
     expect_error(@() uptrifullrank(A, b), 'ferropt:infeasible', 'contradicts');
     [~, ~, ~, consistent] = uptrifullrank(A, b);
     expect(~consistent);
+end
+
+function test_maximum_weight_basis()
+    Prob = known_problem(2, 25, 10, 0.25);
+    A = full([Prob.A, 2 * Prob.A(:, 1:5)]);
+    weights = 2 + sin((1:30)');
+    [~, order] = sort(weights, 'descend');
+    greedy = [];
+    for j = order'
+        if rank(A(:, [greedy; j])) > numel(greedy)
+            greedy = [greedy; j]; %#ok
+        end
+    end
+    [basis, B] = mwb(A, diag(weights));
+    expect(isequal(basis, greedy) && isequal(B, A(:, greedy)));
+    expect(isequal(mwb([A; A(1, :)], weights), greedy));
+end
+
+function test_iterative_solvers_count_their_work()
+    [Prob, x, v] = known_problem(3, 40, 25, 0.3);
+    for solver = {@ipm_pc_cg_mwb, @ipm_pc_cg_ort}
+        Result = solver{1}(Prob);
+        expect_optimal(Result, x, [], v);
+        expect(Result.MinorIter > Result.Iter);
+    end
 end
 
 function test_there_and_back()

@@ -58,3 +58,45 @@ function test_mismatched_matrix()
     expect_error(@() lpAssign([1; 1; 1], ones(2, 4)), 'ferropt:size', '2x4', '3');
     expect_optimal(tomRun('auto', lpAssign(1, [], [], [], 2)), 2, 2, 1);
 end
+
+function test_repeated_equality()
+    A = [1 1 1; 1 1 1; 1 -1 0];
+    for Result = solve_all(qp_solvers(), qpAssign(2 * eye(3), [], A, [3; 3; 1], [3; 3; 1]))
+        expect_optimal(Result{1}, [1.5; 0.5; 1], 3.5);
+    end
+end
+
+function test_singular_hessian()
+    for Result = solve_all(qp_solvers(), qpAssign([5 5 0; 5 6 1; 0 1 1], [-5; -8; -3]))
+        expect_optimal(Result{1}, [], -7, zeros(3, 1));
+    end
+end
+
+function test_idle_rows()
+    idle = @(b) qpAssign(eye(2), [-2; -2], [1 1; 1 -1; 0 0], [-Inf; -Inf; b], [2; Inf; b]);
+    for Result = solve_all(qp_solvers(), idle(0))
+        expect_optimal(Result{1}, [1; 1], -3, [0; 0; -1; 0; 0]);
+    end
+    for Result = solve_all(qp_solvers(), idle(1))
+        expect(Result{1}.ExitFlag == 4 && proves_infeasible(idle(1), Result{1}.Certificate));
+        expect_text(Result{1}.ExitText, 'satisfies row 3.');
+    end
+end
+
+function test_fixed_variables_in_a_qp()
+    % (x1 - x3)^2 + (x2 - 2)^2 + x2 x3, which is convex once x3 is fixed.
+    fixed = @(lower, upper) with_fields(qpAssign([2 0 -2; 0 2 1; -2 1 2], [0; -4; 0], [], [], ...
+                                                 [], lower, upper), 'ObjConstant', 4);
+    for Result = solve_all(qp_solvers(), fixed([0; 0; 3], [5; 5; 3]))
+        expect_optimal(Result{1}, [3; 0.5; 3], 3.75, [0; 0; 0.5]);
+    end
+    for Result = solve_all(qp_solvers(), fixed([1; 2; 3], [1; 2; 3]))
+        expect_optimal(Result{1}, [1; 2; 3], 10, [-4; 3; 6]);
+    end
+end
+
+function test_mismatched_hessian()
+    expect_error(@() qpAssign(eye(3), [], ones(2, 4)), 'ferropt:size', '3x3', '2x4');
+    expect_error(@() qpAssign(eye(3), ones(4, 1), ones(2, 4)), 'ferropt:size', '3x3', '2x4');
+    expect_optimal(qpSolve(qpAssign(2, -2)), 1, -1, 0);
+end

@@ -80,6 +80,17 @@ fn what_is_written_reads_back() {
 }
 
 #[test]
+fn both_quadratic_sections_give_the_whole_hessian() {
+    let with = |section: &str| SAMPLE.replace("ENDATA", &format!("{section}\nENDATA"));
+    let triangle = problem(&with("QUADOBJ\n a a -4\n a c 1"));
+    assert_eq!(triangle.hessian.triplets().collect::<Vec<_>>(), [(0, 0, -4.0), (2, 0, 1.0), (0, 2, 1.0)]);
+    assert_eq!(problem(&with("QMATRIX\n a a -4\n a c 1\n c a 1")), triangle);
+    assert_eq!(problem(&write(&triangle).unwrap().0), triangle);
+    assert!(read(&with("QUADOBJ\n a c 1\n c a 1")).is_err());
+    assert!(read(&with("QSECTION less\n a a 1")).is_err());
+}
+
+#[test]
 fn fixed_format_names_may_hold_blanks() {
     let p = problem(
         "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n    X 1       COST                2.   ROW 1               3.\n\

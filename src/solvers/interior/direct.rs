@@ -22,6 +22,7 @@ const ELIMINATED_FLOOR: f64 = 1e-14;
 const KEPT_FLOOR: f64 = 1e-12;
 const NORMAL_ROW_FLOOR: f64 = 1e-17;
 const AUGMENTED_ROW_FLOOR: f64 = 1e-10;
+const LARGE_VARIABLE: f64 = 1e3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Factorisation {
@@ -91,6 +92,10 @@ impl<'a> DirectSolver<'a> {
         })
     }
 
+    pub fn keeps_columns(&self) -> bool {
+        !self.partition.kept.is_empty()
+    }
+
     /// How many solves take as long as one factorisation.
     pub fn solves_per_factorisation(&self) -> f64 {
         let Partition { ordering, products, .. } = &self.partition;
@@ -102,23 +107,27 @@ impl<'a> DirectSolver<'a> {
     }
 
     /// `regularisation` scales R and the static part of D. False if the factorisation failed.
-    pub fn factor(&mut self, diagonal: &[f64], regularisation: f64) -> bool {
+    pub fn factor(&mut self, diagonal: &[f64], x: &[f64], regularisation: f64) -> bool {
         let (m, partition) = (self.form.height(), &self.partition);
-        let least = regularisation * ELIMINATED_FLOOR;
+        // A kept variable that is already large may have far to go, and is held back less.
+        let level =
+            |j: usize| regularisation / x.get(j).map_or(1.0, |x| (x / LARGE_VARIABLE).powi(2).max(1.0));
         for (weight, &j) in self.weights.iter_mut().zip(&partition.eliminated) {
-            *weight = (self.hessian_diagonal[j] + diagonal[j] + least).recip();
+            *weight = (self.hessian_diagonal[j] + diagonal[j] + regularisation * ELIMINATED_FLOOR).recip();
         }
         self.assemble_rows();
         let (partition, values) = (&self.partition, self.matrix.data_mut());
         let floor =
             regularisation * if partition.kept.is_empty() { NORMAL_ROW_FLOOR } else { AUGMENTED_ROW_FLOOR };
-        let relative = 1.0 + regularisation * f64::EPSILON;
-        let least = regularisation * KEPT_FLOOR;
+        // LU keeps the pivots of dependent rows, so they must stand clear of rounding.
+        let margin = if matches!(self.factor, Factor::Lu(_)) { 100.0 } else { 1.0 };
+        let relative = 1.0 + regularisation * margin * f64::EPSILON;
+
         for (k, scale) in self.scales.iter_mut().enumerate() {
             let pivot = &mut values[partition.pattern.column_starts()[k]];
             *pivot = match k.checked_sub(m).map(|k| partition.kept[k]) {
                 None => *pivot * relative + floor,
-                Some(j) => -(self.hessian_diagonal[j] * relative + diagonal[j] + least),
+                Some(j) => -(self.hessian_diagonal[j] * relative + diagonal[j] + level(j) * KEPT_FLOOR),
             };
             *scale = pivot.abs().sqrt().recip();
         }

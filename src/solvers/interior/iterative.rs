@@ -63,7 +63,7 @@ impl<'a> IterativeSolver<'a> {
             Preconditioner::MaximumWeightBasis => Stage::Diagonal(Vec::new()),
             Preconditioner::OrthogonalRows => {
                 let mut solver = DirectSolver::new(form, Factorisation::Cholesky, options, true, progress)?;
-                solver.factor(&weights, START_REGULARISATION);
+                solver.factor(&weights, &[], START_REGULARISATION);
                 Stage::Orthogonal(Box::new(solver))
             }
         };

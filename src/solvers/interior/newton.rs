@@ -83,6 +83,10 @@ impl<'a> Newton<'a> {
         }
     }
 
+    pub fn is_quasi_definite(&self) -> bool {
+        matches!(&self.solver, Solver::Direct(solver) if solver.keeps_columns())
+    }
+
     pub fn can_regularise(&self) -> bool {
         matches!(self.solver, Solver::Direct(_)) && self.regularisation < MOST_REGULARISATION
     }
@@ -96,12 +100,12 @@ impl<'a> Newton<'a> {
 
     pub fn factor_with_unit_weights(&mut self) -> bool {
         self.diagonal.fill(1.0);
-        self.prepare(START_REGULARISATION, 1e-6, 1e-4)
+        self.prepare(&[], START_REGULARISATION, 1e-6, 1e-4)
     }
 
-    fn prepare(&mut self, regularisation: f64, mu: f64, row_tolerance: f64) -> bool {
+    fn prepare(&mut self, x: &[f64], regularisation: f64, mu: f64, row_tolerance: f64) -> bool {
         match &mut self.solver {
-            Solver::Direct(solver) => return solver.factor(&self.diagonal, regularisation),
+            Solver::Direct(solver) => return solver.factor(&self.diagonal, x, regularisation),
             Solver::Iterative(solver) => solver.prepare(&self.diagonal, mu, row_tolerance),
         }
         true
@@ -126,7 +130,7 @@ impl<'a> Newton<'a> {
         for &j in &self.free {
             self.diagonal[j] = residuals.mu.max(1e-30) / (10.0 * (1.0 + iterate.x[j].abs())).powi(2);
         }
-        self.prepare(self.regularisation, residuals.mu, self.tolerances(iterate, residuals).rows)
+        self.prepare(&iterate.x, self.regularisation, residuals.mu, self.tolerances(iterate, residuals).rows)
     }
 
     /// The direction that removes the residuals and changes the products t·z by `change`.

@@ -13,10 +13,11 @@ const LONG_STEP_SIGMA: f64 = 0.1;
 const LONG_STEP_NEIGHBOURHOOD: f64 = 1e-3;
 /// Centrality correctors aim for products within this factor of the target (Gondzio, 1996).
 const CENTRALITY_RANGE: f64 = 10.0;
-/// A direction whose refined error is this many times its tolerance is not taken while more
-/// regularisation can be tried.
-const USELESS_ERROR: f64 = 1e3;
-
+/// At this many tolerances, a direction's error is as large as the residual that it should remove.
+const TOLERATED_ERROR: f64 = 30.0;
+/// From this many on, every direction is refined, not only the last. The normal equations are
+/// regularised further only then, since that seldom helps them.
+const MISLEADING_ERROR: f64 = 1e3;
 /// No corrector is tried for a step of this length, nor after one that gained less than this.
 const LONG_ENOUGH: f64 = 0.9;
 const WORTHWHILE_GAIN: f64 = 1.05;
@@ -40,6 +41,7 @@ pub struct Stepper {
     lengths: Lengths,
     /// Set once errors are large enough to mislead the choice among directions.
     refine_all: bool,
+    tolerated_error: f64,
     short_steps: usize,
     has_jammed: bool,
 }
@@ -58,6 +60,7 @@ impl Stepper {
             trial_change: vec![0.0; form.limits.len()],
             lengths: Lengths::default(),
             refine_all: false,
+            tolerated_error: if newton.is_quasi_definite() { TOLERATED_ERROR } else { MISLEADING_ERROR },
             short_steps: 0,
             has_jammed: false,
         }
@@ -73,19 +76,7 @@ impl Stepper {
 
     /// False if no usable direction was found.
     pub fn advance(&mut self, newton: &mut Newton, residuals: &Residuals, iterate: &mut Iterate) -> bool {
-        let mut error = self.find_direction(newton, residuals, iterate);
-        while error > USELESS_ERROR && newton.can_regularise() {
-            newton.regularisation *= 100.0;
-            let previous = std::mem::replace(&mut error, self.find_direction(newton, residuals, iterate));
-            if previous.is_finite() && error > 0.5 * previous {
-                newton.regularisation /= 100.0;
-                if error > 2.0 * previous {
-                    error = self.find_direction(newton, residuals, iterate);
-                }
-                break;
-            }
-        }
-        newton.regularisation = (newton.regularisation / 3.0).max(1.0);
+        let error = self.find_accurate_direction(newton, residuals, iterate);
         if !error.is_finite() {
             return false;
         }
@@ -97,6 +88,33 @@ impl Stepper {
         self.short_steps = if is_short { self.short_steps + 1 } else { 0 };
         iterate.move_along(&self.direction, self.lengths);
         true
+    }
+
+    /// Raises the regularisation until the direction is usable, or else takes the level that
+    /// was best.
+    fn find_accurate_direction(
+        &mut self,
+        newton: &mut Newton,
+        residuals: &Residuals,
+        iterate: &Iterate,
+    ) -> f64 {
+        newton.regularisation = (newton.regularisation / 3.0).max(1.0);
+        let mut error = self.find_direction(newton, residuals, iterate);
+        let (mut least_error, mut best_level) = (error, newton.regularisation);
+        while error > self.tolerated_error && newton.can_regularise() {
+            newton.regularisation *= 100.0;
+            error = self.find_direction(newton, residuals, iterate);
+            if error < 0.5 * least_error {
+                (least_error, best_level) = (error, newton.regularisation);
+            }
+        }
+        if newton.regularisation != best_level {
+            newton.regularisation = best_level;
+            error = self.find_direction(newton, residuals, iterate);
+        }
+        // What no level could cure is not searched for again.
+        self.tolerated_error = self.tolerated_error.max(1.5 * error);
+        error
     }
 
     /// Returns the direction's error as a multiple of its tolerance.
@@ -113,7 +131,7 @@ impl Stepper {
             }
         }
         let (before, after) = newton.refine(iterate, residuals, &self.change, &mut self.direction);
-        self.refine_all = before > USELESS_ERROR;
+        self.refine_all = before > MISLEADING_ERROR;
         after
     }
 
