@@ -223,7 +223,7 @@ impl Stepper {
                 match boundary(own, change) {
                     (limit, Some(k)) => {
                         let left = product / (partner[k] + partner_length * partner_change[k]).abs();
-                        (limit * (1.0 - left / own[k]).max(LEAST_SHARE).min(MOST_SHARE)).min(1.0)
+                        (limit * larger(LEAST_SHARE, 1.0 - left / own[k]).min(MOST_SHARE)).min(1.0)
                     }
                     _ => 1.0,
                 }
