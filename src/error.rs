@@ -38,6 +38,9 @@ pub enum Error {
     /// The estimated storage exceeds the memory that is available.
     #[error("{0}")]
     Memory(String),
+    /// For a user function to return where it has no value, with what it found instead.
+    #[error("{0}")]
+    Undefined(String),
     /// The monitor asked to abandon the solve.
     #[error("The solve was interrupted.")]
     Interrupted,

@@ -30,14 +30,18 @@ mod model;
 mod solvers;
 
 pub use error::{Error, Result};
-pub use formats::{Loaded, read_problem, write_mps};
+pub use formats::{Expressions, Loaded, read_problem, write_mps};
 pub use model::certificate::Certificate;
 pub use model::check::Kkt;
-pub use model::options::{NewtonSystem, Options, StepRule};
+pub use model::choices::{
+    CurvatureChoice, Interpolation, LinearSolver, NewtonSystem, Preconditioner, StepChoice, StepRule,
+};
+pub use model::nonlinear::{Evaluations, Functions, Nonlinear, Part};
+pub use model::options::Options;
 pub use model::problem::{Problem, Sense};
 pub use model::program::Bounds;
 pub use model::progress::{Iteration, Monitor, Phase};
 pub use model::solution::{BoundState, Solution, Status};
 pub use model::warm_start::{BasisState, WarmStart};
-pub use solvers::{Solver, solve, solve_monitored};
+pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};
 pub use sprs;

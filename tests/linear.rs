@@ -119,7 +119,8 @@ fn a_monitor_can_interrupt() {
         }
     }
     let problem = nondegenerate(&mut Random::new(1)).problem;
-    let outcome = ferropt::solve_monitored(&problem, Solver::default(), &Options::default(), &mut Impatient);
+    let outcome =
+        ferropt::solve_monitored(&problem, None, Solver::default(), &Options::default(), &mut Impatient);
     assert_eq!(outcome.unwrap_err(), Error::Interrupted);
 }
 

@@ -1,5 +1,5 @@
 function Prob = completed(Prob, sizes)
-    % Prob with its counts set and its bounds as full columns. sizes is [variables; rows].
+    % Prob with its counts set and its bounds as full columns. sizes comes from the gateway.
 
     n = sizes(1);
     m = sizes(2);
@@ -10,6 +10,9 @@ function Prob = completed(Prob, sizes)
     Prob.x_U = column(Prob.x_U, n, Inf);
     Prob.b_L = column(Prob.b_L, m, -Inf);
     Prob.b_U = column(Prob.b_U, m, Inf);
+    Prob.mNonLin = sizes(3);
+    Prob.c_L = column(Prob.c_L, sizes(3), -Inf);
+    Prob.c_U = column(Prob.c_U, sizes(3), Inf);
     Prob.x_0 = column(Prob.x_0, n, 0);
     Prob.QP.F = double(Prob.QP.F);
     if m == 0

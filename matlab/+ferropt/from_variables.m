@@ -29,6 +29,7 @@ function Prob = from_saved_prob(S, file)
         error('ferropt:format', '%s was saved by a newer Ferropt. Update to read it.', file);
     end
     Prob = ferropt.with_defaults(S.Prob, ProbDef());
+    Prob = ferropt.stored_functions(Prob, 'restore');
     ferropt.gateway('sizes', ferropt.portable(Prob));
 end
 
@@ -61,8 +62,8 @@ function Prob = from_osqp(S)
         P = P + triu(P, 1)';
     end
     Prob = qpAssign(P, S.q, S.A, S.l, S.u);
-    Prob.b_L(Prob.b_L <= -1e20) = -Inf;
-    Prob.b_U(Prob.b_U >= 1e20) = Inf;
+    Prob.b_L(Prob.b_L <= -ferropt.no_bound()) = -Inf;
+    Prob.b_U(Prob.b_U >= ferropt.no_bound()) = Inf;
     rows = 1:Prob.mLin - Prob.N;
     last = numel(rows) + 1:Prob.mLin;
     if isequal(Prob.A(last, :), speye(Prob.N))

@@ -27,6 +27,9 @@ function [A, b, c, back] = prepare_problem(varargin)
     else
         Prob = ProbCheck(ferropt.padded('prepare_problem', varargin, 1));
     end
+    if ~isempty(ferropt.callbacks(Prob, {}))
+        error('ferropt:solver', 'The standard form is for linear programs, not for functions.');
+    end
     ferropt.gateway('linear', ferropt.portable(Prob));
     [n, m] = deal(Prob.N, Prob.mLin);
     % The rows' values count as variables w, so that [A, -I] * [x; w] = 0.
@@ -42,8 +45,8 @@ end
 
 function [offset, map, box, widths] = nonnegative_parts(lower, upper)
     % The variables are offset + map * x with x >= 0, and box * x = widths keeps upper bounds.
-    has_lower = lower > -1e20;
-    has_upper = upper < 1e20;
+    has_lower = lower > -ferropt.no_bound();
+    has_upper = upper < ferropt.no_bound();
     offset = zeros(size(lower));
     offset(has_upper) = upper(has_upper);
     offset(has_lower) = lower(has_lower);

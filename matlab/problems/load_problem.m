@@ -8,6 +8,8 @@ function Prob = load_problem(varargin)
     %   Prob.ObjConstant, and integer variables in Prob.MIP.IntVars. Solvers refuse those:
     %   Prob.MIP = [] gives the relaxation.
     %
+    %   AMPL .nl files, text or binary: see amplAssign.
+    %
     %   .mat files (or Octave's own formats) that hold one of:
     %     Prob                         a problem struct, as save_problem writes it
     %     A, b, c                      minimise c'x with A*x = b, x >= 0; optional lo, hi, z0
@@ -38,12 +40,19 @@ end
 
 function Prob = from_parts(parts)
     Prob = qpAssign(parts.F, parts.c, parts.A, parts.b_L, parts.b_U, parts.x_L, parts.x_U, ...
-                    [], parts.Name);
+                    parts.x_0, parts.Name);
     for name = {'ObjSense', 'ObjConstant', 'RowNames', 'ColNames'}
         Prob.(name{1}) = parts.(name{1});
     end
     if ~isempty(parts.IntVars)
         Prob.MIP = struct('IntVars', parts.IntVars);
+    end
+    if ~isempty(parts.AMPL)
+        Prob.AMPL = parts.AMPL;
+        Prob.AMPL.has_objective = parts.has_objective;
+        [Prob.c_L, Prob.c_U, Prob.mNonLin] = deal(parts.c_L, parts.c_U, numel(parts.c_L));
+        Prob.probType = 3;
+        Prob = ferropt.with_ampl_functions(Prob);
     end
     for k = 1:numel(parts.warnings)
         warning('ferropt:convention', '%s', parts.warnings{k});

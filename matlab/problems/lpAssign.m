@@ -19,7 +19,7 @@ function Prob = lpAssign(varargin)
     %
     %   See also tomRun, load_problem, ProbDef.
 
-    given = cell(1, 15);
-    [given{:}] = ferropt.padded('lpAssign', varargin, 1);
-    Prob = ferropt.assign_program([], given{:});
+    places = {{'QP', 'c'}, 'A', 'b_L', 'b_U', 'x_L', 'x_U', 'x_0', 'Name', '', '', 'f_Low', ...
+              'x_min', 'x_max', 'f_opt', 'x_opt'};
+    Prob = ferropt.assign('lpAssign', varargin, 1, places, 8);
 end

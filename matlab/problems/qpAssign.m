@@ -16,7 +16,10 @@ function Prob = qpAssign(varargin)
     %
     %   See also qpSolve, lpAssign, tomRun.
 
-    given = cell(1, 16);
-    [given{:}] = ferropt.padded('qpAssign', varargin, 1);
-    Prob = ferropt.assign_program(given{:});
+    places = {{'QP', 'F'}, {'QP', 'c'}, 'A', 'b_L', 'b_U', 'x_L', 'x_U', 'x_0', 'Name', '', '', ...
+              'f_Low', 'x_min', 'x_max', 'f_opt', 'x_opt'};
+    Prob = ferropt.assign('qpAssign', varargin, 1, places, 2);
+    if isempty(Prob.QP.F)
+        Prob.probType = 8;
+    end
 end

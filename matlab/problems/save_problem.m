@@ -27,6 +27,9 @@ function save_problem(varargin)
         ferropt.gateway('sizes', ferropt.portable(Prob));
         save_variables(Prob, file);
     elseif ~isempty(regexpi(file, '\.[mq]ps(\.gz)?$', 'once'))
+        if ~isempty(ferropt.callbacks(Prob, {}))
+            error('ferropt:file', 'MPS cannot hold the functions in Prob.FUNCS: use .mat.');
+        end
         warnings = ferropt.gateway('write', file, ferropt.portable(Prob));
         for k = 1:numel(warnings)
             warning('ferropt:names', '%s', warnings{k});
@@ -37,16 +40,33 @@ function save_problem(varargin)
 end
 
 function save_variables(Prob, file)
-    content = struct('Prob', Prob, 'ferropt_format', ferropt.mat_format());
+    content = struct('Prob', ferropt.stored_functions(Prob, 'store'), ...
+                     'ferropt_format', ferropt.mat_format());
     copy = [tempname '.mat'];
     try
-        save('-v7', copy, '-struct', 'content');
+        save(format_for(content.Prob), copy, '-struct', 'content');
         ferropt.gateway('install', copy, file);
     catch failure
         discard(copy);
         error('ferropt:file', 'Cannot save %s: %s', file, failure.message);
     end
     discard(copy);
+end
+
+function option = format_for(Prob)
+    % Octave cannot write function handles to a MAT-file.
+    option = '-v7';
+    if ferropt.is_octave() && has_handle(Prob)
+        option = '-binary';
+    end
+end
+
+function answer = has_handle(value)
+    if isstruct(value)
+        value = struct2cell(value);
+    end
+    answer = isa(value, 'function_handle') || ...
+             (iscell(value) && ~iscellstr(value) && any(cellfun(@has_handle, value(:))));
 end
 
 function discard(file)

@@ -4,10 +4,13 @@
 mod container;
 pub mod file;
 mod mps;
+mod nl;
 mod text;
 
 #[cfg(feature = "mex")]
 pub use container::Container;
+
+pub use nl::Expressions;
 
 use std::path::Path;
 
@@ -20,18 +23,20 @@ use crate::model::problem::Problem;
 pub struct Loaded {
     /// The problem.
     pub problem: Problem,
+    /// Its nonlinear parts, for [`solve_nonlinear`](crate::solve_nonlinear).
+    pub functions: Option<Expressions>,
     /// Where the reader had to follow a convention that the file's author may not have meant.
     pub warnings: Vec<String>,
 }
 
-/// Reads an MPS or QPS file, fixed or free, which may be compressed with gzip.
+/// Reads an MPS, QPS or AMPL `.nl` file, which may be compressed with gzip.
 pub fn read_problem(path: impl AsRef<Path>) -> Result<Loaded> {
     let path = path.as_ref();
     parse_problem(&file::read(path)?).map_err(|error| error.in_file(&path.to_string_lossy()))
 }
 
 pub fn parse_problem(bytes: &[u8]) -> Result<Loaded> {
-    mps::read(&text::decode(bytes)?)
+    if nl::is_nl(bytes) { nl::read(bytes) } else { mps::read(&text::decode(bytes)?) }
 }
 
 /// Writes an MPS file, or QPS for a quadratic program, compressed if its name ends in `.gz`. Numbers keep all their digits.

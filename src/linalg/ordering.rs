@@ -14,6 +14,7 @@ const DISSECTION_FLOPS_PER_ENTRY: f64 = 3e4;
 const DISSECTION_GAIN: f64 = 0.3;
 
 /// An elimination order with the size of the factor that it gives.
+#[derive(Default)]
 pub struct Ordering {
     /// `order[k]` is eliminated k-th.
     pub order: Vec<usize>,

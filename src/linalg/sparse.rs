@@ -105,6 +105,12 @@ pub trait Columns {
         builder.finish()
     }
 
+    fn without_zeros(&self) -> SparseMatrix {
+        let mut matrix = ColumnBuilder::with_capacity(self.height(), self.values().len());
+        (0..self.width()).for_each(|j| matrix.push_column(self.entries(j).filter(|&(_, a)| a != 0.0)));
+        matrix.finish()
+    }
+
     fn faer_pattern(&self) -> SymbolicSparseColMatRef<'_, usize> {
         SymbolicSparseColMatRef::new_checked(
             self.height(),
@@ -145,6 +151,33 @@ impl Columns for SparseMatrix {
 
 pub fn zeros(height: usize, width: usize) -> SparseMatrix {
     SparseMatrix::new_csc((height, width), vec![0; width + 1], Vec::new(), Vec::new())
+}
+
+/// a + factor·b. Entries that cancel stay in the pattern.
+pub fn sum(a: &SparseMatrix, factor: f64, b: &SparseMatrix) -> SparseMatrix {
+    let mut total = ColumnBuilder::with_capacity(a.height(), a.nnz().max(b.nnz()));
+    for j in 0..a.width() {
+        let (mut first, mut second) = (a.entries(j).peekable(), b.entries(j).peekable());
+        total.push_column(std::iter::from_fn(|| {
+            let row = first.peek().into_iter().chain(second.peek()).map(|entry| entry.0).min()?;
+            let value = |entry: Option<(usize, f64)>| entry.map_or(0.0, |entry| entry.1);
+            Some((
+                row,
+                value(first.next_if(|entry| entry.0 == row))
+                    + factor * value(second.next_if(|entry| entry.0 == row)),
+            ))
+        }));
+    }
+    total.finish()
+}
+
+/// [top; bottom]
+pub fn stacked(top: &SparseMatrix, bottom: &SparseMatrix) -> SparseMatrix {
+    let mut matrix = ColumnBuilder::with_capacity(top.height() + bottom.height(), top.nnz() + bottom.nnz());
+    for j in 0..top.width() {
+        matrix.push_column(top.entries(j).chain(bottom.entries(j).map(|(i, a)| (top.height() + i, a))));
+    }
+    matrix.finish()
 }
 
 /// Multiplies entry (i, j) by `row_factors[i] * column_factors[j]`.

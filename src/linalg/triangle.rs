@@ -1,6 +1,8 @@
 //! A dense Cholesky factor R, with R'R = M, that follows changes of M in O(n²).
 
-use super::vector::{axpy, dot};
+use faer::Mat;
+
+use super::vector::{axpy, dot, orthogonalise, scale};
 
 /// Upper triangular, by whole rows, since rotations combine rows.
 #[derive(Clone, Default)]
@@ -9,6 +11,44 @@ pub struct Triangle {
 }
 
 impl Triangle {
+    pub fn diagonal(order: usize, value: f64) -> Self {
+        Self { rows: (0..order).map(|i| (0..order).map(|j| value * f64::from(i == j)).collect()).collect() }
+    }
+
+    /// The R of a QR factorisation of independent columns.
+    pub fn of_columns(columns: impl Iterator<Item = Vec<f64>>) -> Self {
+        let (mut factor, mut basis) = (Self::default(), Vec::new());
+        for mut column in columns {
+            let (coordinates, length) = orthogonalise(&mut column, &basis);
+            factor.append(&coordinates, length);
+            scale(length.recip(), &mut column);
+            basis.push(column);
+        }
+        factor
+    }
+
+    pub fn to_dense(&self) -> Mat<f64> {
+        Mat::from_fn(self.order(), self.order(), |i, j| self.rows[i][j])
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        if factor != 1.0 {
+            self.rows.iter_mut().enumerate().for_each(|(i, row)| scale(factor, &mut row[i..]));
+        }
+    }
+
+    /// R x
+    pub fn multiply(&self, x: &[f64]) -> Vec<f64> {
+        self.rows.iter().enumerate().map(|(i, row)| dot(&row[i..], &x[i..])).collect()
+    }
+
+    /// R'x
+    pub fn multiply_transposed(&self, x: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; x.len()];
+        self.rows.iter().enumerate().for_each(|(i, row)| axpy(x[i], &row[i..], &mut product[i..]));
+        product
+    }
+
     pub fn order(&self) -> usize {
         self.rows.len()
     }

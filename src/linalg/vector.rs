@@ -35,6 +35,32 @@ pub fn larger(current: f64, candidate: f64) -> f64 {
     if candidate > current { candidate } else { current }
 }
 
+pub fn norm(x: &[f64]) -> f64 {
+    dot(x, x).sqrt()
+}
+
+/// x - y
+pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.iter().zip(y).map(|(x, y)| x - y).collect()
+}
+
+/// Takes the orthonormal `basis` out of x. Returns x's coordinates in it, and the length of the
+/// rest. Where most of x cancelled, a second pass removes the rounding errors of the first.
+pub fn orthogonalise(x: &mut [f64], basis: &[Vec<f64>]) -> (Vec<f64>, f64) {
+    let (mut coordinates, mut length) = (vec![0.0; basis.len()], norm(x));
+    for _ in 0..2 {
+        for (vector, coordinate) in basis.iter().zip(&mut coordinates) {
+            let overlap = dot(vector, x);
+            axpy(-overlap, vector, x);
+            *coordinate += overlap;
+        }
+        if std::mem::replace(&mut length, norm(x)) < 2.0 * length {
+            break;
+        }
+    }
+    (coordinates, length)
+}
+
 /// y += alpha x
 pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
     debug_assert_eq!(x.len(), y.len());

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use super::callbacks::Callbacks;
 use super::input::Array;
 use super::output::Owned;
 use super::prob::{self, Prob};
-use super::{Host, options, result};
+use super::{Host, derivatives, expressions, options, result};
 use crate::error::{Error, Result};
 use crate::formats::{self, Container};
 use crate::linalg::rank::dependent_equations;
 use crate::linalg::sparse::Columns;
+use crate::model::nonlinear::{Functions, NoFunctions};
 use crate::model::options::Options;
-use crate::model::problem::{Sense, check_finite};
+use crate::model::problem::{Problem, Sense, check_finite, clean_bounds};
 use crate::model::program::Point;
 use crate::model::progress::Progress;
 use crate::solvers::interior::standard;
@@ -21,7 +23,20 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
     let command = arguments.first().map_or(Ok(String::new()), |command| command.text("The command"))?;
     let solver = |name: Array| name.text("The solver's name")?.parse::<Solver>();
     match (command.as_str(), arguments.get(1..).unwrap_or_default()) {
-        ("solve", &[name, prob]) => solve(solver(name)?, Prob(prob)),
+        ("solve", &[name, prob]) => solve(solver(name)?, Prob(prob), Prob(prob).problem()?, &mut NoFunctions),
+        ("solve", &[name, prob, table]) => {
+            let mut callbacks = Callbacks::new(table, Prob(prob).get("AMPL")?)?;
+            solve(solver(name)?, Prob(prob), Prob(prob).nonlinear_problem(&callbacks)?, &mut callbacks)
+        }
+        ("audit", &[prob, table, x, tolerances]) => {
+            derivatives::audit_all(Prob(prob), table, &x.vector("x_k")?, &tolerances.vector("AbsTol")?)
+        }
+        ("evaluate", &[ampl, field, x, multipliers]) => expressions::evaluate(
+            ampl,
+            &field.text("The function")?,
+            &x.vector("x")?,
+            &multipliers.vector("lam")?,
+        ),
         ("sizes", &[prob]) => sizes(Prob(prob)),
         ("check", &[name, prob]) => solver(name).and(options::read(Prob(prob))).and(sizes(Prob(prob))),
         ("solvers", []) => list_solvers(),
@@ -56,17 +71,18 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
     }
 }
 
-fn solve(solver: Solver, prob: Prob) -> Result<Owned> {
-    let (mut problem, options) = (prob.problem()?, options::read(prob)?);
+fn solve(solver: Solver, prob: Prob, mut problem: Problem, functions: &mut dyn Functions) -> Result<Owned> {
+    let options = options::read(prob)?;
     problem.warm_start = prob.warm_start(&problem)?;
-    let solution = solvers::run(&problem, &prob, solver, &options, &mut Host)?;
+    let solution = solvers::run(&problem, &prob, functions, solver, &options, &mut Host)?;
     result::write(&problem, solver, &solution)
 }
 
-/// [variables; rows], once types and sizes are checked.
+/// [variables; linear rows; nonlinear rows], once types and sizes are checked.
 fn sizes(prob: Prob) -> Result<Owned> {
-    let (m, n) = prob.problem()?.matrix.shape();
-    Owned::column(&[n as f64, m as f64])
+    let problem = prob.problem()?;
+    let constraints = clean_bounds("c", &problem.nonlinear.constraint_bounds)?;
+    Owned::column_of([problem.cost.len(), problem.matrix.rows(), constraints.len()].map(|count| count as f64))
 }
 
 fn require_linear(prob: Prob) -> Result<Owned> {
@@ -93,7 +109,9 @@ fn read(file: &str) -> Result<Owned> {
         Some(container) => {
             Owned::record([("container", Owned::text(container.name())?), ("bytes", Owned::bytes(&bytes)?)])
         }
-        None => prob::from_file(&formats::parse_problem(&bytes).map_err(|error| error.in_file(file))?),
+        None => {
+            prob::from_file(&formats::parse_problem(&bytes).map_err(|error| error.in_file(file))?, &bytes)
+        }
     }
 }
 

@@ -33,6 +33,14 @@ impl<'a> Array<'a> {
         .ok_or(HOST_FAILED)
     }
 
+    pub fn raw(self) -> *const shim::FerroptArray {
+        self.raw
+    }
+
+    pub fn is_complex(self) -> bool {
+        self.shape.is_complex
+    }
+
     pub fn size(self) -> (usize, usize) {
         (self.shape.rows, self.shape.columns)
     }
@@ -156,6 +164,18 @@ impl<'a> Array<'a> {
         let mut dense = vec![0.0; self.len()];
         self.matrix(name)?.triplets().for_each(|(i, j, value)| dense[i + j] = value);
         Ok(dense)
+    }
+
+    /// Of a dense vector of doubles; zero if the host has narrowed it to a real one.
+    pub fn imaginary_part(self, name: &str) -> Result<Vec<f64>> {
+        if !self.shape.is_complex {
+            return Ok(vec![0.0; self.vector(name)?.len()]);
+        }
+        if self.shape.class_id != shim::FERROPT_DOUBLE || self.shape.is_sparse {
+            return Err(self.wrong_type(name, "full and double for the complex step"));
+        }
+        // SAFETY: a dense complex array of doubles has an imaginary value for each element.
+        Ok(unsafe { slice(self.data()?.imaginary_values.cast(), self.len()) }.to_vec())
     }
 
     pub fn matrix(self, name: &str) -> Result<SparseMatrix> {

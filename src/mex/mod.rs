@@ -1,6 +1,9 @@
 //! The MEX gateway: `result = gateway(command, arguments...)`.
 
+mod callbacks;
 mod commands;
+mod derivatives;
+mod expressions;
 mod input;
 mod options;
 mod output;
@@ -73,7 +76,7 @@ fn kind(error: &Error) -> &'static str {
     match error {
         Error::Size(_) => "size",
         Error::Type(_) => "type",
-        Error::Value(_) => "value",
+        Error::Value(_) | Error::Undefined(_) => "value",
         Error::Option(_) => "option",
         Error::Solver(_) => "solver",
         Error::Integer(_) => "integer",

@@ -3,6 +3,7 @@
 use std::ffi::{CString, c_char, c_int};
 use std::mem::{ManuallyDrop, MaybeUninit};
 
+use super::input::Array;
 use super::{HOST_FAILED, c_string, shim};
 use crate::error::Result;
 use crate::linalg::sparse::{Columns, SparseMatrix};
@@ -18,8 +19,17 @@ impl Drop for Owned {
 }
 
 impl Owned {
-    fn new(raw: *mut shim::FerroptArray) -> Result<Self> {
+    pub fn new(raw: *mut shim::FerroptArray) -> Result<Self> {
         if raw.is_null() { Err(HOST_FAILED) } else { Ok(Self(raw)) }
+    }
+
+    pub fn raw(&self) -> *const shim::FerroptArray {
+        self.0
+    }
+
+    pub fn view(&self) -> Result<Array<'_>> {
+        // SAFETY: the array lives as long as this does.
+        unsafe { Array::new(self.0) }
     }
 
     pub fn into_raw(self) -> *mut shim::FerroptArray {
@@ -54,6 +64,18 @@ impl Owned {
 
     pub fn column(values: &[f64]) -> Result<Self> {
         Self::dense(values.len(), 1, values)
+    }
+
+    pub fn complex_column(real: &[f64], imaginary: &[f64]) -> Result<Self> {
+        assert_eq!(real.len(), imaginary.len());
+        // SAFETY: the new array has room for both parts.
+        unsafe {
+            let array = Self::new(shim::ferropt_new_complex_column(real.len()))?;
+            let data = array.data()?;
+            fill(data.values.cast(), real);
+            fill(data.imaginary_values.cast(), imaginary);
+            Ok(array)
+        }
     }
 
     pub fn column_of(values: impl IntoIterator<Item = f64>) -> Result<Self> {

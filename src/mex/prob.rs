@@ -1,10 +1,13 @@
 //! The problem data in a `Prob` struct, read and written.
 
+use super::callbacks::Callbacks;
+use super::expressions;
 use super::input::Array;
 use super::output::Owned;
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
-use crate::linalg::sparse::zeros;
+use crate::linalg::sparse::{sum, zeros};
+use crate::model::nonlinear::{Functions, Part};
 use crate::model::problem::{Names, Problem, Sense, require_room};
 use crate::model::program::Bounds;
 use crate::model::warm_start::{BasisState, WarmStart};
@@ -32,7 +35,7 @@ impl<'a> Prob<'a> {
         let mut n = matrix.map_or(0, |a| a.size().1);
         let hessian = self.get("QP.F")?;
         for path in ["x_0", "x_U", "x_L"] {
-            n = self.get(path)?.filter(|_| matrix.is_none()).map_or(n, Array::len);
+            n = n.max(self.get(path)?.filter(|_| matrix.is_none()).map_or(0, Array::len));
         }
         n = self.get("QP.c")?.map(Array::len).or(hessian.map(|f| f.size().0)).unwrap_or(n);
         // Rows without variables still have bounds.
@@ -46,6 +49,9 @@ impl<'a> Prob<'a> {
         }
         problem.bounds = self.bounds("x_L", "x_U", n)?;
         problem.row_bounds = self.bounds("b_L", "b_U", m)?;
+        let count = self.get("c_L")?.or(self.get("c_U")?).map_or(0, Array::len);
+        require_room(n, m.saturating_add(count), 0)?;
+        problem.nonlinear.constraint_bounds = self.bounds("c_L", "c_U", count)?;
         problem.start = self.vector("x_0")?.unwrap_or_default();
         problem.constant = self.scalar("ObjConstant")?.unwrap_or(0.0);
         problem.sense = match self.scalar("ObjSense")? {
@@ -59,6 +65,30 @@ impl<'a> Prob<'a> {
         };
         problem.integers = integer_indices(&self.vector("MIP.IntVars")?.unwrap_or_default(), n)?;
         problem.check_sizes()?;
+        Ok(problem)
+    }
+
+    /// With the patterns, and without `Prob.QP` if a function of the user's takes its place.
+    pub fn nonlinear_problem(self, callbacks: &Callbacks) -> Result<Problem> {
+        let mut problem = self.problem()?;
+        let n = problem.cost.len();
+        if callbacks.has_host_objective() {
+            (problem.cost, problem.hessian) = (vec![0.0; n], zeros(n, n));
+        }
+        let pattern =
+            |path: &str| self.get(path)?.map(|field| field.matrix(&format!("Prob.{path}"))).transpose();
+        problem.nonlinear.jacobian_pattern = pattern("ConsPattern")?;
+        problem.nonlinear.residual_pattern = pattern("JacPattern")?;
+        problem.nonlinear.hessian_pattern =
+            match (pattern("d2LPattern")?, pattern("HessPattern")?, pattern("d2cPattern")?) {
+                (Some(whole), ..) => Some(whole),
+                (_, objective, _) if !callbacks.provides(Part::Constraints) => objective,
+                (_, None, rows) if !callbacks.has_host_objective() => rows,
+                (_, Some(objective), Some(rows)) if objective.shape() == rows.shape() => {
+                    Some(sum(&objective, 1.0, &rows))
+                }
+                _ => None,
+            };
         Ok(problem)
     }
 
@@ -139,7 +169,8 @@ fn integer_indices(marks: &[f64], n: usize) -> Result<Vec<usize>> {
 }
 
 /// The parts from which `load_problem` assigns a `Prob`.
-pub fn from_file(Loaded { problem, warnings }: &Loaded) -> Result<Owned> {
+pub fn from_file(Loaded { problem, functions, warnings }: &Loaded, bytes: &[u8]) -> Result<Owned> {
+    let has_objective = functions.as_ref().is_some_and(|functions| functions.provides(Part::Objective));
     Owned::record([
         ("Name", Owned::text(&problem.name)?),
         ("F", if problem.hessian.nnz() > 0 { Owned::sparse(&problem.hessian)? } else { Owned::empty()? }),
@@ -151,6 +182,16 @@ pub fn from_file(Loaded { problem, warnings }: &Loaded) -> Result<Owned> {
         ("x_U", Owned::column(&problem.bounds.upper)?),
         ("ObjSense", Owned::scalar(problem.sense.sign())?),
         ("ObjConstant", Owned::scalar(problem.constant)?),
+        ("x_0", Owned::column(&problem.start)?),
+        ("c_L", Owned::column(&problem.nonlinear.constraint_bounds.lower)?),
+        ("c_U", Owned::column(&problem.nonlinear.constraint_bounds.upper)?),
+        (
+            "AMPL",
+            functions
+                .clone()
+                .map_or_else(Owned::empty, |functions| expressions::remember(bytes, functions))?,
+        ),
+        ("has_objective", Owned::scalar(has_objective.into())?),
         ("IntVars", Owned::indices(&problem.integers)?),
         ("RowNames", Owned::texts(&problem.row_names)?),
         ("ColNames", Owned::texts(&problem.variable_names)?),

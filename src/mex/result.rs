@@ -2,7 +2,9 @@
 
 use super::output::Owned;
 use crate::error::Result;
+use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::certificate::Certificate;
+use crate::model::nonlinear::Part;
 use crate::model::problem::Problem;
 use crate::model::progress::Iteration;
 use crate::model::solution::{BoundState, Solution, Status};
@@ -10,15 +12,27 @@ use crate::model::warm_start::BasisState;
 use crate::solvers::Solver;
 
 /// Fields that scripts read after any solve, although this one has nothing to put there.
-const EMPTY_FIELDS: [&str; 9] = ["B_k", "c_k", "cJac", "cState", "r_k", "J_k", "Name", "P", "probType"];
-const COUNTS: [&str; 8] =
-    ["FuncEv", "GradEv", "HessEv", "ConstrEv", "ConJacEv", "ConHessEv", "ResEv", "JacEv"];
+const EMPTY_FIELDS: [&str; 5] = ["H_k", "B_k", "Name", "P", "probType"];
+const COUNTS: [(&str, Part); 8] = [
+    ("FuncEv", Part::Objective),
+    ("GradEv", Part::Gradient),
+    ("HessEv", Part::Hessian),
+    ("ConstrEv", Part::Constraints),
+    ("ConJacEv", Part::Jacobian),
+    ("ConHessEv", Part::ConstraintHessian),
+    ("ResEv", Part::Residuals),
+    ("JacEv", Part::ResidualJacobian),
+];
 
 pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<Owned> {
     let states = |states: &[BoundState]| Owned::column_of(states.iter().map(|&state| f64::from(state as u8)));
     let flag = exit_flag(solution.status);
     let kkt = [("primal", solution.kkt.primal), ("dual", solution.kkt.dual), ("gap", solution.kkt.gap)];
     let start = if problem.start.is_empty() { &vec![0.0; problem.cost.len()] } else { &problem.start };
+    let m = problem.matrix.rows();
+    let matrix = |matrix: &SparseMatrix| {
+        if matrix.rows() == 0 { Owned::empty() } else { Owned::sparse(&matrix.without_zeros()) }
+    };
     let computed = [
         ("Solver", Owned::text(&solver.label())?),
         ("SolverAlgorithm", Owned::text(&solution.algorithm)?),
@@ -30,11 +44,16 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
         ("g_k", Owned::column(&solution.gradient)?),
         ("v_k", Owned::column(&[&solution.bound_multipliers[..], &solution.row_multipliers].concat())?),
         ("y_k", Owned::column(&solution.row_multipliers)?),
-        ("Ax", Owned::column(&solution.row_values)?),
+        ("Ax", Owned::column(&solution.row_values[..m])?),
+        ("c_k", Owned::column(&solution.row_values[m..])?),
+        ("cJac", matrix(&solution.jacobian)?),
+        ("r_k", Owned::column(&solution.residuals)?),
+        ("J_k", matrix(&solution.residual_jacobian)?),
         ("xState", states(&solution.bound_states)?),
-        ("bState", states(&solution.row_states)?),
+        ("bState", states(&solution.row_states[..m])?),
+        ("cState", states(&solution.row_states[m..])?),
         ("x_0", Owned::column(start)?),
-        ("f_0", Owned::scalar(problem.objective(start))?),
+        ("f_0", Owned::scalar(solution.first_objective)?),
         ("Iter", Owned::scalar(solution.iterations as f64)?),
         (
             "KKT",
@@ -47,19 +66,19 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
         ("MinorIter", Owned::scalar(solution.minor_iterations as f64)?),
         ("SOL", warm_start(solution)?),
         ("Warnings", Owned::texts(&solution.warnings)?),
-        ("H_k", Owned::empty()?),
         ("Certificate", certificate(solution.certificate.as_ref())?),
         ("History", history(&solution.history)?),
     ];
     let blank = EMPTY_FIELDS.iter().map(|&name| Ok((name, Owned::empty()?)));
-    let counts = COUNTS.iter().map(|&name| Ok((name, Owned::scalar(0.0)?)));
+    let counts =
+        COUNTS.iter().map(|&(name, part)| Ok((name, Owned::scalar(solution.evaluations[part] as f64)?)));
     Owned::record(computed.into_iter().map(Ok).chain(counts).chain(blank).collect::<Result<Vec<_>>>()?)
 }
 
 fn exit_flag(status: Status) -> f64 {
     match status {
         Status::Optimal => 0.0,
-        Status::IterationLimit | Status::TimeLimit => 1.0,
+        Status::IterationLimit | Status::EvaluationLimit | Status::TimeLimit => 1.0,
         Status::Unbounded => 2.0,
         Status::Inaccurate => 3.0,
         Status::Infeasible => 4.0,

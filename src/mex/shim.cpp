@@ -79,7 +79,7 @@ bool ferropt_shape(const FerroptArray *array, FerroptShape *shape) {
 bool ferropt_data(const FerroptArray *array, FerroptData *data) {
   return guarded([&] {
     const mxArray *a = host(array);
-    *data = {mxGetData(a), nullptr, nullptr};
+    *data = {mxGetData(a), mxIsComplex(a) ? mxGetImagData(a) : nullptr, nullptr, nullptr};
     if (mxIsSparse(a)) {
       data->row_indices = reinterpret_cast<size_t *>(mxGetIr(a));
       data->column_starts = reinterpret_cast<size_t *>(mxGetJc(a));
@@ -122,6 +122,10 @@ FerroptArray *ferropt_new_matrix(size_t rows, size_t columns) {
   return guarded([&] { return ours(mxCreateDoubleMatrix(rows, columns, mxREAL)); });
 }
 
+FerroptArray *ferropt_new_complex_column(size_t rows) {
+  return guarded([&] { return ours(mxCreateDoubleMatrix(rows, 1, mxCOMPLEX)); });
+}
+
 FerroptArray *ferropt_new_bytes(size_t count) {
   return guarded([&] { return ours(mxCreateNumericMatrix(count, 1, mxUINT8_CLASS, mxREAL)); });
 }
@@ -152,6 +156,13 @@ bool ferropt_set_field(FerroptArray *array, int number, FerroptArray *value) {
 
 void ferropt_destroy(FerroptArray *array) {
   guarded([&] { return mxDestroyArray(host(array)), true; });
+}
+
+bool ferropt_feval(int count, const FerroptArray **inputs, FerroptArray **output) {
+  return guarded([&] {
+    auto **arguments = reinterpret_cast<mxArray **>(const_cast<FerroptArray **>(inputs));
+    return mexCallMATLAB(1, reinterpret_cast<mxArray **>(output), count, arguments, "feval"), true;
+  });
 }
 
 void ferropt_print(const char *line) {

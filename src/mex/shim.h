@@ -29,6 +29,7 @@ typedef struct {
 
 typedef struct {
   void *values;
+  void *imaginary_values; /* complex arrays only */
   size_t *row_indices; /* sparse arrays only */
   size_t *column_starts;
 } FerroptData;
@@ -43,6 +44,7 @@ char *ferropt_text(const FerroptArray *array); /* UTF-8; release with ferropt_fr
 void ferropt_free(void *memory);
 
 FerroptArray *ferropt_new_matrix(size_t rows, size_t columns);
+FerroptArray *ferropt_new_complex_column(size_t rows);
 FerroptArray *ferropt_new_bytes(size_t count);
 FerroptArray *ferropt_new_sparse(size_t rows, size_t columns, size_t entries);
 FerroptArray *ferropt_new_text(const char *text);
@@ -52,6 +54,8 @@ bool ferropt_set_cell(FerroptArray *array, size_t index, FerroptArray *value);
 bool ferropt_set_field(FerroptArray *array, int number, FerroptArray *value);
 void ferropt_destroy(FerroptArray *array);
 
+/* The first input is the function. The output may stay null. */
+bool ferropt_feval(int count, const FerroptArray **inputs, FerroptArray **output);
 void ferropt_print(const char *line);
 bool ferropt_interrupted(void); /* by Ctrl-C, or by a stored exception */
 

@@ -78,24 +78,33 @@ impl RowValues {
 
 /// The objective at a point.
 pub struct ObjectiveValues {
+    pub value: f64,
     /// The smaller magnitude of the value with and without its constant.
     pub size: f64,
     pub gradient: Vec<f64>,
     /// How far rounding or differencing may have moved each gradient entry.
     pub gradient_error: Vec<f64>,
-    /// See [`unit`].
+    /// See [`unit`]: beside the objective, and beside its gradient.
     pub unit: f64,
+    pub gradient_unit: f64,
+    /// A tiny objective may have tiny variables too, and then a small gradient says nothing. So
+    /// the residual times the variable has to be small beside the objective as well.
+    pub is_tiny: bool,
 }
 
 impl ObjectiveValues {
     pub fn of(program: &Program, x: &[f64]) -> Self {
         let value = program.objective(x);
         let term_size = |j| program.hessian.entries(j).map(|(i, h)| (h * x[i]).abs()).sum::<f64>();
+        let unit = unit(max_abs(&program.cost).max(max_abs(program.hessian.values())));
         Self {
+            value,
             size: value.abs().min((value - program.offset).abs()),
             gradient: program.gradient(x),
             gradient_error: (0..x.len()).map(|j| ROUNDING * term_size(j)).collect(),
-            unit: unit(max_abs(&program.cost).max(max_abs(program.hessian.values()))),
+            unit,
+            gradient_unit: unit,
+            is_tiny: false,
         }
     }
 }
@@ -104,6 +113,8 @@ impl ObjectiveValues {
 pub struct Linearisation<'a> {
     pub bounds: &'a Bounds,
     pub row_bounds: &'a Bounds,
+    /// How many of the rows, from the top, are linear.
+    pub linear_rows: usize,
     pub jacobian: &'a SparseMatrix,
     pub rows: RowValues,
     pub objective: ObjectiveValues,
@@ -120,7 +131,7 @@ impl Linearisation<'_> {
         let rows = Complementarity::of(self.row_bounds, &self.rows.values, &point.y, |i| {
             self.rows.largest_coefficients[i]
         });
-        let gradient_size = self.objective.unit + max_abs(&self.objective.gradient);
+        let gradient_size = self.objective.gradient_unit + max_abs(&self.objective.gradient);
         let dual = self.stationarity(point, gradient_size).max(variables.wrong_sign).max(rows.wrong_sign);
         Kkt {
             primal: (0..point.x.len())
@@ -139,7 +150,13 @@ impl Linearisation<'_> {
                 term_size += (a * point.y[i]).abs();
             }
             let rounding = (ROUNDING * term_size).min(MOST_ROUNDING * gradient_size);
-            (self.objective.gradient[j] - sum).abs() - rounding - self.objective.gradient_error[j]
+            let weight = if self.objective.is_tiny {
+                gradient_size * point.x[j].abs() / (self.objective.unit + self.objective.size)
+            } else {
+                1.0
+            };
+            ((self.objective.gradient[j] - sum).abs() - rounding - self.objective.gradient_error[j])
+                * weight.max(1.0)
         };
         (0..point.x.len()).map(residual).fold(0.0, larger)
     }
@@ -171,15 +188,21 @@ impl Complementarity {
     }
 }
 
-pub fn errors(program: &Program, point: &Point) -> Kkt {
-    Linearisation {
-        bounds: &program.bounds,
-        row_bounds: &program.rows,
-        jacobian: &program.matrix,
-        rows: RowValues::linear(&program.matrix, &point.x),
-        objective: ObjectiveValues::of(program, &point.x),
+impl<'a> Linearisation<'a> {
+    pub fn of(program: &'a Program, x: &[f64]) -> Self {
+        Self {
+            bounds: &program.bounds,
+            row_bounds: &program.rows,
+            linear_rows: program.row_count(),
+            jacobian: &program.matrix,
+            rows: RowValues::linear(&program.matrix, x),
+            objective: ObjectiveValues::of(program, x),
+        }
     }
-    .errors(point)
+}
+
+pub fn errors(program: &Program, point: &Point) -> Kkt {
+    Linearisation::of(program, &point.x).errors(point)
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 
 pub mod certificate;
 pub mod check;
+pub mod choices;
+pub mod nonlinear;
 pub mod options;
 pub mod presolve;
 pub mod problem;
@@ -10,4 +12,5 @@ pub mod progress;
 pub mod scaling;
 pub mod setting;
 pub mod solution;
+mod verdict;
 pub mod warm_start;

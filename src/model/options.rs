@@ -1,37 +1,26 @@
 //! Every option, declared once: its place in `Prob`, default, range, solvers and meaning.
 
-use super::setting::{OptionValue, Range, Setting, choice};
+use super::choices::{
+    CurvatureChoice, Interpolation, LinearSolver, NewtonSystem, Preconditioner, StepChoice, StepRule,
+};
+use super::setting::{OptionValue, Range, Setting};
 use crate::error::{Error, Result};
 
 const INF: f64 = f64::INFINITY;
-
-choice! {
-    /// How the interior method chooses its steps.
-    StepRule {
-        /// Mehrotra's predictor-corrector with Gondzio's centrality correctors.
-        PredictorCorrector = "predictor-corrector",
-        /// The long-step path-following method, with a fixed centring parameter.
-        LongStep = "long-step",
-    }
-}
-
-choice! {
-    /// The linear system that gives the interior method's Newton step.
-    NewtonSystem {
-        /// The cheapest of the two forms and of a mixture that sets dense columns apart.
-        Auto = "auto",
-        /// The normal equations.
-        Normal = "normal",
-        /// The augmented system.
-        Augmented = "augmented",
-    }
-}
 
 /// The methods that an option steers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
     All,
+    /// Linear and quadratic programs.
+    Program,
     Interior,
+    Nonlinear,
+    /// The trust-region and the line-search methods for bounds.
+    Unconstrained,
+    TrustRegion,
+    Subspace,
+    LineSearch,
 }
 
 pub struct Declaration {
@@ -97,9 +86,9 @@ options! {
     /// Threads for large factorisations; 0 means one for each core.
     threads: usize = 0, in (0.0, 1024.0), for All, at ["FERROPT.Threads"];
     /// Whether to simplify the problem first. Fixed variables and idle rows go in any case.
-    presolve: bool = true, for All, at ["FERROPT.Presolve"];
+    presolve: bool = true, for Program, at ["FERROPT.Presolve"];
     /// Whether to scale rows, columns and objective.
-    scale: bool = true, for All, at ["FERROPT.Scale"];
+    scale: bool = true, for Program, at ["FERROPT.Scale"];
     /// Mehrotra's predictor-corrector, or the plain long-step path-following method.
     step_rule: StepRule = StepRule::PredictorCorrector, for Interior, at ["FERROPT.StepRule"];
     /// Most centrality correctors in an iteration. Left empty, it follows the cost of a
@@ -111,6 +100,45 @@ options! {
     /// Normal equations or augmented system; 'auto' takes the cheaper, or a mixture that sets
     /// dense columns apart.
     newton_system: NewtonSystem = NewtonSystem::Auto, for Interior, at ["FERROPT.NewtonSystem"];
+    /// Limit on the calls of the objective, differences included. Left empty, there is none.
+    max_evaluations: Option<usize> = None, in (0.0, INF), for Nonlinear, at ["optParam.MaxFunc"];
+    /// For the objective: 0 uses the derivatives that are given; 5 takes complex steps; any other
+    /// positive value takes differences; a negative one does so for second derivatives only.
+    objective_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["NumDiff"];
+    /// The same for the nonlinear rows.
+    constraint_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["ConsDiff"];
+    /// The variant of the solver, by TOMLAB's numbers; its help lists them.
+    algorithm: usize = 0, in (0.0, 8.0), for Nonlinear, at ["Solver.Alg"];
+    /// Where second-order information comes from. It takes precedence over Solver.Alg.
+    curvature: CurvatureChoice = CurvatureChoice::Auto, for Nonlinear, at ["FERROPT.Curvature"];
+    /// The member of Broyden's class: 0 is BFGS, 1 is DFP.
+    broyden_parameter: f64 = 0.5, in (-INF, INF), for Unconstrained, at ["FERROPT.BroydenParameter"];
+    /// Pairs that limited-memory BFGS keeps, as a Hessian or as a preconditioner.
+    pairs: usize = 10, in (2.0, 1000.0), for Nonlinear, at ["FERROPT.Pairs"];
+    /// The curvature of a quasi-Newton matrix in new directions: 0 gives 1; 1, 4 and 6 the first,
+    /// latest and least y'y/s'y; 5, 2 and 3 the first, latest and least s'y/s's. Left empty, the
+    /// matrix scales itself.
+    sigma_rule: Option<usize> = None, in (0.0, 6.0), for Unconstrained, at ["FERROPT.Sigma"];
+    /// The preconditioner of conjugate gradients and QMR.
+    preconditioner: Preconditioner = Preconditioner::Auto, for Unconstrained, at ["FERROPT.Preconditioner"];
+    /// The relaxation parameter of SSOR.
+    relaxation: f64 = 1.4, in (0.01, 1.99), for Unconstrained, at ["FERROPT.Relaxation"];
+    /// AINV drops entries below this.
+    drop_tolerance: f64 = 0.1, in (0.0, 1.0), for Unconstrained, at ["FERROPT.DropTolerance"];
+    /// How the trust-region subproblem is solved.
+    step: StepChoice = StepChoice::Auto, for TrustRegion, at ["FERROPT.Step"];
+    /// The first radius of the trust region. Left empty, it follows the size of the start.
+    radius: Option<f64> = None, in (1e-100, 1e100), for TrustRegion, at ["FERROPT.Radius"];
+    /// The largest dimension of the subspace; there it is cut to the latest steps.
+    subspace_size: usize = 100, in (6.0, INF), for Subspace, at ["FERROPT.SubspaceSize"];
+    /// A gradient extends the subspace if more than this share of it lies outside.
+    novelty: f64 = 1e-3, in (0.0, 0.99), for Subspace, at ["FERROPT.Nu"];
+    /// Whether the newest direction is dropped again if the step made little use of it.
+    drop_directions: bool = true, for Subspace, at ["FERROPT.DropDirections"];
+    /// How Newton systems are solved.
+    linear_solver: LinearSolver = LinearSolver::Auto, for LineSearch, at ["FERROPT.LinearSolver"];
+    /// The polynomial by which the line search guesses its next step.
+    interpolation: Interpolation = Interpolation::Quadratic, for LineSearch, at ["FERROPT.Interpolation"];
 }
 
 impl Options {

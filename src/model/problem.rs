@@ -1,5 +1,6 @@
 //! A problem as the user states it, and its validation.
 
+use super::nonlinear::Nonlinear;
 use super::program::{Bounds, Program};
 use super::warm_start::WarmStart;
 use crate::error::{Error, Result};
@@ -53,6 +54,8 @@ pub struct Problem {
     pub matrix: sprs::CsMat<f64>,
     /// Bounds of the rows. Equal bounds make an equation.
     pub row_bounds: Bounds,
+    /// What goes with the [`Functions`](crate::Functions) of a nonlinear problem.
+    pub nonlinear: Nonlinear,
     /// A starting point, or empty. Interior methods choose their own.
     pub start: Vec<f64>,
     /// The end of an earlier solve, from [`Solution::warm_start`](crate::Solution::warm_start).
@@ -78,6 +81,7 @@ impl Problem {
             bounds: Bounds::free(n),
             matrix: zeros(0, n),
             row_bounds: Bounds::default(),
+            nonlinear: Nonlinear::default(),
             start: Vec::new(),
             warm_start: None,
             integers: Vec::new(),
@@ -86,7 +90,7 @@ impl Problem {
         }
     }
 
-    /// The objective at `x`, with its constant.
+    /// The linear and quadratic terms at `x`, with the constant.
     ///
     /// # Panics
     /// If `x` has the wrong length.
@@ -184,6 +188,10 @@ pub trait Names {
         describe("row", index, self.row(index, count))
     }
 
+    fn describe_constraint(&self, index: usize) -> String {
+        describe("nonlinear row", index, None)
+    }
+
     fn describe_variable(&self, index: usize, count: usize) -> String {
         describe("variable", index, self.variable(index, count))
     }
@@ -235,7 +243,14 @@ pub fn clean_matrix(name: &str, matrix: &SparseMatrix) -> Result<SparseMatrix> {
     Ok(clean)
 }
 
-fn clean_bounds(prefix: &str, bounds: &Bounds) -> Result<Bounds> {
+pub fn clean_bounds(prefix: &str, bounds: &Bounds) -> Result<Bounds> {
+    if bounds.lower.len() != bounds.upper.len() {
+        return Err(Error::Size(format!(
+            "{prefix}_L has {} entries, but {prefix}_U has {}.",
+            bounds.lower.len(),
+            bounds.upper.len()
+        )));
+    }
     let clean = |suffix: &str, values: &[f64], absent: f64| -> Result<Vec<f64>> {
         let widen = |&v: &f64| if v.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(v) } else { v };
         match values.iter().position(|v| v.is_nan() || widen(v) == -absent) {

@@ -73,6 +73,7 @@ pub struct Report {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Limit {
     Iterations,
+    Evaluations,
     Time,
 }
 
@@ -90,7 +91,10 @@ pub struct Progress<'a> {
     started: Instant,
     print_level: f64,
     max_iterations: Option<usize>,
+    max_evaluations: usize,
     max_seconds: f64,
+    /// Calls of the objective.
+    pub evaluations: usize,
     pub sense: Sense,
     pub phase: Phase,
     /// The original objective is this multiple of the one that the method reports.
@@ -108,6 +112,8 @@ impl<'a> Progress<'a> {
             started: Instant::now(),
             print_level: options.print_level,
             max_iterations: options.max_iterations,
+            max_evaluations: options.max_evaluations.unwrap_or(usize::MAX),
+            evaluations: 0,
             max_seconds: options.max_seconds.unwrap_or(f64::INFINITY),
             sense,
             phase: Phase::Optimality,
@@ -132,9 +138,15 @@ impl<'a> Progress<'a> {
     }
 
     pub fn limit_reached(&mut self) -> Result<Option<Limit>> {
+        let is_last = self.max_iterations.is_some_and(|most| self.iterations >= most);
+        Ok(self.budget_spent(false)?.or(is_last.then_some(Limit::Iterations)))
+    }
+
+    /// The limits that may end a solve in the middle of an iteration.
+    pub fn budget_spent(&mut self, needs_evaluation: bool) -> Result<Option<Limit>> {
         self.check_interrupt()?;
-        Ok(if self.max_iterations.is_some_and(|most| self.iterations >= most) {
-            Some(Limit::Iterations)
+        Ok(if needs_evaluation && self.evaluations >= self.max_evaluations {
+            Some(Limit::Evaluations)
         } else {
             (self.max_seconds.is_finite() && self.seconds() >= self.max_seconds).then_some(Limit::Time)
         })
@@ -145,6 +157,9 @@ impl<'a> Progress<'a> {
         match limit {
             Limit::Iterations => {
                 format!("Stopped at the limit of {} iterations (optParam.MaxIter)", self.iterations)
+            }
+            Limit::Evaluations => {
+                format!("Stopped at the limit of {} evaluations (optParam.MaxFunc)", self.max_evaluations)
             }
             Limit::Time => format!("Stopped at the time limit of {} s (Prob.MaxCPU)", self.max_seconds),
         }

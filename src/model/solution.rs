@@ -1,13 +1,15 @@
-//! What a solve returns, and the one place where its status is decided.
+//! What a solve returns.
 
-use super::certificate::{Certificate, row_units};
-use super::check::{self, Kkt, RowValues};
+use super::certificate::Certificate;
+use super::check::{self, Kkt, Linearisation};
+use super::nonlinear::Evaluations;
 use super::options::Options;
 use super::problem::Names;
-use super::program::{Bounds, Point, Program};
-use super::progress::{Ending, Iteration, Limit, Progress, scientific};
+use super::program::{Bounds, Point};
+use super::progress::{Ending, Iteration, Limit, Progress};
+use super::verdict::Evidence;
 use super::warm_start::{BasisState, WarmStart};
-use crate::linalg::sparse::Columns;
+use crate::linalg::sparse::zeros;
 use crate::linalg::vector::{max_abs, scale};
 
 /// How a solve ended.
@@ -18,6 +20,8 @@ pub enum Status {
     Optimal,
     /// The iteration limit ended the solve.
     IterationLimit,
+    /// The limit on evaluations ended the solve.
+    EvaluationLimit,
     /// The time limit ended the solve.
     TimeLimit,
     /// The objective improves without bound.
@@ -57,7 +61,17 @@ pub struct Solution {
     pub objective: f64,
     /// The gradient of that objective.
     pub gradient: Vec<f64>,
-    /// The value of each row.
+    /// The objective at the start.
+    pub first_objective: f64,
+    /// The Jacobian of the nonlinear rows.
+    pub jacobian: sprs::CsMat<f64>,
+    /// The residuals of a least-squares problem.
+    pub residuals: Vec<f64>,
+    /// Their Jacobian.
+    pub residual_jacobian: sprs::CsMat<f64>,
+    /// The calls of the user's functions.
+    pub evaluations: Evaluations,
+    /// The value of each row: the linear ones, then the nonlinear ones.
     pub row_values: Vec<f64>,
     /// When minimising: positive at a lower bound, negative at an upper bound.
     pub bound_multipliers: Vec<f64>,
@@ -91,12 +105,23 @@ pub struct Outcome {
     pub algorithm: String,
 }
 
+/// Why a nonlinear method returned.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LocalEnding {
+    /// Claimed only once the curvature, where it is known, has been examined.
+    Converged,
+    Limit(Limit),
+    Stalled,
+    Diverged,
+}
+
 pub enum Finding {
     Ended(Ending),
     /// The optimality conditions are not enough: the method must have converged too, which it
     /// claims only once it has examined the curvature.
     EndedNonconvex(Ending),
     Proved(Certificate),
+    Local(LocalEnding),
     /// A lower bound exceeds its upper bound; the text says which.
     CrossedBounds(String),
 }
@@ -109,20 +134,19 @@ impl Solution {
 
     pub(crate) fn checked(
         names: &dyn Names,
-        program: &Program,
+        at: Linearisation,
         outcome: Outcome,
         options: &Options,
-        progress: &mut Progress,
+        progress: &Progress,
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
-        let kkt = check::errors(program, &point);
-        let (status, message) = verdict(names, program, &finding, kkt, options, progress);
-        let rows = RowValues::linear(&program.matrix, &point.x);
-        let mut gradient = program.gradient(&point.x);
+        let kkt = at.errors(&point);
+        let (status, message) = Evidence { names, at: &at, kkt, options, progress }.verdict(&finding);
+        let (rows, mut gradient) = (at.rows, at.objective.gradient);
         let gradient_size = check::unit(max_abs(&gradient)) + max_abs(&gradient);
         let bound_states =
-            states(&program.bounds, &point.x, |j| (1.0 + point.x[j].abs(), point.z[j] / gradient_size));
-        let row_states = states(&program.rows, &rows.values, |i| {
+            states(at.bounds, &point.x, |j| (1.0 + point.x[j].abs(), point.z[j] / gradient_size));
+        let row_states = states(at.row_bounds, &rows.values, |i| {
             let coefficient = rows.largest_coefficients[i];
             (check::unit(coefficient) + rows.term_sizes[i], point.y[i] * coefficient / gradient_size)
         });
@@ -134,7 +158,12 @@ impl Solution {
             status,
             message,
             algorithm,
-            objective: sign * program.objective(&point.x),
+            objective: sign * at.objective.value,
+            first_objective: f64::NAN,
+            jacobian: zeros(0, point.x.len()),
+            residuals: Vec::new(),
+            residual_jacobian: zeros(0, point.x.len()),
+            evaluations: Evaluations::default(),
             x: point.x,
             gradient,
             row_values: rows.values,
@@ -148,109 +177,8 @@ impl Solution {
             minor_iterations: progress.minor_iterations,
             basis,
             warnings: Vec::new(),
-            history: std::mem::take(&mut progress.history),
+            history: progress.history.clone(),
         }
-    }
-}
-
-fn verdict(
-    names: &dyn Names,
-    program: &Program,
-    finding: &Finding,
-    kkt: Kkt,
-    options: &Options,
-    progress: &Progress,
-) -> (Status, String) {
-    let errors = || {
-        let [primal, dual, gap] = [kkt.primal, kkt.dual, kkt.gap].map(|error| scientific(error, 1));
-        format!("primal error {primal}, dual error {dual}, gap {gap}")
-    };
-    match finding {
-        Finding::CrossedBounds(which) => (
-            Status::Infeasible,
-            format!("The problem is infeasible: the lower bound of {which} exceeds its upper bound."),
-        ),
-        Finding::Proved(Certificate::Infeasible { rows, .. }) => {
-            let weights = rows.iter().zip(row_units(program)).map(|(y, size)| y.abs() * size);
-            let blamed = heaviest(weights, |i| names.describe_row(i, program.row_count()));
-            (
-                Status::Infeasible,
-                format!(
-                    "The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."
-                ),
-            )
-        }
-        Finding::Proved(Certificate::Unbounded { direction }) => {
-            let blamed =
-                heaviest(direction.iter().map(|d| d.abs()), |j| names.describe_variable(j, direction.len()));
-            let moving = program
-                .matrix
-                .product(direction)
-                .iter()
-                .map(|v| if v.abs() > 1e-9 { v.abs() } else { 0.0 })
-                .collect::<Vec<_>>();
-            let rows = match heaviest(moving.into_iter(), |i| names.describe_row(i, program.row_count())) {
-                list if list.is_empty() => list,
-                list => format!(", and with them {list}"),
-            };
-            (
-                Status::Unbounded,
-                format!(
-                    "The problem is unbounded: the objective improves without limit along a ray that moves {blamed}{rows}. Result.Certificate has the ray."
-                ),
-            )
-        }
-        Finding::Ended(_) if kkt.passes(options) => (
-            Status::Optimal,
-            format!(
-                "Optimal: the optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).",
-                errors()
-            ),
-        ),
-        Finding::EndedNonconvex(Ending::Converged) if kkt.passes(options) => (
-            Status::Optimal,
-            format!("Locally optimal: the problem is not convex, so better points may exist elsewhere. The optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).", errors()),
-        ),
-        Finding::EndedNonconvex(Ending::Stalled) if kkt.passes(options) => (
-            Status::Inaccurate,
-            "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),
-        ),
-        Finding::Ended(Ending::Limit(limit)) | Finding::EndedNonconvex(Ending::Limit(limit)) => {
-            let status = match limit {
-                Limit::Iterations => Status::IterationLimit,
-                Limit::Time => Status::TimeLimit,
-            };
-            (status, format!("{}; the best point so far has {}.", progress.describe(*limit), errors()))
-        }
-        Finding::Ended(_) | Finding::EndedNonconvex(_) => {
-            let (option, tolerance) = if kkt.primal > options.feasibility_tolerance {
-                ("FeasibilityTolerance", options.feasibility_tolerance)
-            } else {
-                ("OptimalityTolerance", options.optimality_tolerance)
-            };
-            (
-                Status::Inaccurate,
-                format!(
-                    "The method made no further progress, and its best point misses FERROPT.{option} = {tolerance:e} ({}).",
-                    errors()
-                ),
-            )
-        }
-    }
-}
-
-/// Names the few items of greatest weight, and counts the others that have any.
-fn heaviest(weights: impl Iterator<Item = f64>, describe: impl Fn(usize) -> String) -> String {
-    const NAMED: usize = 5;
-    let mut items: Vec<(usize, f64)> = weights.enumerate().filter(|&(_, weight)| weight > 0.0).collect();
-    items.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut names: Vec<String> = items.iter().take(NAMED).map(|&(i, _)| describe(i)).collect();
-    if items.len() > NAMED {
-        names.push(format!("{} more", items.len() - NAMED));
-    }
-    match names.split_last() {
-        Some((last, first)) if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => names.concat(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::attempt::{Attempt, Method, attempt};
 use crate::error::Result;
-use crate::linalg::sparse::{ColumnBuilder, Columns};
+use crate::linalg::sparse::{ColumnBuilder, Columns, stacked};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::certificate::{self, Certificate, recession_cone, row_units};
 use crate::model::check;
@@ -76,13 +76,7 @@ fn least_violation(program: &Program) -> Program {
 
 /// Minimises the slope over the directions of no curvature that no constraint blocks, within a box.
 fn steepest_ray(program: &Program, x: &[f64]) -> Program {
-    let (m, n) = program.matrix.shape();
-    let mut matrix = ColumnBuilder::new(m + n);
-    for j in 0..n {
-        matrix.push_column(
-            program.matrix.entries(j).chain(program.hessian.entries(j).map(|(i, h)| (m + i, h))),
-        );
-    }
+    let n = program.variable_count();
     // Terms with a fixed variable are linear, and count in the slope.
     let flatness =
         |j| if program.bounds.is_fixed(j) { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, 0.0) };
@@ -93,5 +87,10 @@ fn steepest_ray(program: &Program, x: &[f64]) -> Program {
         .collect();
     let gradient = program.gradient(x);
     let size = max_abs(&gradient).max(f64::MIN_POSITIVE);
-    Program::linear(gradient.iter().map(|g| g / size).collect(), matrix.finish(), bounds, rows)
+    Program::linear(
+        gradient.iter().map(|g| g / size).collect(),
+        stacked(&program.matrix, &program.hessian),
+        bounds,
+        rows,
+    )
 }

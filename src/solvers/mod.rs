@@ -4,40 +4,58 @@ mod active_set;
 mod attempt;
 mod diagnosis;
 pub mod interior;
+mod nonlinear;
 mod presets;
 mod program;
 mod task;
+mod trust_region;
 
 pub use presets::Solver;
 
 use crate::error::{Error, Result};
+use crate::model::check::Linearisation;
+use crate::model::nonlinear::{Functions, Nlp, NoFunctions, Part};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
 use crate::model::program::{Bounds, Program};
-use crate::model::progress::{Console, Ending, Monitor, Progress, scientific};
-use crate::model::solution::{Finding, Solution};
-use attempt::{Attempt, resting_point, sizes};
-use presets::Class;
-use program::Plan;
+use crate::model::progress::{Console, Monitor, Progress, scientific};
+use crate::model::solution::{Finding, Outcome, Solution};
+use attempt::{resting_point, sizes};
+use presets::{Class, Strategy};
 
-/// Solves a problem. Any log goes to standard output.
+/// Solves a linear or quadratic program. Any log goes to standard output.
 pub fn solve(problem: &Problem, solver: Solver, options: &Options) -> Result<Solution> {
-    solve_monitored(problem, solver, options, &mut Console)
+    solve_nonlinear(problem, &mut NoFunctions, solver, options)
+}
+
+/// Solves a problem with nonlinear functions. Any log goes to standard output.
+pub fn solve_nonlinear(
+    problem: &Problem,
+    functions: &mut dyn Functions,
+    solver: Solver,
+    options: &Options,
+) -> Result<Solution> {
+    solve_monitored(problem, Some(functions), solver, options, &mut Console)
 }
 
 /// Solves a problem under a monitor, which receives the log and may interrupt.
 pub fn solve_monitored(
     problem: &Problem,
+    functions: Option<&mut dyn Functions>,
     solver: Solver,
     options: &Options,
     monitor: &mut dyn Monitor,
 ) -> Result<Solution> {
-    run(problem, problem, solver, options, monitor)
+    match functions {
+        Some(functions) => run(problem, problem, functions, solver, options, monitor),
+        None => run(problem, problem, &mut NoFunctions, solver, options, monitor),
+    }
 }
 
 pub fn run(
     problem: &Problem,
     names: &dyn Names,
+    functions: &mut dyn Functions,
     solver: Solver,
     options: &Options,
     monitor: &mut dyn Monitor,
@@ -45,20 +63,32 @@ pub fn run(
     options.validate()?;
     let program = problem.to_program()?;
     refuse_integers(problem)?;
-    let class = if program.is_linear() { Class::Linear } else { Class::Quadratic };
+    let strategy = solver.strategy_for(class_of(problem, &program, functions))?;
     let mut progress = Progress::new(monitor, options, problem.sense);
-    let plan = Plan::new(problem, &program, solver.strategy_for(class)?, options)?;
-    progress.set_default_iterations(plan.default_iterations());
-    progress.summary(|| format!("Ferropt, {}: {}\n{}", solver.label(), plan.describe(), sizes(&program)));
+    let heading =
+        |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}", solver.label(), sizes(&program));
 
-    let outcome = match crossed_bounds(names, &program) {
-        Some(which) => plan.outcome(
-            Attempt::new(&program, resting_point(&program), Ending::Stalled, options),
-            Finding::CrossedBounds(which),
-        ),
-        None => plan.carry_out(&mut progress)?,
+    let mut solution = if let Some(which) = crossed_bounds(names, problem, &program) {
+        let outcome = Outcome {
+            point: resting_point(&program),
+            basis: Vec::new(),
+            finding: Finding::CrossedBounds(which),
+            algorithm: "none".into(),
+        };
+        conclude(problem, names, &program, outcome, options, &progress)
+    } else if let Strategy::Nonlinear(method) = strategy {
+        let mut nlp = Nlp::new(problem, &program, functions, options, &mut progress)?;
+        let plan = nonlinear::Plan::new(method, &nlp, solver.name())?;
+        let algorithm = plan.describe(&nlp);
+        nlp.progress().summary(|| heading(algorithm));
+        plan.carry_out(problem, names, &mut nlp)?
+    } else {
+        let plan = program::Plan::new(problem, &program, strategy, options)?;
+        progress.set_default_iterations(plan.default_iterations());
+        progress.summary(|| heading(plan.describe()));
+        let outcome = plan.carry_out(&mut progress)?;
+        conclude(problem, names, &program, outcome, options, &progress)
     };
-    let mut solution = Solution::checked(names, &program, outcome, options, &mut progress);
     solution.warnings.extend(problem.asymmetry());
     let seconds = progress.seconds();
     progress.summary(|| {
@@ -72,6 +102,32 @@ pub fn run(
     Ok(solution)
 }
 
+fn conclude(
+    problem: &Problem,
+    names: &dyn Names,
+    program: &Program,
+    outcome: Outcome,
+    options: &Options,
+    progress: &Progress,
+) -> Solution {
+    let mut solution =
+        Solution::checked(names, Linearisation::of(program, &outcome.point.x), outcome, options, progress);
+    solution.first_objective =
+        if problem.start.is_empty() { problem.constant } else { problem.objective(&problem.start) };
+    solution
+}
+
+fn class_of(problem: &Problem, program: &Program, functions: &dyn Functions) -> Class {
+    let has_functions = [Part::Objective, Part::Constraints, Part::Residuals]
+        .into_iter()
+        .any(|part| functions.provides(part));
+    match has_functions || !problem.nonlinear.constraint_bounds.lower.is_empty() {
+        true => Class::Nonlinear,
+        false if program.is_linear() => Class::Linear,
+        false => Class::Quadratic,
+    }
+}
+
 pub fn refuse_integers(problem: &Problem) -> Result<()> {
     match problem.integers.len() {
         0 => Ok(()),
@@ -81,9 +137,12 @@ pub fn refuse_integers(problem: &Problem) -> Result<()> {
     }
 }
 
-fn crossed_bounds(names: &dyn Names, program: &Program) -> Option<String> {
+fn crossed_bounds(names: &dyn Names, problem: &Problem, program: &Program) -> Option<String> {
     let first_crossed = |bounds: &Bounds| bounds.iter().position(|(lower, upper)| lower > upper);
     let variable =
         first_crossed(&program.bounds).map(|j| names.describe_variable(j, program.variable_count()));
-    variable.or_else(|| first_crossed(&program.rows).map(|i| names.describe_row(i, program.row_count())))
+    let row = || first_crossed(&program.rows).map(|i| names.describe_row(i, program.row_count()));
+    variable
+        .or_else(row)
+        .or_else(|| first_crossed(&problem.nonlinear.constraint_bounds).map(|k| names.describe_constraint(k)))
 }

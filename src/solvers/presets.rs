@@ -2,6 +2,7 @@
 
 use super::attempt::Method;
 use super::interior::{Algebra, Factorisation, Preconditioner};
+use super::trust_region::recipe::Leaning;
 use crate::error::{Error, Result};
 use crate::model::options::Scope;
 use crate::model::setting::nearest;
@@ -12,6 +13,13 @@ pub enum Strategy {
     /// By the problem's class, size and convexity.
     Auto,
     Program(Method),
+    Nonlinear(NonlinearMethod),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NonlinearMethod {
+    TrustRegion(Leaning),
+    Descent,
 }
 
 /// Classes of problems, each within the next.
@@ -19,6 +27,7 @@ pub enum Strategy {
 pub enum Class {
     Linear,
     Quadratic,
+    Nonlinear,
 }
 
 /// Whose name a solver bears, which sets the numbers in `Result.Inform`.
@@ -29,6 +38,8 @@ enum Origin {
     Other,
     Minos,
     Snopt,
+    /// TOMLAB's own solvers for bounds.
+    Base,
 }
 
 /// A named solver. Get one with `"ipm_pc_chol".parse()`; the default is `auto`.
@@ -46,9 +57,13 @@ const fn interior(algebra: Algebra) -> Strategy {
     Strategy::Program(Method::Interior(algebra))
 }
 
+const fn trust_region(leaning: Leaning) -> Strategy {
+    Strategy::Nonlinear(NonlinearMethod::TrustRegion(leaning))
+}
+
 const SOLVERS: &[Solver] = {
-    use Class::{Linear, Quadratic};
-    use Origin::{Minos, Other, Own, Snopt};
+    use Class::{Linear, Nonlinear, Quadratic};
+    use Origin::{Base, Minos, Other, Own, Snopt};
     const fn solver(
         name: &'static str,
         strategy: Strategy,
@@ -64,7 +79,7 @@ const SOLVERS: &[Solver] = {
     const MWB: Strategy = interior(Algebra::Iterative(Preconditioner::MaximumWeightBasis));
     const ORTHOGONAL: Strategy = interior(Algebra::Iterative(Preconditioner::OrthogonalRows));
     &[
-        solver("auto", Strategy::Auto, Quadratic, Own, "the default for the problem's class"),
+        solver("auto", Strategy::Auto, Nonlinear, Own, "the default for the problem's class"),
         solver("ipm_pc_chol", CHOLESKY, Quadratic, Own, "LP, convex QP: interior point, sparse Cholesky"),
         solver("ipm_pc_lu", LU, Quadratic, Own, "LP, convex QP: interior point, sparse LU"),
         solver("ipm_pc_cg_mwb", MWB, Linear, Own, "LP: interior point, CG under a weighted basis"),
@@ -76,6 +91,28 @@ const SOLVERS: &[Solver] = {
         solver("sqopt", ACTIVE_SET, Quadratic, Snopt, "LP, QP: active set"),
         solver("qp-minos", ACTIVE_SET, Quadratic, Minos, "LP, QP: active set"),
         solver("bqpd", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
+        solver("sTrustr", trust_region(Leaning::General), Nonlinear, Base, "bounds: trust region"),
+        solver(
+            "tr_subspace",
+            trust_region(Leaning::Subspace),
+            Nonlinear,
+            Own,
+            "bounds: trust region in the span of gradients",
+        ),
+        solver(
+            "clsSolve",
+            trust_region(Leaning::LeastSquares),
+            Nonlinear,
+            Base,
+            "least squares: Levenberg-Marquardt",
+        ),
+        solver(
+            "ucSolve",
+            Strategy::Nonlinear(NonlinearMethod::Descent),
+            Nonlinear,
+            Base,
+            "bounds: line search",
+        ),
     ]
 };
 
@@ -106,7 +143,11 @@ impl Solver {
 
     pub(super) fn strategy_for(self, class: Class) -> Result<Strategy> {
         if class <= self.class {
-            return Ok(self.strategy);
+            return Ok(if (self.strategy, class) == (Strategy::Auto, Class::Nonlinear) {
+                trust_region(Leaning::General)
+            } else {
+                self.strategy
+            });
         }
         let (taken, advice) = (self.class.plural(), class.plural());
         Err(Error::Solver(format!(
@@ -119,11 +160,22 @@ impl Solver {
 #[cfg_attr(not(feature = "mex"), allow(dead_code))]
 impl Solver {
     pub(crate) fn reads(self, scope: Scope) -> bool {
-        match scope {
-            Scope::All => true,
-            Scope::Interior => {
-                matches!(self.strategy, Strategy::Auto | Strategy::Program(Method::Interior(_)))
+        use NonlinearMethod::{Descent, TrustRegion};
+        match (scope, self.strategy) {
+            (Scope::All, _) | (Scope::Program | Scope::Interior, Strategy::Auto) => true,
+            (Scope::Nonlinear | Scope::Unconstrained | Scope::TrustRegion, Strategy::Auto) => {
+                self.class == Class::Nonlinear
             }
+            (Scope::Program, Strategy::Program(_))
+            | (Scope::Interior, Strategy::Program(Method::Interior(_))) => true,
+            (scope, Strategy::Nonlinear(method)) => matches!(
+                (scope, method),
+                (Scope::Nonlinear | Scope::Unconstrained, _)
+                    | (Scope::TrustRegion, TrustRegion(_))
+                    | (Scope::Subspace, TrustRegion(Leaning::Subspace))
+                    | (Scope::LineSearch, Descent)
+            ),
+            _ => false,
         }
     }
 
@@ -131,12 +183,13 @@ impl Solver {
     pub(crate) fn inform(self, status: Status) -> Option<u8> {
         let [optimal, iterations, time, unbounded, inaccurate, infeasible] = match self.origin {
             Origin::Own | Origin::Other => return None,
+            Origin::Base => [2, 101, 101, 102, 8, 104],
             Origin::Minos => [0, 3, 3, 2, 9, 1],
             Origin::Snopt => [1, 31, 34, 21, 41, 11],
         };
         Some(match status {
             Status::Optimal => optimal,
-            Status::IterationLimit => iterations,
+            Status::IterationLimit | Status::EvaluationLimit => iterations,
             Status::TimeLimit => time,
             Status::Unbounded => unbounded,
             Status::Inaccurate => inaccurate,
@@ -150,6 +203,7 @@ impl Class {
         match self {
             Self::Linear => "linear programs",
             Self::Quadratic => "quadratic programs",
+            Self::Nonlinear => "nonlinear problems",
         }
     }
 }

@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::linalg::definite::is_semidefinite;
 use crate::linalg::sparse::Columns;
 use crate::model::certificate;
-use crate::model::options::{Options, StepRule};
+use crate::model::choices::StepRule;
+use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Ending, Progress};
@@ -42,8 +43,8 @@ impl<'a> Plan<'a> {
         let method = match strategy {
             _ if !convex => Method::ActiveSet,
             Strategy::Program(method) => method,
-            Strategy::Auto if is_small || problem.warm_start.is_some() => Method::ActiveSet,
-            Strategy::Auto => Method::Interior(Algebra::Direct(Factorisation::Cholesky)),
+            _ if is_small || problem.warm_start.is_some() => Method::ActiveSet,
+            _ => Method::Interior(Algebra::Direct(Factorisation::Cholesky)),
         };
         Ok(Self { problem, program, options, method, convex })
     }
@@ -112,7 +113,7 @@ impl<'a> Plan<'a> {
         Ok(self.outcome(best, finding))
     }
 
-    pub fn outcome(&self, attempt: Attempt, finding: Finding) -> Outcome {
+    fn outcome(&self, attempt: Attempt, finding: Finding) -> Outcome {
         Outcome { point: attempt.point, basis: attempt.basis, finding, algorithm: self.describe() }
     }
 

@@ -279,7 +279,7 @@ impl<'a> Builder<'a> {
         problem.integers = (0..self.columns.len()).filter(|&j| self.columns[j].integer).collect();
         problem.variable_names = self.columns.iter().map(|column| column.name.into()).collect();
         problem.row_names = self.rows.iter().map(|row| row.name.into()).collect();
-        Ok(Loaded { problem, warnings: self.warnings })
+        Ok(Loaded { problem, functions: None, warnings: self.warnings })
     }
 
     fn column_bounds(&mut self) -> Bounds {

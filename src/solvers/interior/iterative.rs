@@ -130,7 +130,14 @@ impl<'a> IterativeSolver<'a> {
         let krylov = match &mut self.stage {
             Stage::Diagonal(inverse) => {
                 let mut divide = |r: &[f64], z: &mut [f64]| (0..m).for_each(|i| z[i] = r[i] * inverse[i]);
-                conjugate_gradients(&mut normal, &mut divide, rhs, (30 + m / 10).min(500), rows_hold)
+                conjugate_gradients(
+                    &mut normal,
+                    &mut divide,
+                    rhs,
+                    (30 + m / 10).min(500),
+                    f64::INFINITY,
+                    rows_hold,
+                )
             }
             Stage::Orthogonal(solver) => {
                 let mut unused = vec![0.0; weights.len()];
@@ -139,7 +146,14 @@ impl<'a> IterativeSolver<'a> {
                     z.copy_from_slice(r);
                     solver.solve(&mut unused, z);
                 };
-                conjugate_gradients(&mut normal, &mut orthogonalise, rhs, (100 + 5 * m).min(2000), rows_hold)
+                conjugate_gradients(
+                    &mut normal,
+                    &mut orthogonalise,
+                    rhs,
+                    (100 + 5 * m).min(2000),
+                    f64::INFINITY,
+                    rows_hold,
+                )
             }
             Stage::Basis(basis) => {
                 let mut work = Vec::new();
@@ -154,9 +168,14 @@ impl<'a> IterativeSolver<'a> {
                     z.copy_from_slice(&work);
                 };
                 let least_energy = PRODUCT_ERROR.powi(2) * self.mu;
-                conjugate_gradients(&mut normal, &mut invert, rhs, (100 + 2 * m).min(5000), |residual| {
-                    residual.energy <= least_energy
-                })
+                conjugate_gradients(
+                    &mut normal,
+                    &mut invert,
+                    rhs,
+                    (100 + 2 * m).min(5000),
+                    f64::INFINITY,
+                    |residual| residual.energy <= least_energy,
+                )
             }
         };
         self.iterations += krylov.iterations;

@@ -14,7 +14,7 @@ use crate::linalg::memory;
 use crate::linalg::ordering::Ordering;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::{ABSENT, positions};
-use crate::model::options::NewtonSystem;
+use crate::model::choices::NewtonSystem;
 use crate::model::progress::Progress;
 
 /// A typical count of factorisations in a solve.

@@ -5,7 +5,8 @@ use super::form::Form;
 use super::iterate::{Iterate, Lengths, Residuals};
 use super::newton::Newton;
 use crate::linalg::vector::larger;
-use crate::model::options::{Options, StepRule};
+use crate::model::choices::StepRule;
+use crate::model::options::Options;
 
 /// The centring parameter of the long-step method.
 const LONG_STEP_SIGMA: f64 = 0.1;

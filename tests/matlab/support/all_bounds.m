@@ -3,6 +3,6 @@ function [lower, upper] = all_bounds(Prob)
 
     lower = [Prob.x_L(:); Prob.b_L(:); Prob.c_L(:)];
     upper = [Prob.x_U(:); Prob.b_U(:); Prob.c_U(:)];
-    lower(lower <= -1e20) = -Inf;
-    upper(upper >= 1e20) = Inf;
+    lower(lower <= -ferropt.no_bound()) = -Inf;
+    upper(upper >= ferropt.no_bound()) = Inf;
 end

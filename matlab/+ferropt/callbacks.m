@@ -1,0 +1,63 @@
+function table = callbacks(Prob, extras)
+    % For the gateway: {struct} with a cell {function, arguments after x} for each function in
+    % Prob.FUNCS, or {} if there are none. An .nl file's own functions are only marked, and run
+    % in the kernels.
+
+    table = {};
+    functions = given_functions(Prob);
+    if isempty(functions)
+        return
+    end
+    calls = struct();
+    is_ampl = isfield(Prob, 'AMPL') && isfield(Prob.AMPL, 'FUNCS');
+    for name = {'f', 'g', 'H', 'c', 'dc', 'd2c', 'r', 'J'}
+        part = name{1};
+        if ~isfield(functions, part) || isempty(functions.(part))
+            continue
+        elseif is_ampl && isequal(functions.(part), Prob.AMPL.FUNCS.(part))
+            calls.(part) = true;
+        else
+            calls.(part) = call_of(functions.(part), part, [{Prob}, extras]);
+        end
+    end
+    if isfield(calls, 'r') && isfield(Prob, 'LS')
+        calls = ferropt.weighted_residuals(calls, Prob);
+    end
+    table = {calls};
+end
+
+function functions = given_functions(Prob)
+    % TOMLAB 4 called the struct USER.
+    for name = {'FUNCS', 'USER'}
+        if isfield(Prob, name{1}) && ~isempty(Prob.(name{1}))
+            functions = Prob.(name{1});
+            if ~(isstruct(functions) && isscalar(functions))
+                error('ferropt:type', 'Prob.%s must be a struct.', name{1});
+            elseif ~all(cellfun('isempty', struct2cell(functions)))
+                return
+            end
+        end
+    end
+    functions = [];
+end
+
+function call = call_of(given, part, offered)
+    % A function gets as many of the offered arguments as it declares.
+    if ~isa(given, 'function_handle')
+        name = ferropt.text(given, ['Prob.FUNCS.' part ', if not a handle,']);
+        % A name is never evaluated as code.
+        if isempty(regexp(name, '^[A-Za-z]\w*(\.[A-Za-z]\w*)*$', 'once')) || isempty(which(name))
+            error('ferropt:value', 'Prob.FUNCS.%s is ''%s'', which names no function.', part, name);
+        end
+        given = str2func(name);
+    end
+    try
+        declared = nargin(given);
+    catch
+        declared = 1;  % A built-in function does not tell.
+    end
+    if declared >= 0
+        offered = offered(1:min(end, declared - 1 - strcmp(part, 'd2c')));
+    end
+    call = [{given}, offered];
+end

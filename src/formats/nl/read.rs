@@ -1,0 +1,264 @@
+//! The header and the segments of an `.nl` file.
+
+use super::expression;
+use super::graph::{Form, Graph};
+use super::model::Expressions;
+use super::tokens::{Encoding, Tokens};
+use crate::error::{Error, Result};
+use crate::formats::Loaded;
+use crate::formats::text::decode;
+use crate::linalg::sparse::{ColumnBuilder, Columns};
+use crate::model::problem::{Problem, Sense, require_room};
+use crate::model::program::Bounds;
+
+const INF: f64 = f64::INFINITY;
+
+/// Whether the file begins as an `.nl` file does: with g or b, and then its options.
+pub fn is_nl(bytes: &[u8]) -> bool {
+    let mut visible = bytes.iter().take(64).filter(|byte| byte.is_ascii_graphic());
+    matches!((visible.next(), visible.next()), (Some(b'g' | b'b'), Some(b'0'..=b'9' | b'#')))
+}
+
+pub fn read(bytes: &[u8]) -> Result<Loaded> {
+    if bytes.starts_with(b"b") {
+        Reader::new(bytes, true)?.finish()
+    } else {
+        Reader::new(decode(bytes)?.as_bytes(), false)?.finish()
+    }
+}
+
+struct Reader<'a> {
+    tokens: Tokens<'a>,
+    graph: Graph,
+    defined: Vec<Option<Form>>,
+    /// Each row's and each objective's expression, once read, and its linear part.
+    bodies: Vec<(Option<Form>, Form)>,
+    row_count: usize,
+    problem: Problem,
+    row_bounds: Option<Bounds>,
+    has_bounds: bool,
+    /// Entries that the J and G segments have yet to bring.
+    missing_entries: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn new(bytes: &'a [u8], is_binary: bool) -> Result<Self> {
+        let mut tokens = Tokens::new(bytes);
+        tokens.letter()?;
+        tokens.skip_line();
+        let mut header = Vec::new();
+        for line in 0..9 {
+            header.push(tokens.header_line()?);
+            let unsupported = match (line, &header[line][..]) {
+                (0, [_, _, _, _, _, (1..), ..]) => "logical constraints",
+                (1, [_, _, (1..), ..]) => "complementarity constraints",
+                (4, [_, (1..), ..]) => "imported functions",
+                (0, [] | [_] | [_, _]) => return Err(tokens.error("the header lacks the problem's sizes")),
+                _ => continue,
+            };
+            return Err(Error::at_line(line + 2, format!("{unsupported} are not supported")));
+        }
+        let field = |line: usize, place: usize| header[line].get(place).copied().unwrap_or(0);
+        let (n, m, objectives) = (field(0, 0), field(0, 1), field(0, 2));
+        let defined = header[8].iter().fold(0usize, |sum, &count| sum.saturating_add(count));
+        // Each of these takes at least a byte.
+        if [n, m, objectives, defined, field(6, 0), field(6, 1)]
+            .iter()
+            .any(|&count| count > tokens.remaining())
+        {
+            return Err(Error::at_line(
+                2,
+                "the header claims more than the file holds, so it may be cut short",
+            ));
+        }
+        require_room(n + defined, m + objectives, 0)?;
+        if is_binary {
+            tokens.encoding = Encoding::Binary { big_endian: field(4, 2) == 2 };
+        }
+        let mut problem = Problem::new(vec![0.0; n]);
+        problem.start = vec![0.0; n];
+        problem.integers = integer_variables(
+            n,
+            [0, 1, 2].map(|place| field(3, place)),
+            [0, 1, 2, 3, 4].map(|place| field(5, place)),
+        );
+        Ok(Self {
+            tokens,
+            graph: Graph::new(n),
+            defined: vec![None; defined],
+            bodies: vec![(None, Form::default()); m + objectives],
+            row_count: m,
+            problem,
+            row_bounds: (m == 0).then(Bounds::default),
+            has_bounds: n == 0,
+            missing_entries: field(6, 0) + field(6, 1),
+        })
+    }
+
+    fn finish(mut self) -> Result<Loaded> {
+        while let Some(letter) = self.tokens.next_letter() {
+            self.segment(letter)?;
+        }
+        let is_complete =
+            self.has_bounds && self.missing_entries == 0 && self.bodies.iter().all(|body| body.0.is_some());
+        let Some(row_bounds) = self.row_bounds.take().filter(|_| is_complete) else {
+            return Err(self
+                .tokens
+                .error("segments that the header promises are missing, so the file may be cut short"));
+        };
+        let Self { mut graph, mut problem, bodies, row_count, .. } = self;
+        let mut forms: Vec<Form> = bodies
+            .into_iter()
+            .map(|(expression, linear)| expression.unwrap_or_default().plus(linear).merged())
+            .collect();
+        let objectives = forms.split_off(row_count);
+        let warnings = (objectives.len() > 1)
+            .then(|| format!("Of the file's {} objectives, the first was read.", objectives.len()));
+        let n = graph.variables;
+        let is_linear = |form: &Form| form.terms.iter().all(|term| term.0 < n);
+
+        let (mut linear_rows, mut constraints) = (ColumnBuilder::new(n), Vec::new());
+        for (form, (lower, upper)) in forms.into_iter().zip(row_bounds.iter()) {
+            if is_linear(&form) {
+                problem.row_bounds.push((lower - form.constant, upper - form.constant));
+                linear_rows.push_column(form.terms);
+            } else {
+                problem.nonlinear.constraint_bounds.push((lower, upper));
+                constraints.push(graph.node_of(form));
+            }
+        }
+        problem.matrix = linear_rows.finish().transposed();
+        let objective = objectives.into_iter().next().unwrap_or_default();
+        let objective = if is_linear(&objective) {
+            objective.terms.iter().for_each(|&(j, cost)| problem.cost[j] = cost);
+            problem.constant = objective.constant;
+            None
+        } else {
+            Some(graph.node_of(objective))
+        };
+        Ok(Loaded {
+            problem,
+            functions: Some(Expressions::new(&graph, objective, &constraints)),
+            warnings: warnings.into_iter().collect(),
+        })
+    }
+
+    fn segment(&mut self, letter: u8) -> Result<()> {
+        let (n, m) = (self.graph.variables, self.row_count);
+        let objectives = self.bodies.len() - m;
+        match letter {
+            b'C' => {
+                let row = self.tokens.index(m, "the row")?;
+                self.body(row)?;
+            }
+            b'O' => {
+                let (objective, sense) =
+                    (self.tokens.index(objectives, "the objective")?, self.tokens.index(2, "the sense")?);
+                if (objective, sense) == (0, 1) {
+                    self.problem.sense = Sense::Maximise;
+                }
+                self.body(m + objective)?;
+            }
+            b'J' | b'G' => {
+                let body = if letter == b'J' {
+                    self.tokens.index(m, "the row")?
+                } else {
+                    m + self.tokens.index(objectives, "the objective")?
+                };
+                let terms = self.pairs(n)?;
+                self.missing_entries = self.missing_entries.saturating_sub(terms.len());
+                self.bodies[body].1.terms.extend(terms);
+            }
+            b'V' => self.defined_variable()?,
+            b'x' => self.pairs(n)?.into_iter().for_each(|(j, value)| self.problem.start[j] = value),
+            b'd' => drop(self.pairs(m)?),
+            b'r' => self.row_bounds = Some(self.bounds(m)?),
+            b'b' => (self.problem.bounds, self.has_bounds) = (self.bounds(n)?, true),
+            b'k' | b'K' => (0..self.tokens.count()?).try_for_each(|_| self.tokens.integer().map(drop))?,
+            b'S' => self.skip_suffix()?,
+            b'F' => return Err(self.tokens.error("imported functions are not supported")),
+            b'L' => return Err(self.tokens.error("logical constraints are not supported")),
+            other => {
+                return Err(self
+                    .tokens
+                    .error(format!("'{}' begins no segment of an .nl file", other.escape_ascii())));
+            }
+        }
+        Ok(())
+    }
+
+    fn body(&mut self, place: usize) -> Result<()> {
+        let form = expression::read(&mut self.tokens, &mut self.graph, &self.defined)?;
+        match self.bodies[place].0.replace(form) {
+            Some(_) => Err(self.tokens.error("this row or objective is defined twice")),
+            None => Ok(()),
+        }
+    }
+
+    fn defined_variable(&mut self) -> Result<()> {
+        let n = self.graph.variables;
+        let index = self.tokens.index(n + self.defined.len(), "the defined variable")?;
+        let place = index
+            .checked_sub(n)
+            .ok_or_else(|| self.tokens.error(format!("the variable {index} cannot be defined")))?;
+        let (count, _) = (self.tokens.count()?, self.tokens.integer()?);
+        let mut form = Form::default();
+        for _ in 0..count {
+            let term = expression::variable(&mut self.tokens, n, &self.defined)?;
+            form = form.plus(self.graph.scaled(self.tokens.real()?, term));
+        }
+        let form = form.plus(expression::read(&mut self.tokens, &mut self.graph, &self.defined)?);
+        self.defined[place] = Some(self.graph.shortened(form.merged()));
+        Ok(())
+    }
+
+    fn pairs(&mut self, end: usize) -> Result<Vec<(usize, f64)>> {
+        (0..self.tokens.count()?)
+            .map(|_| Ok((self.tokens.index(end, "the index")?, self.tokens.real()?)))
+            .collect()
+    }
+
+    fn bounds(&mut self, count: usize) -> Result<Bounds> {
+        let tokens = &mut self.tokens;
+        let mut next = || match tokens.letter()? {
+            b'0' => Ok((tokens.real()?, tokens.real()?)),
+            b'1' => Ok((-INF, tokens.real()?)),
+            b'2' => Ok((tokens.real()?, INF)),
+            b'3' => Ok((-INF, INF)),
+            b'4' => tokens.real().map(|value| (value, value)),
+            b'5' => Err(tokens.error("complementarity constraints are not supported")),
+            other => Err(tokens.error(format!("'{}' is not a type of bound", other.escape_ascii()))),
+        };
+        (0..count).map(|_| next()).collect()
+    }
+
+    fn skip_suffix(&mut self) -> Result<()> {
+        const REAL_VALUES: i64 = 4;
+        let (kind, count) = (self.tokens.integer()?, self.tokens.count()?);
+        self.tokens.skip_name()?;
+        for _ in 0..count {
+            self.tokens.integer()?;
+            if kind & REAL_VALUES == 0 {
+                self.tokens.integer().map(drop)
+            } else {
+                self.tokens.real().map(drop)
+            }?;
+        }
+        Ok(())
+    }
+}
+
+/// The file orders its variables by where they are nonlinear; integers end each group.
+fn integer_variables(
+    n: usize,
+    [in_rows, in_objectives, in_both]: [usize; 3],
+    [binary, linear, both, rows, objectives]: [usize; 5],
+) -> Vec<usize> {
+    let groups = [
+        (in_both, both),
+        (in_rows, rows),
+        (in_objectives.max(in_rows), objectives),
+        (n, binary.saturating_add(linear)),
+    ];
+    groups.into_iter().flat_map(|(end, count)| end.saturating_sub(count)..end.min(n)).collect()
+}

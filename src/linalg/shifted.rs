@@ -1,0 +1,124 @@
+//! Factorisations of H + shift·I for one H and many shifts.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt;
+use faer::{Mat, MatMut, Par};
+
+use super::cholesky::Cholesky;
+use super::ordering::Ordering;
+use super::sparse::{ColumnBuilder, Columns, SparseMatrix, sum};
+use crate::error::Result;
+
+/// A typical count of factorisations for one analysis.
+const FACTORISATIONS: f64 = 50.0;
+
+/// Follows a sequence of sparse matrices, and analyses again only when one has a new entry.
+pub struct SparseShifted {
+    /// The lower triangle with its whole diagonal.
+    lower: SparseMatrix,
+    diagonal: Vec<f64>,
+    ordering: Ordering,
+    /// Made when first needed, since the cost may speak against it.
+    cholesky: Option<Cholesky>,
+    threads: usize,
+}
+
+impl SparseShifted {
+    pub fn new(order: usize, threads: usize) -> Self {
+        let lower = SparseMatrix::eye_csc(order);
+        Self {
+            ordering: Ordering::minimum_degree(&lower),
+            lower,
+            diagonal: vec![0.0; order],
+            cholesky: None,
+            threads,
+        }
+    }
+
+    /// Takes the lower triangle of the matrix. Rows and columns that are not `free` become those
+    /// of the identity.
+    pub fn load(&mut self, matrix: &SparseMatrix, free: impl Fn(usize) -> bool) {
+        if !self.try_load(matrix, &free) {
+            let mut pattern = ColumnBuilder::new(matrix.height());
+            (0..matrix.width()).for_each(|j| pattern.push_column(matrix.entries(j).filter(|&(i, _)| i > j)));
+            self.lower = sum(&self.lower, 1.0, &pattern.finish());
+            (self.ordering, self.cholesky) = (Ordering::minimum_degree(&self.lower), None);
+            self.try_load(matrix, &free);
+        }
+    }
+
+    fn try_load(&mut self, matrix: &SparseMatrix, free: impl Fn(usize) -> bool) -> bool {
+        for (j, mut column) in self.lower.outer_iterator_mut().enumerate() {
+            let mut given = matrix.entries(j).skip_while(|&(i, _)| i < j).peekable();
+            for (i, value) in column.iter_mut() {
+                let entry = given.next_if(|entry| entry.0 == i).map_or(0.0, |entry| entry.1);
+                *value = if free(i) && free(j) { entry } else { f64::from(i == j) };
+            }
+            if given.next().is_some() {
+                return false;
+            }
+            self.diagonal[j] = column.data()[0];
+        }
+        true
+    }
+
+    pub fn flops(&self) -> f64 {
+        self.ordering.flops
+    }
+
+    /// Must precede the first factorisation after a load.
+    pub fn analyse(&mut self) -> Result<()> {
+        if self.cholesky.is_none() {
+            self.ordering = std::mem::take(&mut self.ordering).or_dissection(&self.lower, FACTORISATIONS);
+            self.cholesky = Some(Cholesky::analyse(&self.lower, &self.ordering, self.threads)?);
+        }
+        Ok(())
+    }
+
+    /// Adds `shift(j)` to the diagonal, factorises, and counts the negative pivots. None if one
+    /// is zero.
+    pub fn factor(&mut self, shift: impl Fn(usize) -> f64) -> Option<usize> {
+        for (j, diagonal) in self.diagonal.iter().enumerate() {
+            let place = self.lower.column_starts()[j];
+            self.lower.data_mut()[place] = diagonal + shift(j);
+        }
+        self.cholesky.as_mut().expect("the matrix was analysed").factor_as_it_is(&self.lower)
+    }
+
+    pub fn solve(&mut self, x: &mut [f64]) {
+        self.cholesky.as_mut().expect("the matrix was factorised").solve(x);
+    }
+}
+
+pub struct DenseShifted {
+    pub matrix: Mat<f64>,
+    factor: Mat<f64>,
+}
+
+impl DenseShifted {
+    pub fn new(matrix: Mat<f64>) -> Self {
+        Self { factor: matrix.clone(), matrix }
+    }
+
+    /// False unless the shifted matrix is positive definite.
+    pub fn factor(&mut self, shift: f64) -> bool {
+        let n = self.matrix.nrows();
+        self.factor.copy_from(&self.matrix);
+        (0..n).for_each(|j| self.factor[(j, j)] += shift);
+        let mut scratch =
+            MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
+        llt::factor::cholesky_in_place(
+            self.factor.as_mut(),
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .is_ok()
+    }
+
+    pub fn solve(&self, x: &mut [f64]) {
+        let rhs = MatMut::from_column_major_slice_mut(x, self.factor.nrows(), 1);
+        llt::solve::solve_in_place(self.factor.as_ref(), rhs, Par::Seq, MemStack::new(&mut []));
+    }
+}

@@ -1,0 +1,55 @@
+//! The kernel of `checkDerivs`.
+
+use super::Host;
+use super::callbacks::Callbacks;
+use super::input::Array;
+use super::output::Owned;
+use super::prob::Prob;
+use crate::error::{Error, Result};
+use crate::model::nonlinear::audit::audit;
+use crate::model::nonlinear::{Gate, Halt, Part};
+use crate::model::options::Options;
+use crate::model::progress::Progress;
+
+const DERIVATIVES: [Part; 5] =
+    [Part::Gradient, Part::Hessian, Part::Jacobian, Part::ConstraintHessian, Part::ResidualJacobian];
+
+/// For each derivative that was checked, columns of (row, column, given, estimated). A tolerance of
+/// NaN leaves one out.
+pub fn audit_all(prob: Prob, table: Array, x: &[f64], tolerances: &[f64]) -> Result<Owned> {
+    let problem = prob.problem()?;
+    let mut x = x.to_vec();
+    if x.len() != problem.cost.len() {
+        return Err(Error::Size(format!(
+            "x_k has {} entries, but there are {} variables.",
+            x.len(),
+            problem.cost.len()
+        )));
+    }
+    crate::model::problem::check_finite("x_k", &x)?;
+    let (bounds, count) = (problem.to_program()?.bounds, problem.nonlinear.constraint_bounds.len());
+    bounds.project(&mut x);
+    let (mut callbacks, mut host) = (Callbacks::new(table, prob.get("AMPL")?)?, Host);
+    let mut progress = Progress::new(&mut host, &Options::default(), problem.sense);
+    let mut gate = Gate::new(&mut callbacks, &bounds, count, &mut progress);
+    // Unequal, so that errors in two rows cannot cancel.
+    let multipliers: Vec<f64> = (0..count).map(|i| 0.5 + (0.5 + i as f64 * 0.618).fract()).collect();
+
+    let mut fields = Vec::new();
+    for (part, &tolerance) in DERIVATIVES.into_iter().zip(tolerances).filter(|pair| !pair.1.is_nan()) {
+        match audit(&mut gate, part, &x, &multipliers, tolerance) {
+            Ok(Some(wrong)) => {
+                let values: Vec<f64> = wrong
+                    .iter()
+                    .flat_map(|entry| {
+                        [(entry.row + 1) as f64, (entry.column + 1) as f64, entry.given, entry.estimated]
+                    })
+                    .collect();
+                fields.push((part.field(), Owned::dense(4, wrong.len(), &values)?));
+            }
+            Ok(None) | Err(Halt::Limit(_)) => {}
+            Err(Halt::Failed(error)) => return Err(error),
+        }
+    }
+    Owned::record(fields)
+}

@@ -1,0 +1,139 @@
+//! The options whose values are names.
+
+use super::options::Options;
+use super::setting::choice;
+use crate::linalg::precondition::Recipe;
+
+choice! {
+    /// How the interior method chooses its steps.
+    StepRule {
+        /// Mehrotra's predictor-corrector with Gondzio's centrality correctors.
+        PredictorCorrector = "predictor-corrector",
+        /// The long-step path-following method, with a fixed centring parameter.
+        LongStep = "long-step",
+    }
+}
+
+choice! {
+    /// The linear system that gives the interior method's Newton step.
+    NewtonSystem {
+        /// The cheapest of the two forms and of a mixture that sets dense columns apart.
+        Auto = "auto",
+        /// The normal equations.
+        Normal = "normal",
+        /// The augmented system.
+        Augmented = "augmented",
+    }
+}
+
+choice! {
+    /// Where second-order information comes from.
+    CurvatureChoice {
+        /// By what is provided, and by size.
+        Auto = "auto",
+        /// The Hessian, by differences if it is not provided.
+        Hessian = "hessian",
+        /// Its products with vectors, by differences of gradients.
+        Products = "products",
+        /// The BFGS update.
+        Bfgs = "bfgs",
+        /// The symmetric rank-one update.
+        Sr1 = "sr1",
+        /// The DFP update.
+        Dfp = "dfp",
+        /// Powell's symmetric Broyden update.
+        Psb = "psb",
+        /// The member of Broyden's class that the Broyden parameter gives.
+        Broyden = "broyden",
+        /// Limited-memory BFGS.
+        LimitedMemory = "lbfgs",
+    }
+}
+
+choice! {
+    /// How the trust-region subproblem is solved.
+    StepChoice {
+        /// By the curvature, and by the cost of a factorisation.
+        Auto = "auto",
+        /// Along the gradient.
+        Cauchy = "cauchy",
+        /// On the way from the Cauchy point to the Newton point.
+        Dogleg = "dogleg",
+        /// In the plane of those two.
+        TwoDimensional = "2d",
+        /// By truncated conjugate gradients, in the preconditioner's norm.
+        Steihaug = "steihaug",
+        /// By Moré and Sorensen's method.
+        Exact = "exact",
+    }
+}
+
+choice! {
+    /// How a Newton system of a line-search method is solved.
+    LinearSolver {
+        /// By a factorisation, unless there are only products.
+        Auto = "auto",
+        /// By Cholesky's factorisation.
+        Cholesky = "cholesky",
+        /// By conjugate gradients.
+        ConjugateGradients = "cg",
+        /// By the symmetric quasi-minimal residual method.
+        Qmr = "qmr",
+    }
+}
+
+choice! {
+    /// The preconditioner of a Krylov method.
+    Preconditioner {
+        /// The diagonal, or L-BFGS where there are only products.
+        Auto = "auto",
+        /// None.
+        Identity = "none",
+        /// The diagonal.
+        Diagonal = "diagonal",
+        /// Symmetric Gauss-Seidel.
+        GaussSeidel = "sgs",
+        /// Symmetric successive over-relaxation.
+        Ssor = "ssor",
+        /// L-BFGS from an even spread of the previous system's products.
+        LimitedMemory = "lbfgs",
+        /// L-BFGS from the latest of them.
+        LimitedMemoryLatest = "lbfgs-latest",
+        /// The approximate inverse AINV.
+        Ainv = "ainv",
+        /// AINV of the diagonally scaled matrix.
+        ScaledAinv = "ainv-scaled",
+    }
+}
+
+choice! {
+    /// The polynomial by which a line search guesses its next step.
+    Interpolation {
+        /// It needs no gradient at a step that is rejected.
+        Quadratic = "quadratic",
+        /// It uses the gradient at every step.
+        Cubic = "cubic",
+    }
+}
+
+impl Preconditioner {
+    pub(crate) fn recipe(self, options: &Options) -> Recipe {
+        let (pairs, drop) = (options.pairs, options.drop_tolerance);
+        match self {
+            Self::Auto | Self::Identity => Recipe::Identity,
+            Self::Diagonal => Recipe::Diagonal,
+            Self::GaussSeidel => Recipe::Ssor(1.0),
+            Self::Ssor => Recipe::Ssor(options.relaxation),
+            Self::LimitedMemory | Self::LimitedMemoryLatest => {
+                Recipe::LimitedMemory { pairs, uniform: self == Self::LimitedMemory }
+            }
+            Self::Ainv | Self::ScaledAinv => Recipe::Ainv { drop, scaled: self == Self::ScaledAinv },
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn preconditioner_recipe(&self, default: Preconditioner) -> Recipe {
+        if self.preconditioner == Preconditioner::Auto { default } else { self.preconditioner }.recipe(self)
+    }
+}

@@ -1,0 +1,290 @@
+//! Applies the final check to each iterate, logs it, and keeps the best.
+
+use super::gate::{Halt, Run};
+use super::line_search::noise;
+use super::nlp::{Iterate, Nlp};
+use crate::linalg::sparse::{Columns, SparseMatrix};
+use crate::linalg::vector::{larger, max_abs};
+use crate::model::check::{Kkt, Linearisation, ObjectiveValues, ROUNDING, RowValues, unit};
+use crate::model::program::Point;
+use crate::model::progress::{Phase, Report};
+use crate::model::solution::LocalEnding;
+
+/// Differences turn central once the errors are within this multiple of the tolerances.
+const NEARLY_OPTIMAL: f64 = 1e3;
+/// The most that is put down to the error of a gradient, as a share of 1 + its size, or of the
+/// largest gradient seen.
+const MOST_GRADIENT_ERROR: (f64, f64) = (1e-4, 1e-9);
+/// An objective or a variable beyond this is taken to have no limit.
+const DIVERGENCE: f64 = 1e20;
+/// Iterates in a row that may be no better in any respect.
+const PATIENCE: usize = 200;
+/// A variable this close to a bound, relatively, is on it.
+const TOUCHING: f64 = 1e-9;
+
+/// Tiny functions must be solved to tiny errors, so the review learns their size as it goes.
+#[derive(Default)]
+pub struct Reviewer {
+    first_objective: Option<f64>,
+    objective_variation: f64,
+    largest_gradient: f64,
+    row_sizes: Vec<f64>,
+    has_probed: bool,
+    /// Whether the objective may be sampled at points that violate the rows.
+    stays_feasible: bool,
+    /// How far the rounding of x moves each entry of the gradient.
+    gradient_rounding: Vec<f64>,
+    previous: Option<(Vec<f64>, Vec<f64>)>,
+    best: Option<(Rank, Iterate)>,
+    /// The least error and the least rank, as they stood when each last fell clearly.
+    marks: Option<(f64, Rank)>,
+    idle_reviews: usize,
+}
+
+/// Feasible points by their objective, then the others by their violation.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Rank {
+    violation: f64,
+    objective: f64,
+}
+
+impl Reviewer {
+    pub fn note_hessian(&mut self, x: &[f64], hessian: &SparseMatrix) {
+        self.gradient_rounding = (0..x.len())
+            .map(|j| ROUNDING * hessian.entries(j).map(|(i, h)| (h * x[i]).abs()).sum::<f64>())
+            .collect();
+    }
+
+    fn note_progress(&mut self, excess: f64, rank: Rank) {
+        let (least_excess, least_rank) = self.marks.get_or_insert((excess, rank));
+        self.idle_reviews += 1;
+        if excess < 0.9 * *least_excess {
+            (*least_excess, self.idle_reviews) = (excess, 0);
+        }
+        let is_lower = rank.objective < least_rank.objective - noise(least_rank.objective);
+        if rank.violation < 0.999 * least_rank.violation
+            || (is_lower && rank.violation <= least_rank.violation)
+        {
+            (*least_rank, self.idle_reviews) = (rank, 0);
+        }
+    }
+
+    fn learn(&mut self, iterate: &Iterate) {
+        let Iterate { at, gradient, .. } = iterate;
+        if at.f.is_finite() {
+            self.objective_variation =
+                self.objective_variation.max((at.f - *self.first_objective.get_or_insert(at.f)).abs());
+            self.largest_gradient = self.largest_gradient.max(max_abs(gradient));
+        }
+        self.row_sizes.resize(at.rows.len(), 0.0);
+        iterate
+            .jacobian
+            .triplets()
+            .for_each(|(i, _, a)| self.row_sizes[i] = larger(self.row_sizes[i], a.abs()));
+
+        // A short step bounds the curvature from below, and with it the effect of rounding x.
+        let Some((last_x, last_gradient)) = self.previous.replace((at.x.clone(), gradient.clone())) else {
+            return;
+        };
+        let step = at.x.iter().zip(&last_x).map(|(x, last)| ((x - last) / x).abs()).fold(0.0, larger);
+        if step > 1e-2 {
+            self.gradient_rounding.clear();
+        } else if step > 0.0 && iterate.gradient_error.is_empty() {
+            self.gradient_rounding.resize(gradient.len(), 0.0);
+            for ((rounding, new), old) in self.gradient_rounding.iter_mut().zip(gradient).zip(last_gradient) {
+                *rounding = larger(0.9 * *rounding, ROUNDING * (new - old).abs() / step);
+            }
+        }
+    }
+}
+
+impl Nlp<'_, '_> {
+    /// Promises that the objective is sampled only where the rows hold.
+    pub fn stay_feasible(&mut self) {
+        self.reviewer.stays_feasible = self.row_bounds.len() > 0;
+    }
+
+    /// Logs an iterate, and says whether it satisfies the optimality conditions. It may sharpen
+    /// the iterate's derivatives.
+    pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
+        self.reviewer.learn(iterate);
+        self.gate.enforces_limits = false;
+        let mut kkt = self.errors(iterate);
+        if kkt.excess(self.options) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+            kkt = self.errors(iterate);
+        }
+        if !kkt.passes(self.options) && self.probe_objective(iterate, kkt)? {
+            kkt = self.errors(iterate);
+        }
+        let report =
+            Report { objective: iterate.at.f, primal: kkt.primal, dual: kkt.dual, gap: kkt.gap, step };
+        let phase = if iterate.at.f.is_nan() { Phase::Feasibility } else { Phase::Optimality };
+        self.progress().record_once(|| (phase, report));
+        let violation = if kkt.primal <= self.options.feasibility_tolerance { 0.0 } else { kkt.primal };
+        let rank =
+            Rank { violation, objective: if iterate.at.f.is_nan() { f64::INFINITY } else { iterate.at.f } };
+        self.reviewer.note_progress(kkt.excess(self.options), rank);
+        if kkt.passes(self.options) || self.reviewer.best.as_ref().is_none_or(|(best, _)| rank <= *best) {
+            self.reviewer.best = Some((rank, iterate.clone()));
+        }
+        self.gate.enforces_limits = true;
+        Ok(kkt.passes(self.options))
+    }
+
+    /// Why a method should stop after a review that it did not pass.
+    pub fn hopeless(&mut self, iterate: &Iterate) -> Option<LocalEnding> {
+        let scale = 1.0 + self.reviewer.first_objective.unwrap_or(0.0).abs();
+        let is_far = iterate.at.f < -DIVERGENCE.max(1e10 * scale) || max_abs(&iterate.at.x) > DIVERGENCE;
+        if is_far && self.errors(iterate).primal <= self.options.feasibility_tolerance {
+            self.settle_on(iterate);
+            return Some(LocalEnding::Diverged);
+        }
+        (self.reviewer.idle_reviews > PATIENCE).then_some(LocalEnding::Stalled)
+    }
+
+    /// For work that belongs to the final check.
+    pub fn without_limits<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let enforced = std::mem::replace(&mut self.gate.enforces_limits, false);
+        let result = task(self);
+        self.gate.enforces_limits = enforced;
+        result
+    }
+
+    /// The 1 in "1 + |f|", as it shrinks with a tiny objective.
+    pub fn objective_unit(&self) -> f64 {
+        unit(self.reviewer.objective_variation)
+    }
+
+    pub fn gradient_unit(&self) -> f64 {
+        unit(self.reviewer.largest_gradient)
+    }
+
+    /// Counts an iteration, unless a limit forbids it.
+    pub fn begin_iteration(&mut self) -> Run<()> {
+        if let Some(limit) = self.progress().limit_reached()? {
+            return Err(Halt::Limit(limit));
+        }
+        self.progress().iterations += 1;
+        Ok(())
+    }
+
+    /// Makes this the point that is returned.
+    pub fn settle_on(&mut self, iterate: &Iterate) {
+        self.reviewer.best = Some((Rank { violation: 0.0, objective: f64::NEG_INFINITY }, iterate.clone()));
+    }
+
+    pub fn best(&self) -> Option<&Iterate> {
+        self.reviewer.best.as_ref().map(|(_, iterate)| iterate)
+    }
+
+    pub fn first_objective(&self) -> Option<f64> {
+        self.reviewer.first_objective
+    }
+
+    /// A function that has hardly varied may be tiny, or the start may be near a solution. One
+    /// sample nearby tells which. True if it was taken.
+    fn probe_objective(&mut self, iterate: &Iterate, kkt: Kkt) -> Run<bool> {
+        const DISTANCE: f64 = 0.1;
+        let Reviewer { has_probed, stays_feasible, objective_variation, largest_gradient, .. } =
+            self.reviewer;
+        if has_probed
+            || stays_feasible
+            || kkt.primal > self.options.feasibility_tolerance
+            || objective_variation.min(largest_gradient) >= 1e-3
+        {
+            return Ok(false);
+        }
+        let (mut linearisation, point) = self.linearise(iterate);
+        (linearisation.objective.gradient_unit, linearisation.objective.unit) = (1.0, 1.0);
+        linearisation.objective.is_tiny = false;
+        if !linearisation.errors(&point).passes(self.options) {
+            return Ok(false);
+        }
+        self.reviewer.has_probed = true;
+        // Uneven shifts, so as not to follow a valley of the function.
+        let shifted = |(j, x): (usize, &f64)| {
+            let shift = DISTANCE * x * (0.5 + (j as f64 * 0.618).fract());
+            if self.bounds().violation(j, x - shift) == 0.0 { x - shift } else { x + shift }
+        };
+        let x: Vec<f64> = iterate.at.x.iter().enumerate().map(shifted).collect();
+        if let Some(sample) = self.sample(&x)? {
+            let change = (sample.f - iterate.at.f).abs();
+            let distance = sample.x.iter().zip(&iterate.at.x).map(|(a, b)| (a - b).abs()).sum::<f64>();
+            self.reviewer.objective_variation = objective_variation.max(change / DISTANCE.powi(2));
+            self.reviewer.largest_gradient = larger(largest_gradient, change / (DISTANCE * distance));
+        }
+        Ok(true)
+    }
+
+    pub fn errors(&self, iterate: &Iterate) -> Kkt {
+        let (linearisation, point) = self.linearise(iterate);
+        linearisation.errors(&point)
+    }
+
+    /// What the final check needs.
+    pub fn linearise<'s>(&'s self, iterate: &'s Iterate) -> (Linearisation<'s>, Point) {
+        let (reviewer, x) = (&self.reviewer, &iterate.at.x);
+        let mut rows = RowValues::linear(&iterate.jacobian, x);
+        rows.values.clone_from(&iterate.at.rows);
+        for i in self.nonlinear_rows() {
+            let seen = reviewer.row_sizes.get(i).copied().unwrap_or(0.0);
+            rows.largest_coefficients[i] = larger(rows.largest_coefficients[i], seen.min(1.0));
+        }
+        let mut y = iterate.y.clone();
+        self.row_bounds.drop_wrong_signs(&mut y);
+        let z = if iterate.z.is_empty() { self.bound_multipliers(iterate, &y) } else { iterate.z.clone() };
+        let objective = ObjectiveValues {
+            value: iterate.at.f,
+            size: iterate.at.f.abs(),
+            gradient: iterate.gradient.clone(),
+            gradient_error: self.gradient_error(iterate, &y),
+            unit: unit(reviewer.objective_variation.max(iterate.at.f.abs())),
+            gradient_unit: unit(reviewer.largest_gradient),
+            is_tiny: reviewer.objective_variation.max(iterate.at.f.abs()) < 1e-3,
+        };
+        (
+            Linearisation {
+                bounds: self.bounds(),
+                row_bounds: &self.row_bounds,
+                linear_rows: self.program.row_count(),
+                jacobian: &iterate.jacobian,
+                rows,
+                objective,
+            },
+            Point { x: x.clone(), y, z },
+        )
+    }
+
+    fn bound_multipliers(&self, iterate: &Iterate, y: &[f64]) -> Vec<f64> {
+        let mut z = iterate.lagrangian_gradient(y);
+        for (j, (z, x)) in z.iter_mut().zip(&iterate.at.x).enumerate() {
+            let bound = self.bounds().side(j, *z);
+            if (x - bound).abs() > TOUCHING * x.abs().max(1e-3) {
+                *z = 0.0;
+            }
+        }
+        z
+    }
+
+    fn gradient_error(&self, iterate: &Iterate, y: &[f64]) -> Vec<f64> {
+        let reviewer = &self.reviewer;
+        let size = unit(reviewer.largest_gradient) + max_abs(&iterate.gradient);
+        let most = (MOST_GRADIENT_ERROR.0 * size).max(MOST_GRADIENT_ERROR.1 * reviewer.largest_gradient);
+        let multipliers = &y[self.nonlinear_rows()];
+        let error = |j: usize| {
+            let from_rows = iterate
+                .jacobian_error
+                .iter()
+                .flat_map(|errors| errors.entries(j))
+                .map(|(i, error)| error * multipliers[i].abs());
+            // Forward differences earn no allowance, since they can be sharpened.
+            let differencing = if iterate.is_rough {
+                0.0
+            } else {
+                iterate.gradient_error.get(j).unwrap_or(&0.0) + from_rows.sum::<f64>()
+            };
+            (differencing + reviewer.gradient_rounding.get(j).unwrap_or(&0.0)).min(most)
+        };
+        (0..iterate.gradient.len()).map(error).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! The one place where a solve's status is decided, and put into a sentence.
+
+use super::certificate::Certificate;
+use super::check::{Kkt, Linearisation};
+use super::options::Options;
+use super::problem::Names;
+use super::progress::{Ending, Limit, Progress, scientific};
+use super::solution::{Finding, LocalEnding, Status};
+use crate::linalg::sparse::Columns;
+
+pub struct Evidence<'a, 'm> {
+    pub names: &'a dyn Names,
+    pub at: &'a Linearisation<'a>,
+    pub kkt: Kkt,
+    pub options: &'a Options,
+    pub progress: &'a Progress<'m>,
+}
+
+impl Evidence<'_, '_> {
+    pub fn verdict(&self, finding: &Finding) -> (Status, String) {
+        let passes = self.kkt.passes(self.options);
+        match finding {
+            Finding::CrossedBounds(which) => (Status::Infeasible, format!("The problem is infeasible: the lower bound of {which} exceeds its upper bound.")),
+            Finding::Proved(Certificate::Infeasible { rows, .. }) => (Status::Infeasible, self.infeasible(rows)),
+            Finding::Proved(Certificate::Unbounded { direction }) => (Status::Unbounded, self.unbounded(direction)),
+            Finding::Ended(_) if passes => self.optimal("Optimal:"),
+            Finding::EndedNonconvex(Ending::Converged) if passes => self.optimal("Locally optimal: the problem is not convex, so better points may exist elsewhere;"),
+            Finding::Local(LocalEnding::Converged) if passes => self.optimal("Locally optimal:"),
+            Finding::EndedNonconvex(Ending::Stalled) if passes => (
+                Status::Inaccurate,
+                "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),
+            ),
+            Finding::Ended(Ending::Limit(limit)) | Finding::EndedNonconvex(Ending::Limit(limit)) | Finding::Local(LocalEnding::Limit(limit)) => self.limited(*limit),
+            Finding::Local(LocalEnding::Diverged) => (
+                Status::Unbounded,
+                format!("The problem appears to be unbounded: the objective reached {} at a feasible point. Check Prob.x_L and Prob.x_U.", scientific(self.progress.sense.sign() * self.at.objective.value, 1)),
+            ),
+            Finding::Ended(_) | Finding::EndedNonconvex(_) => (Status::Inaccurate, self.inaccurate()),
+            Finding::Local(_) => (Status::Inaccurate, format!("{} If you gave derivatives, checkDerivs tests them.", self.inaccurate())),
+        }
+    }
+
+    fn errors(&self) -> String {
+        let [primal, dual, gap] =
+            [self.kkt.primal, self.kkt.dual, self.kkt.gap].map(|error| scientific(error, 1));
+        format!("primal error {primal}, dual error {dual}, gap {gap}")
+    }
+
+    fn optimal(&self, opening: &str) -> (Status, String) {
+        (
+            Status::Optimal,
+            format!(
+                "{opening} the optimality conditions hold to FERROPT.FeasibilityTolerance and FERROPT.OptimalityTolerance ({}).",
+                self.errors()
+            ),
+        )
+    }
+
+    fn limited(&self, limit: Limit) -> (Status, String) {
+        let status = match limit {
+            Limit::Iterations => Status::IterationLimit,
+            Limit::Evaluations => Status::EvaluationLimit,
+            Limit::Time => Status::TimeLimit,
+        };
+        (status, format!("{}; the best point so far has {}.", self.progress.describe(limit), self.errors()))
+    }
+
+    fn inaccurate(&self) -> String {
+        let (option, tolerance) = if self.kkt.primal > self.options.feasibility_tolerance {
+            ("FeasibilityTolerance", self.options.feasibility_tolerance)
+        } else {
+            ("OptimalityTolerance", self.options.optimality_tolerance)
+        };
+        format!(
+            "The method made no further progress, and its best point misses FERROPT.{option} = {tolerance:e} ({}).",
+            self.errors()
+        )
+    }
+
+    fn heaviest_rows(&self, weights: impl Iterator<Item = f64>) -> String {
+        let linear = self.at.linear_rows;
+        heaviest(weights, |i| match i.checked_sub(linear) {
+            None => self.names.describe_row(i, linear),
+            Some(k) => self.names.describe_constraint(k),
+        })
+    }
+
+    fn infeasible(&self, multipliers: &[f64]) -> String {
+        let sizes = self.at.rows.largest_coefficients.iter().map(|&size| if size > 0.0 { size } else { 1.0 });
+        let blamed = self.heaviest_rows(multipliers.iter().zip(sizes).map(|(y, size)| y.abs() * size));
+        format!(
+            "The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."
+        )
+    }
+
+    fn unbounded(&self, direction: &[f64]) -> String {
+        let variables =
+            heaviest(direction.iter().map(|d| d.abs()), |j| self.names.describe_variable(j, direction.len()));
+        let rows = self.heaviest_rows(
+            self.at
+                .jacobian
+                .product(direction)
+                .into_iter()
+                .map(|change| if change.abs() > 1e-9 { change.abs() } else { 0.0 }),
+        );
+        let rows = if rows.is_empty() { rows } else { format!(", and with them {rows}") };
+        format!(
+            "The problem is unbounded: the objective improves without limit along a ray that moves {variables}{rows}. Result.Certificate has the ray."
+        )
+    }
+}
+
+/// Names the few items of greatest weight, and counts the others that have any.
+fn heaviest(weights: impl Iterator<Item = f64>, describe: impl Fn(usize) -> String) -> String {
+    const NAMED: usize = 5;
+    let mut items: Vec<(usize, f64)> = weights.enumerate().filter(|&(_, weight)| weight > 0.0).collect();
+    items.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut names: Vec<String> = items.iter().take(NAMED).map(|&(i, _)| describe(i)).collect();
+    if items.len() > NAMED {
+        names.push(format!("{} more", items.len() - NAMED));
+    }
+    match names.split_last() {
+        Some((last, first)) if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -1,0 +1,89 @@
+//! Methods for problems with no constraints but bounds: one trust-region loop, and the
+//! line-search methods that share its models of the curvature.
+
+mod bounded;
+mod curvature;
+pub mod descent;
+mod exact;
+mod face;
+pub mod recipe;
+mod saddle;
+mod steps;
+mod subspace;
+
+use crate::linalg::vector::{axpy, dot, max_abs};
+use crate::model::nonlinear::line_search::noise;
+use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::model::solution::LocalEnding;
+use curvature::Curvature;
+use recipe::Recipe;
+use steps::{Step, Stepper};
+
+/// The ratios of actual to predicted decrease that accept a step, shrink the region, and widen it.
+const ACCEPTED: f64 = 1e-4;
+const POOR: f64 = 0.1;
+const GOOD: f64 = 0.75;
+
+pub fn minimise(nlp: &mut Nlp, start: &[f64], recipe: Recipe) -> Run<LocalEnding> {
+    let mut iterate = nlp.start(start)?;
+    let mut curvature = Curvature::new(recipe.curvature, nlp)?;
+    let mut stepper = Stepper::new(recipe);
+    let first_radius =
+        nlp.options.radius.unwrap_or_else(|| dot(&iterate.at.x, &iterate.at.x).sqrt().max(1.0));
+    let (mut radius, mut last_step) = (first_radius, 0.0);
+    loop {
+        if let Some(ending) = saddle::review(nlp, &mut iterate, last_step)? {
+            return Ok(ending);
+        }
+        curvature.prepare(nlp, &iterate)?;
+        let (next, length) = loop {
+            nlp.begin_iteration()?;
+            let step = bounded::step(&mut stepper, &mut curvature, nlp, &iterate, radius)?;
+            if is_negligible(&step, &iterate) {
+                break (None, 0.0);
+            }
+            let (next, ratio) = try_step(nlp, &iterate, &step)?;
+            radius = next_radius(radius, step.length, ratio);
+            if next.is_some() {
+                break (next, step.length);
+            }
+        };
+        match next {
+            Some(next) => {
+                curvature.update(&iterate, &next);
+                (iterate, last_step) = (next, length);
+            }
+            None if nlp.sharpen(&mut iterate)? || curvature.restart() => {
+                radius = last_step.max(1e-4 * first_radius)
+            }
+            None => return Ok(LocalEnding::Stalled),
+        }
+    }
+}
+
+fn is_negligible(step: &Step, iterate: &Iterate) -> bool {
+    let moves = step.vector.iter().zip(&iterate.at.x).any(|(s, x)| s.abs() > 2.0 * f64::EPSILON * x.abs());
+    !(moves && step.decrease > 0.0 && max_abs(&step.vector) > 1e-100)
+}
+
+/// The next iterate if the step is accepted, and the ratio.
+fn try_step(nlp: &mut Nlp, iterate: &Iterate, step: &Step) -> Run<(Option<Iterate>, f64)> {
+    let mut x = iterate.at.x.clone();
+    axpy(1.0, &step.vector, &mut x);
+    let Some(trial) = nlp.sample(&x)? else { return Ok((None, 0.0)) };
+    // Within rounding, the model is believed (Conn, Gould and Toint, 2000, section 17.4.2).
+    let rounding = noise(iterate.at.f);
+    let ratio = (iterate.at.f - trial.f + rounding) / (step.decrease + rounding);
+    let next = if ratio >= ACCEPTED { nlp.differentiate(trial)? } else { None };
+    let ratio = if next.is_some() { ratio } else { ratio.min(0.0) };
+    Ok((next, ratio))
+}
+
+fn next_radius(radius: f64, length: f64, ratio: f64) -> f64 {
+    match ratio {
+        // The minimiser of a parabola through the values, within safe limits.
+        ..POOR => length.min(radius) * (1.0 / (2.0 - ratio)).clamp(0.1, 0.5),
+        GOOD.. => radius.max(2.5 * length),
+        _ => radius,
+    }
+}

@@ -1,0 +1,146 @@
+//! Ends a bound-constrained solve, but not at a saddle or a maximum where the Hessian is known.
+
+use faer::Mat;
+
+use super::bounded::room_around;
+use super::curvature::Curvature;
+use super::exact::least_eigenvector;
+use super::face::{Face, Model};
+use super::recipe::Source;
+use crate::linalg::definite::{ConeCurvature, curvature_on_cone};
+use crate::linalg::vector::{dot, max_abs};
+use crate::model::nonlinear::line_search::noise;
+use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::model::program::Bounds;
+use crate::model::solution::LocalEnding;
+
+/// Negative curvature up to this share of the Hessian's size is rounding.
+const FLATNESS: f64 = 1e-10;
+/// Up to this many variables are examined by dense eigenvalues, with their bounds.
+const LARGEST_DENSE_TEST: usize = 100;
+
+/// Reviews the iterate. From a stationary point with negative curvature it moves on.
+pub fn review(nlp: &mut Nlp, iterate: &mut Iterate, mut last_step: f64) -> Run<Option<LocalEnding>> {
+    while nlp.review(iterate, last_step)? {
+        let directions = if nlp.has_hessian() {
+            nlp.without_limits(|nlp| concave_directions(nlp, iterate))?
+        } else {
+            Vec::new()
+        };
+        let Some((lower, length)) = descend(nlp, iterate, &directions)? else {
+            return Ok(Some(LocalEnding::Converged));
+        };
+        (*iterate, last_step) = (lower, length);
+    }
+    Ok(nlp.hopeless(iterate))
+}
+
+/// Feasible directions in which the objective curves down, with that curvature.
+fn concave_directions(nlp: &mut Nlp, iterate: &Iterate) -> Run<Vec<(Vec<f64>, f64)>> {
+    let (room, gradient) = (room_around(&iterate.at.x, nlp.bounds()), &iterate.gradient);
+    let weak = nlp.options.optimality_tolerance * (nlp.gradient_unit() + max_abs(gradient));
+    let loose: Vec<bool> = (0..room.len())
+        .map(|j| !room.is_fixed(j) && (gradient[j].abs() <= weak || room.side(j, gradient[j]) != 0.0))
+        .collect();
+    let inside: Vec<bool> = room.iter().map(|(lower, upper)| lower < 0.0 && upper > 0.0).collect();
+    let mut curvature = Curvature::new(Source::Hessian, nlp)?;
+    curvature.prepare(nlp, iterate)?;
+    let mut directions = Vec::new();
+    for free in [&loose, &inside] {
+        let Some(found) =
+            Face::with(&mut curvature, nlp, iterate, Some(free), |model| examine(model, &room, free))?
+        else {
+            break;
+        };
+        directions.extend(found);
+    }
+    Ok(directions)
+}
+
+/// None if the model is convex.
+fn examine(model: &mut dyn Model, room: &Bounds, free: &[bool]) -> Option<Vec<(Vec<f64>, f64)>> {
+    let (deficit, size) = model.sizes();
+    let tolerance = FLATNESS * size;
+    if deficit <= tolerance || model.factor(tolerance) {
+        return None;
+    }
+    let candidates = match on_cone(model, room, free, tolerance) {
+        ConeCurvature::Nonnegative => return None,
+        ConeCurvature::NegativeAlong(direction) => vec![direction],
+        ConeCurvature::Undecided => vec![by_inverse_iteration(model, tolerance, deficit, free.len())],
+    };
+    let both_ways =
+        candidates.iter().flat_map(|direction| [1.0, -1.0].map(|sign| feasible_part(direction, sign, room)));
+    let curved = both_ways.map(|direction| (dot(&direction, &model.multiply(&direction)), direction));
+    Some(
+        curved
+            .filter(|pair| pair.0 < -tolerance * dot(&pair.1, &pair.1))
+            .map(|(curvature, direction)| (direction, curvature))
+            .collect(),
+    )
+}
+
+fn feasible_part(direction: &[f64], sign: f64, room: &Bounds) -> Vec<f64> {
+    direction
+        .iter()
+        .enumerate()
+        .map(|(j, d)| if room.side(j, -sign * d) == 0.0 { 0.0 } else { sign * d })
+        .collect()
+}
+
+fn on_cone(model: &dyn Model, room: &Bounds, free: &[bool], tolerance: f64) -> ConeCurvature {
+    let variables: Vec<usize> = (0..free.len()).filter(|&j| free[j]).collect();
+    let Some(matrix) = model.sparse().filter(|_| variables.len() <= LARGEST_DENSE_TEST) else {
+        return ConeCurvature::Undecided;
+    };
+    let sign = |k: usize| if room.upper[variables[k]] == 0.0 { -1.0 } else { 1.0 };
+    let form = Mat::from_fn(variables.len(), variables.len(), |a, b| {
+        sign(a) * sign(b) * matrix.get(variables[a], variables[b]).unwrap_or(&0.0)
+    });
+    let one_sided: Vec<bool> =
+        variables.iter().map(|&j| room.lower[j] == 0.0 || room.upper[j] == 0.0).collect();
+    match curvature_on_cone(&form, &one_sided, tolerance) {
+        ConeCurvature::NegativeAlong(rates) => {
+            let mut direction = vec![0.0; free.len()];
+            variables.iter().enumerate().for_each(|(k, &j)| direction[j] = sign(k) * rates[k]);
+            ConeCurvature::NegativeAlong(direction)
+        }
+        verdict => verdict,
+    }
+}
+
+/// The least eigenvector, from a shift that is within a tenth of its eigenvalue.
+fn by_inverse_iteration(model: &mut dyn Model, mut low: f64, deficit: f64, len: usize) -> Vec<f64> {
+    let mut high = 1.1 * deficit;
+    while high > 1.1 * low {
+        let middle = (low * high).sqrt();
+        if model.factor(middle) { high = middle } else { low = middle }
+    }
+    let mut vector = Vec::new();
+    if model.factor(high) {
+        (0..5).for_each(|_| _ = least_eigenvector(model, &mut vector, len));
+    }
+    vector.resize(len, 0.0);
+    vector
+}
+
+/// A point that is lower beyond rounding. Near a degenerate minimum the curvature may be
+/// slightly negative although there is none.
+fn descend(nlp: &mut Nlp, iterate: &Iterate, directions: &[(Vec<f64>, f64)]) -> Run<Option<(Iterate, f64)>> {
+    let Iterate { at, .. } = iterate;
+    let least_gain = noise(at.f).max(1e-10 * nlp.objective_unit());
+    for (direction, curvature) in directions {
+        nlp.begin_iteration()?;
+        let lengths = (0..30).map(|k| 0.25f64.powi(k) * max_abs(&at.x).max(1.0));
+        for length in lengths.take_while(|length| -0.1 * curvature * length * length > least_gain) {
+            let x: Vec<f64> = at.x.iter().zip(direction).map(|(x, d)| x + length * d).collect();
+            if let Some(trial) =
+                nlp.sample(&x)?.filter(|trial| trial.f < at.f + 0.1 * curvature * length * length)
+                && let Some(lower) = nlp.differentiate(trial)?
+            {
+                return Ok(Some((lower, length)));
+            }
+        }
+    }
+    Ok(None)
+}
