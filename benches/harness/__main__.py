@@ -1,7 +1,6 @@
 """python -m harness SET [--only NAME,...] [--solvers NAME,...]"""
 
 import argparse
-import math
 import os
 import sys
 import tempfile
@@ -17,25 +16,24 @@ from .collection import Run  # noqa: E402
 
 def run_part(title: str, part: suites.Part, only: list[str], chosen: list[str]) -> None:
     problems = [p for p in collection.read(part.folder) if not only or p.name in only]
-    if part.most_variables < math.inf:
-        sizes = octave.variable_counts(problems)
-        problems = [p for p, n in zip(problems, sizes, strict=True) if n <= part.most_variables]
+    if part.only:
+        problems = octave.selected(problems, part.only)
     if not problems:
         return
     runs: dict[str, list[Run]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         exported = Path(scratch)
-        if any(name in peers.PEERS for name in part.peers):
+        if any(name in peers.PROGRAM_PEERS for name in part.peers):
             octave.export(problems, exported)
         for name in (*part.solvers, *part.peers):
             if chosen and name not in chosen:
                 continue
             print(f"{part.folder}: running {name}", file=sys.stderr)
-            if name in peers.PEERS:
+            if name in peers.PROGRAM_PEERS or name in peers.NONLINEAR_PEERS:
                 runs[name] = [peers.run(name, problem, exported) for problem in problems]
             else:
                 runs[name] = octave.run(name, problems)
-    report.save(f"{title}.{part.folder}", problems, runs)
+    report.save(f"{title}.{part.folder}.{part.solvers[0].replace('/', '-')}", problems, runs)
     report.show(part, problems, runs)
 
 

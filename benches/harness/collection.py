@@ -23,10 +23,11 @@ class Problem:
 @dataclass(frozen=True)
 class Run:
     verdict: str
-    """optimal, infeasible, unbounded or failed, as the solver claims."""
+    """optimal, infeasible, unbounded or failed, as the solver claims; or unread by its front end."""
     seconds: float
     objective: float = math.nan
     iterations: int = 0
+    """Or, for nonlinear problems, evaluations of the objective or the rows."""
     residual: float = 0.0
     """The worst optimality error, recomputed outside the solver. Peers are taken at their word."""
 
@@ -42,6 +43,8 @@ def read(folder: str) -> list[Problem]:
 
 def is_solved(problem: Problem, run: Run, precise: bool = False) -> bool:
     """Precise means residuals and relative objective error within 1e-8."""
+    if "objective" not in problem.reference:
+        return run.verdict == "optimal" and run.seconds <= TIME_LIMIT and run.residual <= 1e-6
     expected = problem.reference["objective"]
     if expected in ("infeasible", "unbounded"):
         return run.verdict == expected
@@ -53,3 +56,9 @@ def is_solved(problem: Problem, run: Run, precise: bool = False) -> bool:
         and run.residual <= (1e-8 if precise else 1e-6)
         and abs(run.objective - value) <= tolerance
     )
+
+
+def reaches_best(problem: Problem, run: Run) -> bool:
+    """For nonconvex problems, all of which are minimisations."""
+    best = float(problem.reference.get("best_known") or math.inf)
+    return is_solved(problem, run) and run.objective <= best + 1e-5 * (1 + abs(best))

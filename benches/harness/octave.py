@@ -33,8 +33,9 @@ def table_of(function: str, problems: list[Problem], *arguments: str) -> list[li
         return [line.split("\t") for line in table.read_text().splitlines()]
 
 
-def variable_counts(problems: list[Problem]) -> list[int]:
-    return [int(row[0]) for row in table_of("bench_sizes", problems)]
+def selected(problems: list[Problem], condition: str) -> list[Problem]:
+    rows = table_of("bench_select", problems, condition)
+    return [problem for problem, row in zip(problems, rows, strict=True) if row == ["1"]]
 
 
 def run(solver: str, problems: list[Problem]) -> list[Run]:

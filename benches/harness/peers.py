@@ -1,7 +1,11 @@
 """The open solvers from PyPI, with default options on one thread."""
 
+import contextlib
+import gzip
+import math
 import multiprocessing
 import os
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,6 +14,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+import casadi
 import clarabel
 import highspy
 import numpy as np
@@ -18,6 +23,9 @@ import scipy.io
 import scipy.sparse as sparse
 
 from .collection import MOST_REPEATS, REPEAT_SECONDS, TIME_LIMIT, Problem, Run
+
+# Seconds in which a front end has to load and differentiate a problem.
+FRONT_END_LIMIT = 12.0
 
 
 @dataclass(frozen=True)
@@ -103,12 +111,40 @@ def clarabel_conic(data: Data) -> Solve:
     return solve
 
 
-PEERS: dict[str, Callable[[Data], Solve]] = {
+PROGRAM_PEERS: dict[str, Callable[[Data], Solve]] = {
     "highs-ipx": partial(highs, "ipx"),
     "highs-hipo": partial(highs, "hipo"),
     "highs-simplex": partial(highs, "simplex"),
     "piqp": piqp_sparse,
     "clarabel": clarabel_conic,
+}
+
+
+def through_casadi(plugin: str, options: dict[str, Any], path: Path) -> Solve:
+    """Reading the file and building its derivatives is the front end's work, and is not timed."""
+    model = casadi.NlpBuilder()
+    with tempfile.NamedTemporaryFile(suffix=".nl") as plain:
+        plain.write(gzip.decompress(path.read_bytes()))
+        plain.flush()
+        model.import_nl(plain.name)
+    functions = {"x": casadi.vertcat(*model.x), "f": model.f, "g": casadi.vertcat(*model.g)}
+    solver = casadi.nlpsol(
+        "peer", plugin, functions, {"expand": True, "print_time": False, **options}
+    )
+    bounds = {"lbx": model.x_lb, "ubx": model.x_ub, "lbg": model.g_lb, "ubg": model.g_ub}
+    inputs = {name: casadi.DM(value) for name, value in {"x0": model.x_init, **bounds}.items()}
+
+    def solve() -> Run:
+        objective = float(solver(**inputs)["f"])
+        stats = solver.stats()
+        return finished(stats["success"], objective, stats.get("n_call_nlp_f", 0))
+
+    return solve
+
+
+NONLINEAR_PEERS: dict[str, Callable[[Path], Solve]] = {
+    "ipopt": partial(through_casadi, "ipopt", {"ipopt": {"print_level": 0, "sb": "yes"}}),
+    "uno": partial(through_casadi, "uno", {"uno": {"preset": "filtersqp", "logger": "SILENT"}}),
 }
 
 
@@ -124,9 +160,13 @@ def load(path: Path) -> Data:
 
 
 def time_in_child(peer: str, path: Path, parent: Connection) -> None:
-    # HiGHS prints a banner whatever its options say.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    solve = PEERS[peer](load(path))
+    # Some peers print whatever their options say.
+    for stream in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    solve = (
+        NONLINEAR_PEERS[peer](path) if peer in NONLINEAR_PEERS else PROGRAM_PEERS[peer](load(path))
+    )
+    parent.send(None)
     times: list[float] = []
     while len(times) < MOST_REPEATS and sum(times) < REPEAT_SECONDS:
         started = time.perf_counter()
@@ -139,10 +179,20 @@ def run(peer: str, problem: Problem, exported: Path) -> Run:
     """In a process of its own, since not every peer has a time limit."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    path = exported / f"{problem.path.name}.mat"
+    path = problem.path if peer in NONLINEAR_PEERS else exported / f"{problem.path.name}.mat"
     child = context.Process(target=time_in_child, args=(peer, path, sender))
     child.start()
-    child.join(TIME_LIMIT + 2)
+    sender.close()
+    result = Run("unread", math.nan)
+    with contextlib.suppress(EOFError):
+        if receiver.poll(FRONT_END_LIMIT):
+            receiver.recv()
+            result, started = Run("failed", 0.0), time.perf_counter()
+            if receiver.poll(TIME_LIMIT):
+                result = replace(result, seconds=time.perf_counter() - started)
+                result = receiver.recv()
+            else:
+                result = Run("failed", TIME_LIMIT)
     child.kill()
-    result: Run = receiver.recv() if receiver.poll() else Run("failed", TIME_LIMIT)
+    child.join()
     return result

@@ -3,10 +3,11 @@
 import math
 from pathlib import Path
 
-from .collection import TIME_LIMIT, Problem, Run, is_solved
+from .collection import TIME_LIMIT, Problem, Run, is_solved, reaches_best
 from .suites import Part
 
 SHIFT = 0.01
+EVALUATION_COLUMNS = {"sTrustr": ("ipopt_evals",)}
 
 
 def shifted_mean(values: list[float], shift: float = SHIFT) -> float:
@@ -26,7 +27,8 @@ def charged_times(problems: list[Problem], runs: list[Run], ours: bool) -> list[
 def ratios(problems: list[Problem], ours: list[Run], theirs: list[Run]) -> str:
     own, other = charged_times(problems, ours, True), charged_times(problems, theirs, False)
     both = [k for k, p in enumerate(problems) if is_solved(p, ours[k]) and is_solved(p, theirs[k])]
-    overall = shifted_mean(own) / shifted_mean(other)
+    read = [k for k, run in enumerate(theirs) if run.verdict != "unread"]
+    overall = shifted_mean([own[k] for k in read]) / shifted_mean([other[k] for k in read])
     common = shifted_mean([own[k] for k in both]) / shifted_mean([other[k] for k in both])
     return f"{overall:7.2f} {common:7.2f}"
 
@@ -34,21 +36,29 @@ def ratios(problems: list[Problem], ours: list[Run], theirs: list[Run]) -> str:
 def show(part: Part, problems: list[Problem], runs: dict[str, list[Run]]) -> None:
     lead = next((name for name in part.solvers if name in runs), None)
     print(f"\n{part.folder}: {len(problems)} problems; ratios are {lead}'s time over the peer's")
-    print(f"{'':16} solved to 1e-8  wrong iterations  mean ms     all    both")
+    is_convex = "objective" in problems[0].reference
+    columns = "to 1e-8  wrong iterations" if is_convex else "   best  wrong     evals"
+    print(f"{'':20} solved {columns:>25}  mean ms     all    both")
     for name, results in runs.items():
         pairs = list(zip(problems, results, strict=True))
         solved = sum(is_solved(*pair) for pair in pairs)
-        precise = sum(is_solved(*pair, precise=True) for pair in pairs)
-        wrong = sum(run.verdict != "failed" and not is_solved(p, run) for p, run in pairs)
+        precise = sum(is_solved(*p, precise=True) if is_convex else reaches_best(*p) for p in pairs)
+        wrong = sum(run.verdict == "optimal" and not is_solved(p, run) for p, run in pairs)
         iterations = sum(run.iterations for run in results)
-        mean = 1e3 * shifted_mean(charged_times(problems, results, name in part.solvers))
+        times = charged_times(problems, results, name in part.solvers)
+        mean = 1e3 * shifted_mean([t for t in times if not math.isnan(t)])
         compared = ratios(problems, runs[lead], results) if lead and name in part.peers else ""
-        print(f"{name:16} {solved:6} {precise:7} {wrong:6} {iterations:10} {mean:8.2f} {compared}")
+        print(f"{name:20} {solved:6} {precise:7} {wrong:6} {iterations:10} {mean:8.2f} {compared}")
     for name in (name for name in part.solvers if name in runs):
         pairs = list(zip(problems, runs[name], strict=True))
         missed = [f"{p.name} ({run.verdict})" for p, run in pairs if not is_solved(p, run)]
         if missed:
             print(f"{name} misses: {', '.join(missed)}")
+        for column in (c for c in EVALUATION_COLUMNS.get(name, ()) if c in problems[0].reference):
+            both = [(run, p.reference[column]) for p, run in pairs if is_solved(p, run)]
+            ours = shifted_mean([run.iterations for run, other in both if other], 1)
+            theirs = shifted_mean([float(other) for _, other in both if other], 1)
+            print(f"{name} evaluations: {ours:.2f}, against {theirs:.2f} in {column}")
 
 
 def save(title: str, problems: list[Problem], runs: dict[str, list[Run]]) -> None:

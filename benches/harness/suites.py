@@ -1,6 +1,5 @@
 """What each value of SET runs."""
 
-import math
 from dataclasses import dataclass
 
 
@@ -8,12 +7,14 @@ from dataclasses import dataclass
 class Part:
     folder: str
     solvers: tuple[str, ...]
-    """Ferropt's. The first is compared with the peers."""
+    """Ferropt's; the first is compared with the peers. /gradients withholds the second
+    derivatives, and /values all of them."""
     peers: tuple[str, ...] = ()
-    most_variables: float = math.inf
-    """Larger problems are left out."""
+    only: str = ""
+    """An Octave condition on Prob that picks the problems."""
 
 
+NO_ROWS = "Prob.mLin + Prob.mNonLin == 0"
 INTERIOR = ("ipm_pc_chol", "ipm_pc_lu")
 LP_PEERS = ("highs-ipx", "highs-hipo", "highs-simplex", "piqp", "clarabel", "glpk")
 
@@ -27,7 +28,11 @@ COLLECTIONS: dict[str, tuple[Part, ...]] = {
     "netlib-mat": (Part("netlib-mat", (*INTERIOR, "ipm_pc_cg_mwb", "ipm_pc_cg_ort")),),
     "vertices": (Part("netlib", ("lpSimplex", "crossover"), ("highs-simplex", "glpk")),),
     "maros-meszaros": (Part("maros-meszaros", ("qpSolve",), ("piqp", "clarabel")),),
-    "active-set": (Part("maros-meszaros", ("qpopt",), most_variables=2000),),
+    "trust-region": (
+        Part("trust-region", ("sTrustr", "ucSolve", "sTrustr/gradients"), ("ipopt",)),
+        Part("cute-small", ("sTrustr", "ucSolve", "tr_subspace"), only=NO_ROWS),
+    ),
+    "active-set": (Part("maros-meszaros", ("qpopt",), only="Prob.N <= 2000"),),
 }
 
 GENERATED_LP = ("bench_small_lp", "bench_large_lp")
@@ -36,5 +41,7 @@ GENERATED_LP = ("bench_small_lp", "bench_large_lp")
 SCRIPTS: dict[str, tuple[str, ...]] = {
     "netlib": GENERATED_LP,
     "generated-lp": GENERATED_LP,
+    "trust-region": ("bench_large_rosenbrock", "bench_subspace"),
+    "nl-derivatives": ("bench_nl_derivatives",),
     "active-set": ("bench_warm_start",),
 }

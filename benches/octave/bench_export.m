@@ -3,6 +3,9 @@ function bench_export(folder, varargin)
 
     for file = varargin
         Prob = load_problem(file{1});
+        [lower, upper] = all_bounds(Prob);
+        [Prob.x_L, Prob.b_L] = deal(lower(1:Prob.N), lower(Prob.N + 1:end));
+        [Prob.x_U, Prob.b_U] = deal(upper(1:Prob.N), upper(Prob.N + 1:end));
         F = sparse(Prob.N, Prob.N);
         if ~isempty(Prob.QP.F)
             F = sparse(Prob.QP.F);

@@ -5,10 +5,12 @@ function bench_solve(solver, limits, table, varargin)
 
     warning('off', 'ferropt:convention');
     limits = sscanf(limits, '%f');
+    [solver, withheld] = strtok(solver, '/');
     stream = fopen(table, 'w');
     for file = varargin
-        Prob = load_problem(file{1});
-        Prob.MIP = [];
+        Whole = load_problem(file{1});
+        Whole.MIP = [];
+        Prob = without_derivatives(Whole, withheld(2:end));
         Prob.MaxCPU = limits(1);
         Prob.FERROPT.Threads = 1;
         if strcmp(solver, 'glpk')
@@ -22,7 +24,7 @@ function bench_solve(solver, limits, table, varargin)
             judge = @judge_vertex;
         else
             solve = @() tomRun(solver, Prob);
-            judge = @judge_result;
+            judge = @(Result) judge_result(setfield(Result, 'Prob', Whole), withheld);
         end
         times = [];
         while numel(times) < limits(3) && sum(times) < limits(2)
@@ -37,10 +39,13 @@ function bench_solve(solver, limits, table, varargin)
     fclose(stream);
 end
 
-function [verdict, objective, iterations, residual] = judge_result(Result)
+function [verdict, objective, iterations, residual] = judge_result(Result, withheld)
     verdict = 'failed';
-    [residual, objective] = optimality_error(Result.Prob, Result);
+    [residual, objective] = optimality_error(Result.Prob, Result, strcmp(withheld, '/values'));
     iterations = Result.Iter;
+    if isfield(Result.Prob, 'AMPL')
+        iterations = max([1, Result.FuncEv, Result.ConstrEv]);
+    end
     if Result.ExitFlag == 0
         verdict = 'optimal';
     elseif Result.ExitFlag == 4 && proves_infeasible(Result.Prob, Result.Certificate)
@@ -51,7 +56,7 @@ function [verdict, objective, iterations, residual] = judge_result(Result)
 end
 
 function [verdict, objective, iterations, residual] = judge_vertex(Result)
-    [verdict, objective, iterations, residual] = judge_result(Result);
+    [verdict, objective, iterations, residual] = judge_result(Result, '');
     if ~is_vertex(Result)
         verdict = 'failed';
     end

@@ -85,7 +85,7 @@ choice! {
 choice! {
     /// The preconditioner of a Krylov method.
     Preconditioner {
-        /// The diagonal, or L-BFGS where there are only products.
+        /// L-BFGS where the Krylov method was asked for, or there are only products; else none.
         Auto = "auto",
         /// None.
         Identity = "none",

@@ -28,6 +28,22 @@ function test_maros_meszaros()
     expect_reference('maros-meszaros', {'LISWET7', 'YAO'}, {'qpSolve'});
 end
 
+function test_nl_derivatives()
+    for name = {'hs067', 'hs070', 'hs085', 'hs088', 'hs099', 'hs107', 'gulf', 'robot'}
+        expect(derivative_error(collection_problem('cute-small', name{1})) < 1e-6, name{1});
+    end
+end
+
+function test_trust_region_problems()
+    for name = {'biggsb1', 'edensch', 'linverse', 'woods'}
+        Prob = collection_problem('trust-region', name{1});
+        first = sTrustr(Prob);
+        expect_optimal(first, [], []);
+        expect_optimal(sTrustr(without_derivatives(Prob, 'gradients')), [], first.f_k);
+        expect_optimal(ucSolve(Prob), [], []);
+    end
+end
+
 function test_netlib_infeasible()
     for name = {'bgdbg1', 'forest6', 'galenet', 'klein1', 'pilot4i', 'refinery'}
         Prob = collection_problem('netlib-infeasible', name{1});

@@ -100,3 +100,67 @@ function test_mismatched_hessian()
     expect_error(@() qpAssign(eye(3), ones(4, 1), ones(2, 4)), 'ferropt:size', '3x3', '2x4');
     expect_optimal(qpSolve(qpAssign(2, -2)), 1, -1, 0);
 end
+
+function results = solve_smooth(f, x_L, x_U, x_0)
+    % Without derivatives, by each method.
+    Prob = conAssign(f, [], [], [], x_L, x_U, 'user case', x_0);
+    results = cellfun(@(solver) tomRun(solver, Prob), bound_solvers(), 'UniformOutput', false);
+end
+
+function test_tiny_objective()
+    t = (0:4)';
+    r = @(x) x(1) * exp(-x(2) * t) - 3e-9 * exp(-0.7 * t);
+    fitted = clsSolve(clsAssign(r, [], [], [], [], 'tiny', [1e-9; 0.2]));
+    expect(fitted.ExitFlag == 0);
+    for Result = [solve_smooth(@(x) sum(r(x).^2), [], [], [1e-9; 0.2]), {fitted}]
+        if Result{1}.ExitFlag == 0
+            expect_near(Result{1}.x_k ./ [3e-9; 0.7], [1; 1], 1e-3);
+        end
+    end
+end
+
+function f = only_in_the_box(x)
+    expect(x >= 0 & x <= 2, 'Evaluated outside the box.');
+    f = (2 - x(1))^1.5 - x(1) + x(2)^1.5 + x(2);
+end
+
+function test_undefined_outside_the_box()
+    for start = [1 2; 1 0]
+        for Result = solve_smooth(@only_in_the_box, [0; 0], [2; 2], start)
+            expect(Result{1}.ExitFlag == 0, '%s: %s', Result{1}.Solver, Result{1}.ExitText);
+            expect_near([Result{1}.x_k; Result{1}.f_k], [2; 0; -2], 1e-6);
+            expect_near(Result{1}.v_k, [-1; 1], 5e-3);
+        end
+    end
+end
+
+function test_complex_value()
+    f = @(x) x - 2 * sqrt(x);
+    for Result = solve_smooth(f, [], [], 9)
+        expect_near([Result{1}.x_k; Result{1}.f_k; Result{1}.ExitFlag], [1; -1; 0], 1e-5);
+    end
+    for solver = bound_solvers()
+        expect_error(@() tomRun(solver{1}, conAssign(f, [], [], [], [], [], '', -1)), ...
+                     'ferropt:value', 'complex', 'starting point');
+    end
+end
+
+function test_fixed_variables()
+    f = @(x) (x(1) - x(3))^2 + (x(2) - 2)^2 + x(2) * x(3);
+    for Result = solve_smooth(f, [0; 0; 3], [5; 5; 3], [])
+        expect_near([Result{1}.x_k; Result{1}.f_k; Result{1}.ExitFlag], [3; 0.5; 3; 3.75; 0], 1e-5);
+        expect(isequal(isnan(Result{1}.v_k), [false; false; true]));
+    end
+    for Result = solve_smooth(f, [1; 2; 3], [1; 2; 3], [])
+        expect_near([Result{1}.x_k; Result{1}.f_k; Result{1}.ExitFlag], [1; 2; 3; 10; 0], 0);
+    end
+end
+
+function test_singular_hessian_of_a_function()
+    [H, c] = deal([5 5 0; 5 6 1; 0 1 1], [-5; -8; -3]);
+    Prob = conAssign(@(x) x' * H * x / 2 + c' * x, @(x) H * x + c, @(x) H, [], [], [], '', [0 0 0]);
+    for solver = bound_solvers()
+        expect_optimal(tomRun(solver{1}, Prob), [], -7);
+        expect_optimal(tomRun(solver{1}, qpAssign(H, c)), [], -7);
+    end
+end

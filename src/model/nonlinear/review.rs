@@ -15,8 +15,10 @@ const NEARLY_OPTIMAL: f64 = 1e3;
 /// The most that is put down to the error of a gradient, as a share of 1 + its size, or of the
 /// largest gradient seen.
 const MOST_GRADIENT_ERROR: (f64, f64) = (1e-4, 1e-9);
-/// An objective or a variable beyond this is taken to have no limit.
-const DIVERGENCE: f64 = 1e20;
+/// A variable beyond this is taken to have no limit.
+const LARGEST_VARIABLE: f64 = 1e20;
+/// So is an objective below minus the first, and the second times its size at the start.
+const DIVERGENCE: (f64, f64) = (1e15, 1e12);
 /// Iterates in a row that may be no better in any respect.
 const PATIENCE: usize = 200;
 /// A variable this close to a bound, relatively, is on it.
@@ -26,6 +28,7 @@ const TOUCHING: f64 = 1e-9;
 #[derive(Default)]
 pub struct Reviewer {
     first_objective: Option<f64>,
+    objective_floor: f64,
     objective_variation: f64,
     largest_gradient: f64,
     row_sizes: Vec<f64>,
@@ -71,6 +74,10 @@ impl Reviewer {
 
     fn learn(&mut self, iterate: &Iterate) {
         let Iterate { at, gradient, .. } = iterate;
+        if at.f.is_finite() && self.first_objective.is_none() {
+            let size = at.f.abs() + max_abs(gradient) * (1.0 + max_abs(&at.x));
+            self.objective_floor = -DIVERGENCE.0.max(DIVERGENCE.1 * size);
+        }
         if at.f.is_finite() {
             self.objective_variation =
                 self.objective_variation.max((at.f - *self.first_objective.get_or_insert(at.f)).abs());
@@ -100,6 +107,7 @@ impl Reviewer {
 
 impl Nlp<'_, '_> {
     /// Promises that the objective is sampled only where the rows hold.
+    #[allow(dead_code)]
     pub fn stay_feasible(&mut self) {
         self.reviewer.stays_feasible = self.row_bounds.len() > 0;
     }
@@ -110,10 +118,10 @@ impl Nlp<'_, '_> {
         self.reviewer.learn(iterate);
         self.gate.enforces_limits = false;
         let mut kkt = self.errors(iterate);
-        if kkt.excess(self.options) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+        if !kkt.passes(self.options) && self.probe_objective(iterate, kkt)? {
             kkt = self.errors(iterate);
         }
-        if !kkt.passes(self.options) && self.probe_objective(iterate, kkt)? {
+        if kkt.excess(self.options) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
             kkt = self.errors(iterate);
         }
         let report =
@@ -133,8 +141,8 @@ impl Nlp<'_, '_> {
 
     /// Why a method should stop after a review that it did not pass.
     pub fn hopeless(&mut self, iterate: &Iterate) -> Option<LocalEnding> {
-        let scale = 1.0 + self.reviewer.first_objective.unwrap_or(0.0).abs();
-        let is_far = iterate.at.f < -DIVERGENCE.max(1e10 * scale) || max_abs(&iterate.at.x) > DIVERGENCE;
+        let is_far =
+            iterate.at.f < self.reviewer.objective_floor || max_abs(&iterate.at.x) > LARGEST_VARIABLE;
         if is_far && self.errors(iterate).primal <= self.options.feasibility_tolerance {
             self.settle_on(iterate);
             return Some(LocalEnding::Diverged);
@@ -197,7 +205,9 @@ impl Nlp<'_, '_> {
         let (mut linearisation, point) = self.linearise(iterate);
         (linearisation.objective.gradient_unit, linearisation.objective.unit) = (1.0, 1.0);
         linearisation.objective.is_tiny = false;
-        if !linearisation.errors(&point).passes(self.options) {
+        if linearisation.errors(&point).excess(self.options)
+            > if iterate.is_rough { NEARLY_OPTIMAL } else { 1.0 }
+        {
             return Ok(false);
         }
         self.reviewer.has_probed = true;

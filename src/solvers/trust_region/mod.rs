@@ -75,8 +75,14 @@ fn try_step(nlp: &mut Nlp, iterate: &Iterate, step: &Step) -> Run<(Option<Iterat
     let rounding = noise(iterate.at.f);
     let ratio = (iterate.at.f - trial.f + rounding) / (step.decrease + rounding);
     let next = if ratio >= ACCEPTED { nlp.differentiate(trial)? } else { None };
-    let ratio = if next.is_some() { ratio } else { ratio.min(0.0) };
-    Ok((next, ratio))
+    let Some(next) = next else { return Ok((None, ratio.min(0.0))) };
+    if step.decrease > rounding || nlp.is_differenced() {
+        return Ok((Some(next), ratio));
+    }
+    // The slopes still show a step that overshoots.
+    let slopes = dot(&iterate.gradient, &step.vector) + dot(&next.gradient, &step.vector);
+    let ratio = -0.5 * slopes / step.decrease;
+    Ok(((ratio >= ACCEPTED).then_some(next), ratio))
 }
 
 fn next_radius(radius: f64, length: f64, ratio: f64) -> f64 {

@@ -86,9 +86,11 @@ impl Recipe {
         let curvature =
             if curvature == Source::Products && needs_factors { Source::Hessian } else { curvature };
         let has_matrix = matches!(curvature, Source::Hessian | Source::GaussNewton);
+        // The diagonal of an indefinite matrix distorts the region, so it is no default.
         let fallback = match curvature {
-            Source::Hessian | Source::GaussNewton => Preconditioner::Diagonal,
-            Source::Products => Preconditioner::LimitedMemory,
+            Source::Hessian | Source::GaussNewton | Source::Products if step == StepChoice::Steihaug => {
+                Preconditioner::LimitedMemory
+            }
             _ => Preconditioner::Identity,
         };
         let asked = nlp.options.preconditioner_recipe(fallback);
@@ -99,7 +101,9 @@ impl Recipe {
 
     pub fn describe(&self, nlp: &Nlp) -> String {
         let step = match self.step {
-            StepChoice::Auto => "exact steps, or Steihaug-Toint steps while those are cheaper".into(),
+            StepChoice::Auto => {
+                "two-dimensional subspace steps, or Steihaug-Toint steps while those are cheaper".into()
+            }
             StepChoice::Cauchy => "Cauchy steps".into(),
             StepChoice::Dogleg => "dogleg steps".into(),
             StepChoice::TwoDimensional => "two-dimensional subspace steps".into(),

@@ -30,6 +30,8 @@ pub struct Stepper {
     /// The last multiple of the identity that was added to B.
     shift: f64,
     first_gradient: Option<f64>,
+    /// Steps for which conjugate gradients still pause, and the length of their next pause.
+    pause: (usize, usize),
     pub krylov_iterations: usize,
 }
 
@@ -43,6 +45,7 @@ impl Stepper {
             needs_matrix,
             shift: 0.0,
             first_gradient: None,
+            pause: (0, 0),
             krylov_iterations: 0,
         }
     }
@@ -54,20 +57,37 @@ impl Stepper {
             StepChoice::Dogleg => self.dogleg(model, gradient, radius),
             StepChoice::TwoDimensional => self.two_dimensional(model, gradient, radius),
             StepChoice::Exact => exact::solve(model, gradient, radius, &mut self.shift, 0.1),
-            StepChoice::Steihaug | StepChoice::Auto => {
-                let cost = model.products_per_factorisation();
-                let budget = if self.choice == StepChoice::Auto { 3 * cost as usize } else { usize::MAX };
-                if self.choice == StepChoice::Steihaug || cost > DEAR_FACTORISATION {
-                    let Krylov { x, length, stop, .. } = self.krylov(model, gradient, radius, budget, false);
-                    if stop != Stop::Limit || self.choice == StepChoice::Steihaug {
-                        return Step { decrease: decrease(model, gradient, &x), vector: x, length };
-                    }
-                }
-                self.choice = StepChoice::Exact;
-                return self.step(model, gradient, radius);
-            }
+            StepChoice::Steihaug => return self.steihaug(model, gradient, radius, usize::MAX).0,
+            StepChoice::Auto => match self.steihaug_if_cheaper(model, gradient, radius) {
+                Some(step) => return step,
+                None => self.two_dimensional(model, gradient, radius),
+            },
         };
         Step { decrease: decrease(model, gradient, &vector), length: norm(&vector), vector }
+    }
+
+    /// The flag is false if the budget of products ran out.
+    fn steihaug(
+        &mut self,
+        model: &mut dyn Model,
+        gradient: &[f64],
+        radius: f64,
+        budget: usize,
+    ) -> (Step, bool) {
+        let Krylov { x, length, stop, .. } = self.krylov(model, gradient, radius, budget, false);
+        (Step { decrease: decrease(model, gradient, &x), vector: x, length }, stop != Stop::Limit)
+    }
+
+    /// Each time conjugate gradients cost more than factorising, they pause twice as long.
+    fn steihaug_if_cheaper(&mut self, model: &mut dyn Model, gradient: &[f64], radius: f64) -> Option<Step> {
+        let (cost, (steps_left, length)) = (model.products_per_factorisation(), self.pause);
+        if cost <= DEAR_FACTORISATION || steps_left > 0 {
+            self.pause.0 = steps_left.saturating_sub(1);
+            return None;
+        }
+        let (step, is_finished) = self.steihaug(model, gradient, radius, 3 * cost as usize);
+        self.pause = if is_finished { (0, 0) } else { (length, 2 * length + 1) };
+        is_finished.then_some(step)
     }
 
     /// Newton's direction for B made positive definite by a multiple of the identity.
@@ -153,9 +173,7 @@ impl Stepper {
         let rhs: Vec<f64> = gradient.iter().map(|g| -g).collect();
         let size = norm(gradient);
         // The forcing term falls with the gradient, for superlinear convergence.
-        let forcing = (size / *self.first_gradient.get_or_insert(size))
-            .sqrt()
-            .clamp(crate::linalg::tune("FL", 1e-3), 0.1);
+        let forcing = (size / *self.first_gradient.get_or_insert(size)).sqrt().clamp(1e-3, 0.1);
         let is_accurate = |residual: Residual| norm(residual.vector) <= forcing * size;
         let most = budget.min(20 + 5 * gradient.len());
         let matrix = if self.needs_matrix { model.sparse() } else { None };

@@ -51,8 +51,7 @@ impl Sigma {
     /// BFGS is slow to correct curvature that it overestimates, so without a rule the whole
     /// matrix shrinks by the `ratio` of the curvature seen to that expected (Al-Baali, 1998).
     pub fn self_scaling(&mut self, ratio: f64) -> Option<f64> {
-        let factor = (self.rule.is_none() && ratio < crate::linalg::tune("SS", 0.5) && ratio.is_normal())
-            .then(|| ratio.max(crate::linalg::tune("SL", 0.1)))?;
+        let factor = (self.rule.is_none() && ratio < 0.5 && ratio.is_normal()).then(|| ratio.max(0.1))?;
         self.value *= factor;
         Some(factor)
     }
