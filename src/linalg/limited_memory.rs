@@ -25,10 +25,13 @@ pub struct LimitedMemory {
 
 impl LimitedMemory {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, pairs: VecDeque::new(), sigma: 1.0, removed: Vec::new() }
+        Self::starting_at(1.0, capacity)
     }
 
-    #[cfg(test)]
+    pub fn starting_at(sigma: f64, capacity: usize) -> Self {
+        Self { capacity, pairs: VecDeque::new(), sigma, removed: Vec::new() }
+    }
+
     pub fn sigma(&self) -> f64 {
         self.sigma
     }
@@ -94,6 +97,20 @@ impl LimitedMemory {
             .zip(self.low_rank_part(&products))
             .for_each(|(vector, coefficient)| axpy(coefficient, vector, &mut result));
         result
+    }
+
+    /// B = sigma I + Σ sign·v v'
+    pub fn outer_products(&self) -> Vec<(f64, Vec<f64>)> {
+        let added =
+            self.pairs.iter().map(|pair| (1.0, pair.y.iter().map(|y| y / pair.curvature.sqrt()).collect()));
+        let removed = self.removed.iter().map(|coefficients| {
+            let mut a = vec![0.0; self.pairs[0].s.len()];
+            self.vectors()
+                .zip(coefficients)
+                .for_each(|(vector, &coefficient)| axpy(coefficient, vector, &mut a));
+            (-1.0, a)
+        });
+        added.chain(removed).collect()
     }
 
     /// x ← B⁻¹ x, by the two-loop recursion.

@@ -150,7 +150,7 @@ impl ActiveMatrix {
         let mut columns = Lists::with_capacities((0..n).map(|j| matrix.span(j).len() + ROOM_FOR_FILL));
         let mut rows = Lists::with_capacities(row_capacities);
         for j in 0..n {
-            for (i, a) in matrix.entries(j) {
+            for (i, a) in matrix.entries(j).filter(|entry| entry.1 != 0.0) {
                 columns.push(j, (i, a));
                 rows.push(i, j);
             }
@@ -263,7 +263,8 @@ impl ActiveMatrix {
         let entries = self.columns.get(column);
         let value = entries.iter().find(|e| e.0 == row).expect("the pivot is an entry").1;
         result.pivots.push(Pivot { row, column, value });
-        result.lower.push(entries.iter().filter(|e| e.0 != row).map(|&(i, a)| (i, a / value)));
+        // A zero multiplier would be taken for an absent one.
+        result.lower.push(entries.iter().map(|&(i, a)| (i, a / value)).filter(|e| e.0 != row && e.1 != 0.0));
         self.remove_column(column);
 
         let columns = &mut self.columns;

@@ -61,6 +61,10 @@ impl QuasiNewton {
         Self { formula, storage }
     }
 
+    pub fn of_matrix(formula: Formula, matrix: Mat<f64>) -> Self {
+        Self { formula, storage: Storage::Whole(matrix) }
+    }
+
     pub fn order(&self) -> usize {
         match &self.storage {
             Storage::Factor(factor) => factor.order(),

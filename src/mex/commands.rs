@@ -38,7 +38,9 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
             &multipliers.vector("lam")?,
         ),
         ("sizes", &[prob]) => sizes(Prob(prob)),
-        ("check", &[name, prob]) => solver(name).and(options::read(Prob(prob))).and(sizes(Prob(prob))),
+        ("check", &[name, prob]) => {
+            solver(name).and_then(|solver| options::read(Prob(prob), solver)).and(sizes(Prob(prob)))
+        }
         ("solvers", []) => list_solvers(),
         ("options", []) => options::list(None),
         ("options", &[name]) => options::list(Some(solver(name)?)),
@@ -72,7 +74,7 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
 }
 
 fn solve(solver: Solver, prob: Prob, mut problem: Problem, functions: &mut dyn Functions) -> Result<Owned> {
-    let options = options::read(prob)?;
+    let options = options::read(prob, solver)?;
     problem.warm_start = prob.warm_start(&problem)?;
     let solution = solvers::run(&problem, &prob, functions, solver, &options, &mut Host)?;
     result::write(&problem, solver, &solution)

@@ -4,17 +4,20 @@ use super::input::Array;
 use super::output::Owned;
 use super::prob::Prob;
 use crate::error::{Error, Result};
-use crate::model::options::{DECLARATIONS, Options};
+use crate::model::options::{DECLARATIONS, Declaration, Options};
 use crate::model::setting::{Setting, nearest};
 use crate::solvers::Solver;
 
-pub fn read(prob: Prob) -> Result<Options> {
+/// What an entry of `optPar` holds when it is not set.
+const UNSET: f64 = -999.0;
+
+pub fn read(prob: Prob, solver: Solver) -> Result<Options> {
     refuse_unknown(prob)?;
     let mut options = Options::default();
     for declaration in DECLARATIONS {
         for place in declaration.places {
-            if let Some(value) = prob.get(place)? {
-                declaration.set(&mut options, place, &setting(value, place)?)?;
+            if let Some(setting) = find(prob, place, solver)? {
+                declaration.set(&mut options, place, &setting)?;
                 break;
             }
         }
@@ -23,6 +26,19 @@ pub fn read(prob: Prob) -> Result<Options> {
         options.print_level = options.print_level.max(2.0);
     }
     Ok(options)
+}
+
+/// A place such as `SOL.optPar(10)` counts only for the solvers that have that vector.
+fn find(prob: Prob, place: &str, solver: Solver) -> Result<Option<Setting>> {
+    let Some((vector, index)) = place.strip_suffix(')').and_then(|place| place.split_once('(')) else {
+        return prob.get(place)?.map(|value| setting(value, place)).transpose();
+    };
+    if solver.parameter_vector() != Some(vector) {
+        return Ok(None);
+    }
+    let entries = prob.vector(vector)?.unwrap_or_default();
+    let entry = index.parse::<usize>().ok().and_then(|index| entries.get(index - 1));
+    Ok(entry.filter(|&&entry| entry != UNSET).map(|&entry| Setting::Number(entry)))
 }
 
 fn setting(value: Array, place: &str) -> Result<Setting> {
@@ -39,7 +55,7 @@ fn setting(value: Array, place: &str) -> Result<Setting> {
 
 fn refuse_unknown(prob: Prob) -> Result<()> {
     let Some(own) = prob.get("FERROPT")? else { return Ok(()) };
-    let places = || DECLARATIONS.iter().map(|declaration| declaration.places[0]);
+    let places = || DECLARATIONS.iter().map(Declaration::name);
     let last_part = |place: &'static str| place.rsplit('.').next().unwrap_or(place);
     for name in own.field_names("Prob.FERROPT")? {
         if !places().any(|place| place.strip_prefix("FERROPT.") == Some(&name)) {
@@ -65,11 +81,11 @@ pub fn list(solver: Option<Solver>) -> Result<Owned> {
             Setting::Text(text) => Owned::text(&text),
         };
         Owned::record([
-            ("name", Owned::text(declaration.places[0])?),
+            ("name", Owned::text(declaration.name())?),
             ("default", default?),
             ("range", Owned::text(&(declaration.range)())?),
             ("meaning", Owned::text(declaration.meaning.trim())?),
-            ("also", Owned::text(&declaration.places[1..].join(", "))?),
+            ("also", Owned::text(&declaration.aliases().join(", "))?),
         ])
     }))
 }

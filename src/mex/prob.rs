@@ -92,7 +92,7 @@ impl<'a> Prob<'a> {
         Ok(problem)
     }
 
-    /// From `SOL.xs` and `SOL.hs`, or else from `x_0`, if `WarmStart` is set.
+    /// If `WarmStart` is set: from `SOL` and `DUNDEE`, or else from `x_0`.
     pub fn warm_start(self, problem: &Problem) -> Result<Option<WarmStart>> {
         if self.scalar("WarmStart")?.is_none_or(|flag| flag == 0.0) {
             return Ok(None);
@@ -110,9 +110,11 @@ impl<'a> Prob<'a> {
             3.0 => Ok(BasisState::Basic),
             _ => Err(Error::Value(format!("Prob.SOL.hs must hold the states 0 to 3, but has {number}."))),
         };
-        let basis =
-            self.vector("SOL.hs")?.unwrap_or_default().into_iter().map(state).collect::<Result<_>>()?;
-        Ok(Some(WarmStart { x, basis }))
+        let states = self.vector("SOL.hs")?.or(self.vector("DUNDEE.lws")?).unwrap_or_default();
+        let basis = states.into_iter().map(state).collect::<Result<_>>()?;
+        // The bounds' multipliers follow from the rows'.
+        let row_multipliers = self.vector("DUNDEE.lam")?.into_iter().flatten().skip(n).collect();
+        Ok(Some(WarmStart { x, basis, row_multipliers }))
     }
 
     pub fn named_problem(self) -> Result<Problem> {

@@ -27,6 +27,7 @@ const COUNTS: [(&str, Part); 8] = [
 pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<Owned> {
     let states = |states: &[BoundState]| Owned::column_of(states.iter().map(|&state| f64::from(state as u8)));
     let flag = exit_flag(solution.status);
+    let multipliers = [&solution.bound_multipliers[..], &solution.row_multipliers].concat();
     let kkt = [("primal", solution.kkt.primal), ("dual", solution.kkt.dual), ("gap", solution.kkt.gap)];
     let start = if problem.start.is_empty() { &vec![0.0; problem.cost.len()] } else { &problem.start };
     let m = problem.matrix.rows();
@@ -37,12 +38,12 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
         ("Solver", Owned::text(&solver.label())?),
         ("SolverAlgorithm", Owned::text(&solution.algorithm)?),
         ("ExitFlag", Owned::scalar(flag)?),
-        ("Inform", Owned::scalar(solver.inform(solution.status).map_or(flag, f64::from))?),
+        ("Inform", Owned::scalar(solver.inform(solution).map_or(flag, f64::from))?),
         ("ExitText", Owned::text(&solution.message)?),
         ("x_k", Owned::column(&solution.x)?),
         ("f_k", Owned::scalar(solution.objective)?),
         ("g_k", Owned::column(&solution.gradient)?),
-        ("v_k", Owned::column(&[&solution.bound_multipliers[..], &solution.row_multipliers].concat())?),
+        ("v_k", Owned::column(&multipliers)?),
         ("y_k", Owned::column(&solution.row_multipliers)?),
         ("Ax", Owned::column(&solution.row_values[..m])?),
         ("c_k", Owned::column(&solution.row_values[m..])?),
@@ -65,6 +66,14 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
         ),
         ("MinorIter", Owned::scalar(solution.minor_iterations as f64)?),
         ("SOL", warm_start(solution)?),
+        (
+            "DUNDEE",
+            Owned::record([
+                ("lws", basis(solution)?),
+                ("istat", Owned::empty()?),
+                ("lam", Owned::column(&multipliers)?),
+            ])?,
+        ),
         ("Warnings", Owned::texts(&solution.warnings)?),
         ("Certificate", certificate(solution.certificate.as_ref())?),
         ("History", history(&solution.history)?),
@@ -93,11 +102,15 @@ fn certificate(certificate: Option<&Certificate>) -> Result<Owned> {
     }
 }
 
+fn basis(solution: &Solution) -> Result<Owned> {
+    Owned::column_of(solution.basis.iter().map(|&state| f64::from(state as u8)))
+}
+
 fn warm_start(solution: &Solution) -> Result<Owned> {
     let superbasics = solution.basis.iter().filter(|&&state| state == BasisState::Superbasic).count();
     Owned::record([
         ("xs", Owned::column(&[&solution.x[..], &solution.row_values].concat())?),
-        ("hs", Owned::column_of(solution.basis.iter().map(|&state| f64::from(state as u8)))?),
+        ("hs", basis(solution)?),
         ("nS", Owned::scalar(superbasics as f64)?),
     ])
 }

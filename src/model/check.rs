@@ -123,8 +123,11 @@ pub struct Linearisation<'a> {
 impl Linearisation<'_> {
     pub fn errors(&self, point: &Point) -> Kkt {
         let vectors = [&point.x, &point.y, &point.z, &self.rows.term_sizes, &self.objective.gradient];
-        if !(vectors.iter().all(|v| all_finite(v)) && self.objective.size.is_finite()) {
+        if !vectors.iter().all(|v| all_finite(v)) {
             return Kkt::UNDEFINED;
+        }
+        if !self.objective.size.is_finite() {
+            return Kkt { primal: self.rows.largest_violation(self.row_bounds), ..Kkt::UNDEFINED };
         }
         let bound_violation = |j: usize| self.bounds.violation(j, point.x[j]) / (1.0 + point.x[j].abs());
         let variables = Complementarity::of(self.bounds, &point.x, &point.z, |_| 1.0);

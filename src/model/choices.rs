@@ -47,6 +47,24 @@ choice! {
         Broyden = "broyden",
         /// Limited-memory BFGS.
         LimitedMemory = "lbfgs",
+        /// BFGS in the null space of the active constraints.
+        Reduced = "reduced",
+    }
+}
+
+choice! {
+    /// What judges an SQP step.
+    MeritChoice {
+        /// The solver's own.
+        Auto = "auto",
+        /// Fletcher and Leyffer's filter.
+        Filter = "filter",
+        /// Schittkowski's augmented Lagrangian.
+        AugmentedLagrangian = "lagrangian",
+        /// The objective plus one multiple of all violations.
+        L1 = "l1",
+        /// The same with a multiple for each row.
+        HanPowell = "han-powell",
     }
 }
 

@@ -1,7 +1,8 @@
 //! Every option, declared once: its place in `Prob`, default, range, solvers and meaning.
 
 use super::choices::{
-    CurvatureChoice, Interpolation, LinearSolver, NewtonSystem, Preconditioner, StepChoice, StepRule,
+    CurvatureChoice, Interpolation, LinearSolver, MeritChoice, NewtonSystem, Preconditioner, StepChoice,
+    StepRule,
 };
 use super::setting::{OptionValue, Range, Setting};
 use crate::error::{Error, Result};
@@ -21,10 +22,13 @@ pub enum Scope {
     TrustRegion,
     Subspace,
     LineSearch,
+    Sqp,
+    /// The trust regions, with or without rows.
+    Radius,
 }
 
 pub struct Declaration {
-    /// Where `Prob` holds the option. The first place that is set wins; later ones are TOMLAB's.
+    /// Where `Prob` holds the option. The first place that is set wins.
     pub places: &'static [&'static str],
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub scope: Scope,
@@ -36,6 +40,16 @@ pub struct Declaration {
 }
 
 impl Declaration {
+    /// The first place that is no entry of a vector.
+    pub fn name(&self) -> &'static str {
+        self.places.iter().find(|place| !place.ends_with(')')).expect("every option has a name")
+    }
+
+    #[cfg(feature = "mex")]
+    pub fn aliases(&self) -> Vec<&'static str> {
+        self.places.iter().copied().filter(|&place| place != self.name()).collect()
+    }
+
     pub fn set(&self, options: &mut Options, place: &str, setting: &Setting) -> Result<()> {
         (self.store)(options, setting).ok_or_else(|| {
             Error::Option(format!("Prob.{place} must be {}, but is {setting}.", (self.range)()))
@@ -74,15 +88,15 @@ macro_rules! options {
 
 options! {
     /// What the solver prints: 0 nothing, 1 a summary, 2 or more a line for each iteration.
-    print_level: f64 = 0.0, in (-INF, INF), for All, at ["PriLevOpt"];
+    print_level: f64 = 0.0, in (-INF, INF), for All, at ["SOL.optPar(1)", "DUNDEE.optPar(1)", "PriLevOpt"];
     /// Iteration limit. Left empty, it grows with the problem.
-    max_iterations: Option<usize> = None, in (0.0, INF), for All, at ["optParam.MaxIter"];
+    max_iterations: Option<usize> = None, in (0.0, INF), for All, at ["SOL.optPar(35)", "SOL.optPar(30)", "optParam.MaxIter", "optParam.MajorIter"];
     /// Time limit in seconds of elapsed time. Left empty, there is none.
     max_seconds: Option<f64> = None, in (0.0, INF), for All, at ["MaxCPU"];
     /// Largest relative violation of a row or bound that counts as success.
-    feasibility_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.FeasibilityTolerance", "optParam.bTol"];
+    feasibility_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.FeasibilityTolerance", "SOL.optPar(9)", "SOL.optPar(11)", "DUNDEE.optPar(9)", "optParam.cTol", "optParam.bTol"];
     /// Largest relative stationarity residual and complementarity gap that count as success.
-    optimality_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.OptimalityTolerance", "optParam.eps_g"];
+    optimality_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.OptimalityTolerance", "SOL.optPar(10)", "DUNDEE.optPar(9)", "optParam.eps_g"];
     /// Threads for large factorisations; 0 means one for each core.
     threads: usize = 0, in (0.0, 1024.0), for All, at ["FERROPT.Threads"];
     /// Whether to simplify the problem first. Fixed variables and idle rows go in any case.
@@ -112,7 +126,7 @@ options! {
     /// Where second-order information comes from. It takes precedence over Solver.Alg.
     curvature: CurvatureChoice = CurvatureChoice::Auto, for Nonlinear, at ["FERROPT.Curvature"];
     /// The member of Broyden's class: 0 is BFGS, 1 is DFP.
-    broyden_parameter: f64 = 0.5, in (-INF, INF), for Unconstrained, at ["FERROPT.BroydenParameter"];
+    broyden_parameter: f64 = 0.5, in (-INF, INF), for Nonlinear, at ["FERROPT.BroydenParameter"];
     /// Pairs that limited-memory BFGS keeps, as a Hessian or as a preconditioner.
     pairs: usize = 10, in (2.0, 1000.0), for Nonlinear, at ["FERROPT.Pairs"];
     /// The curvature of a quasi-Newton matrix in new directions: 0 gives 1; 1, 4 and 6 the first,
@@ -128,7 +142,7 @@ options! {
     /// How the trust-region subproblem is solved.
     step: StepChoice = StepChoice::Auto, for TrustRegion, at ["FERROPT.Step"];
     /// The first radius of the trust region. Left empty, it follows the size of the start.
-    radius: Option<f64> = None, in (1e-100, 1e100), for TrustRegion, at ["FERROPT.Radius"];
+    radius: Option<f64> = None, in (1e-100, 1e100), for Radius, at ["FERROPT.Radius", "DUNDEE.rho"];
     /// The largest dimension of the subspace; there it is cut to the latest steps.
     subspace_size: usize = 100, in (6.0, INF), for Subspace, at ["FERROPT.SubspaceSize"];
     /// A gradient extends the subspace if more than this share of it lies outside.
@@ -139,6 +153,14 @@ options! {
     linear_solver: LinearSolver = LinearSolver::Auto, for LineSearch, at ["FERROPT.LinearSolver"];
     /// The polynomial by which the line search guesses its next step.
     interpolation: Interpolation = Interpolation::Quadratic, for LineSearch, at ["FERROPT.Interpolation"];
+    /// What judges an SQP step. It takes precedence over Solver.Alg.
+    merit: MeritChoice = MeritChoice::Auto, for Sqp, at ["FERROPT.Merit"];
+    /// Iteration limit of one quadratic subproblem. Left empty, it grows with the problem.
+    max_minor_iterations: Option<usize> = None, in (1.0, INF), for Sqp, at ["SOL.optPar(36)", "optParam.MinorIter"];
+    /// The sum of the rows' violations may always grow to this.
+    violation_bound: f64 = 100.0, in (0.0, INF), for Sqp, at ["FERROPT.ViolationBound", "DUNDEE.optPar(10)"];
+    /// It may also grow to this multiple of its value at the start.
+    violation_factor: f64 = 1.25, in (0.0, INF), for Sqp, at ["FERROPT.ViolationFactor", "DUNDEE.optPar(11)"];
 }
 
 impl Options {
@@ -147,6 +169,6 @@ impl Options {
         let mut scratch = self.clone();
         DECLARATIONS
             .iter()
-            .try_for_each(|option| option.set(&mut scratch, option.places[0], &(option.get)(self)))
+            .try_for_each(|option| option.set(&mut scratch, option.name(), &(option.get)(self)))
     }
 }

@@ -107,7 +107,10 @@ impl Problem {
         require_room(self.cost.len(), self.matrix.rows(), self.matrix.nnz() + self.hessian.nnz())?;
         check_finite("x_0", &self.start)?;
         if let Some(warm) = &self.warm_start {
-            warm.validate(self.cost.len(), self.matrix.rows())?;
+            warm.validate(
+                self.cost.len(),
+                self.matrix.rows() + self.nonlinear.constraint_bounds.lower.len(),
+            )?;
         }
         check_finite("c", &self.cost)?;
         check_finite("The objective constant", &[self.constant])?;

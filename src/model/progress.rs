@@ -103,6 +103,7 @@ pub struct Progress<'a> {
     /// Iterations of inner solvers, such as conjugate gradients.
     pub minor_iterations: usize,
     pub history: Vec<Iteration>,
+    is_nested: bool,
 }
 
 impl<'a> Progress<'a> {
@@ -121,12 +122,23 @@ impl<'a> Progress<'a> {
             iterations: 0,
             minor_iterations: 0,
             history: Vec::new(),
+            is_nested: false,
         }
     }
 
     /// The limit that holds unless the user gave one.
     pub fn set_default_iterations(&mut self, limit: usize) {
         self.max_iterations.get_or_insert(limit);
+    }
+
+    /// Runs an inner solver, whose iterations are minor ones and stay out of the log.
+    pub fn nested<T>(&mut self, limit: usize, solver: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::take(&mut self.iterations), self.max_iterations.replace(limit));
+        self.is_nested = true;
+        let result = solver(self);
+        self.minor_iterations += self.iterations;
+        ((self.iterations, self.max_iterations), self.is_nested) = (outer, false);
+        result
     }
 
     pub fn seconds(&self) -> f64 {
@@ -185,7 +197,7 @@ impl<'a> Progress<'a> {
 
     /// For methods that have a phase 1 of their own, and that may pass an iterate more than once.
     pub fn record_once(&mut self, report: impl FnOnce() -> (Phase, Report)) {
-        if self.history.last().is_none_or(|last| last.number < self.iterations) {
+        if !self.is_nested && self.history.last().is_none_or(|last| last.number < self.iterations) {
             let (phase, report) = report();
             self.record_in(if self.phase == Phase::Optimality { phase } else { self.phase }, report);
         }

@@ -113,6 +113,10 @@ pub enum LocalEnding {
     Limit(Limit),
     Stalled,
     Diverged,
+    /// At a local minimum of the violation, whose multipliers the point carries.
+    Infeasible,
+    /// The same, for the linear rows alone.
+    LinearInfeasible,
 }
 
 pub enum Finding {
@@ -129,7 +133,11 @@ pub enum Finding {
 impl Solution {
     /// For [`Problem::warm_start`](crate::Problem::warm_start) of a problem of the same size.
     pub fn warm_start(&self) -> WarmStart {
-        WarmStart { x: self.x.clone(), basis: self.basis.clone() }
+        WarmStart {
+            x: self.x.clone(),
+            basis: self.basis.clone(),
+            row_multipliers: self.row_multipliers.clone(),
+        }
     }
 
     pub(crate) fn checked(
@@ -141,7 +149,8 @@ impl Solution {
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
         let kkt = at.errors(&point);
-        let (status, message) = Evidence { names, at: &at, kkt, options, progress }.verdict(&finding);
+        let (status, message) =
+            Evidence { names, at: &at, y: &point.y, kkt, options, progress }.verdict(&finding);
         let (rows, mut gradient) = (at.rows, at.objective.gradient);
         let gradient_size = check::unit(max_abs(&gradient)) + max_abs(&gradient);
         let bound_states =

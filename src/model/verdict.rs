@@ -11,6 +11,7 @@ use crate::linalg::sparse::Columns;
 pub struct Evidence<'a, 'm> {
     pub names: &'a dyn Names,
     pub at: &'a Linearisation<'a>,
+    pub y: &'a [f64],
     pub kkt: Kkt,
     pub options: &'a Options,
     pub progress: &'a Progress<'m>,
@@ -35,6 +36,7 @@ impl Evidence<'_, '_> {
                 Status::Unbounded,
                 format!("The problem appears to be unbounded: the objective reached {} at a feasible point. Check Prob.x_L and Prob.x_U.", scientific(self.progress.sense.sign() * self.at.objective.value, 1)),
             ),
+            Finding::Local(LocalEnding::Infeasible | LocalEnding::LinearInfeasible) => (Status::Infeasible, self.locally_infeasible()),
             Finding::Ended(_) | Finding::EndedNonconvex(_) => (Status::Inaccurate, self.inaccurate()),
             Finding::Local(_) => (Status::Inaccurate, format!("{} If you gave derivatives, checkDerivs tests them.", self.inaccurate())),
         }
@@ -85,9 +87,22 @@ impl Evidence<'_, '_> {
         })
     }
 
-    fn infeasible(&self, multipliers: &[f64]) -> String {
+    fn blamed(&self, multipliers: &[f64]) -> String {
         let sizes = self.at.rows.largest_coefficients.iter().map(|&size| if size > 0.0 { size } else { 1.0 });
-        let blamed = self.heaviest_rows(multipliers.iter().zip(sizes).map(|(y, size)| y.abs() * size));
+        self.heaviest_rows(multipliers.iter().zip(sizes).map(|(y, size)| y.abs() * size))
+    }
+
+    fn locally_infeasible(&self) -> String {
+        let blamed = Some(self.blamed(self.y)).filter(|rows| !rows.is_empty());
+        format!(
+            "The problem is locally infeasible: no step reduces the violation of {}, and the primal error {} exceeds FERROPT.FeasibilityTolerance. Another Prob.x_0 may find a feasible point.",
+            blamed.as_deref().unwrap_or("the rows"),
+            scientific(self.kkt.primal, 1)
+        )
+    }
+
+    fn infeasible(&self, multipliers: &[f64]) -> String {
+        let blamed = self.blamed(multipliers);
         format!(
             "The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."
         )

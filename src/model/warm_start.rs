@@ -22,8 +22,10 @@ pub enum BasisState {
 pub struct WarmStart {
     /// The variables.
     pub x: Vec<f64>,
-    /// A state for each variable and then each linear row, or empty.
+    /// A state for each variable and then each row, or empty.
     pub basis: Vec<BasisState>,
+    /// A multiplier for each row, or empty. Only the SQP methods use them.
+    pub row_multipliers: Vec<f64>,
 }
 
 impl WarmStart {
@@ -35,6 +37,13 @@ impl WarmStart {
                 self.basis.len()
             )));
         }
+        if ![0, rows].contains(&self.row_multipliers.len()) {
+            return Err(Error::Size(format!(
+                "The warm start (Prob.DUNDEE.lam) has multipliers for {} rows, but the problem has {rows}.",
+                self.row_multipliers.len()
+            )));
+        }
+        check_finite("The warm start (Prob.DUNDEE.lam)", &self.row_multipliers)?;
         check_finite("The warm start (Prob.SOL.xs)", &self.x)
     }
 }

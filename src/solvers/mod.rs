@@ -7,6 +7,7 @@ pub mod interior;
 mod nonlinear;
 mod presets;
 mod program;
+mod sqp;
 mod task;
 mod trust_region;
 
@@ -78,7 +79,7 @@ pub fn run(
         conclude(problem, names, &program, outcome, options, &progress)
     } else if let Strategy::Nonlinear(method) = strategy {
         let mut nlp = Nlp::new(problem, &program, functions, options, &mut progress)?;
-        let plan = nonlinear::Plan::new(method, &nlp, solver.name())?;
+        let plan = nonlinear::Plan::new(method, &nlp)?;
         let algorithm = plan.describe(&nlp);
         nlp.progress().summary(|| heading(algorithm));
         plan.carry_out(problem, names, &mut nlp)?

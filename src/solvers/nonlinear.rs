@@ -1,72 +1,133 @@
 //! The course of a nonlinear solve.
 
 use super::presets::NonlinearMethod;
-use super::trust_region::recipe::Recipe;
+use super::sqp::{self, Guess, recipe::Preset};
+use super::trust_region::recipe::{Recipe, Source};
 use super::trust_region::{self, descent};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::linalg::quasi_newton::BFGS;
 use crate::linalg::sparse::Columns;
+use crate::model::certificate::{self, Certificate};
+use crate::model::choices::StepChoice;
 use crate::model::nonlinear::{Halt, Nlp, Part, Run};
 use crate::model::problem::{Names, Problem};
 use crate::model::solution::{Finding, LocalEnding, Outcome, Solution};
+use crate::model::warm_start::BasisState;
 
 /// A method with all its choices made.
 pub enum Plan {
     TrustRegion(Recipe),
     Descent(descent::Rule),
+    Sqp(sqp::recipe::Recipe),
 }
 
 impl Plan {
-    pub fn new(method: NonlinearMethod, nlp: &Nlp, name: &str) -> Result<Self> {
-        if nlp.row_bounds.iter().any(|(lower, upper)| lower.is_finite() || upper.is_finite()) {
-            return Err(Error::Solver(format!(
-                "{name} takes bounds, but no other constraints, and this problem has {} rows.",
-                nlp.row_bounds.len()
-            )));
-        }
-        Ok(match method {
+    pub fn new(method: NonlinearMethod, nlp: &Nlp) -> Result<Self> {
+        let named = match method {
             NonlinearMethod::TrustRegion(leaning) => {
                 Self::TrustRegion(Recipe::for_trust_region(nlp, leaning)?)
             }
             NonlinearMethod::Descent => Self::Descent(descent::Rule::chosen(nlp)?),
-        })
+            NonlinearMethod::Sqp(preset) => {
+                Self::Sqp(sqp::recipe::Recipe::chosen(preset, nlp.options.algorithm, nlp)?)
+            }
+        };
+        let has_rows = nlp.row_bounds.iter().any(|(lower, upper)| lower.is_finite() || upper.is_finite());
+        if has_rows { named.with_rows(nlp) } else { Ok(named.without_rows(nlp)) }
+    }
+
+    /// A method for bounds hands on to SQP with its own step control and curvature.
+    fn with_rows(self, nlp: &Nlp) -> Result<Self> {
+        use sqp::recipe::Source as Own;
+        let (preset, source) = match self {
+            Self::Sqp(_) => return Ok(self),
+            Self::TrustRegion(recipe) => (Preset::Filter, recipe.curvature),
+            Self::Descent(descent::Rule::Newton(recipe)) => (Preset::LineSearch, recipe.curvature),
+            Self::Descent(descent::Rule::ConjugateGradients(_)) => {
+                (Preset::LineSearch, Source::LimitedMemory)
+            }
+        };
+        let curvature = match source {
+            Source::Hessian => Own::Hessian,
+            Source::GaussNewton if nlp.nonlinear_rows().is_empty() => Own::GaussNewton,
+            Source::GaussNewton => Own::Dense(BFGS),
+            Source::Dense(formula) | Source::Subspace(formula) => Own::Dense(formula),
+            Source::Products | Source::LimitedMemory => Own::Limited,
+        };
+        let recipe = sqp::recipe::Recipe::chosen(preset, 0, nlp)?;
+        Ok(Self::Sqp(sqp::recipe::Recipe { curvature: curvature.fitted(nlp), ..recipe }))
+    }
+
+    /// Without rows, SQP is Newton's method or a quasi-Newton method, and those do it better.
+    fn without_rows(self, nlp: &Nlp) -> Self {
+        use sqp::recipe::{Control, Source as Own};
+        let Self::Sqp(recipe) = self else { return self };
+        let source = match recipe.curvature {
+            Own::Hessian => Source::Hessian,
+            Own::GaussNewton => Source::GaussNewton,
+            Own::Dense(formula) => Source::Dense(formula),
+            Own::Reduced => Source::Dense(BFGS),
+            Own::Limited => Source::LimitedMemory,
+        };
+        match recipe.control {
+            Control::TrustRegion(_) => Self::TrustRegion(Recipe::with_step(nlp, source, nlp.options.step)),
+            _ => Self::Descent(descent::Rule::Newton(Recipe::with_step(nlp, source, StepChoice::Exact))),
+        }
     }
 
     pub fn describe(&self, nlp: &Nlp) -> String {
         match self {
             Self::TrustRegion(recipe) => recipe.describe(nlp),
             Self::Descent(rule) => rule.describe(nlp),
+            Self::Sqp(recipe) => recipe.describe(nlp),
         }
     }
 
-    fn run(&self, nlp: &mut Nlp, start: &[f64]) -> Run<LocalEnding> {
+    fn run(&self, nlp: &mut Nlp, guess: Guess) -> (Run<LocalEnding>, Vec<BasisState>) {
         match *self {
-            Self::TrustRegion(recipe) => trust_region::minimise(nlp, start, recipe),
-            Self::Descent(rule) => descent::minimise(nlp, start, rule),
+            Self::TrustRegion(recipe) => (trust_region::minimise(nlp, guess.x, recipe), Vec::new()),
+            Self::Descent(rule) => (descent::minimise(nlp, guess.x, rule), Vec::new()),
+            Self::Sqp(recipe) => sqp::minimise(nlp, guess, recipe),
         }
     }
 
     pub fn carry_out(&self, problem: &Problem, names: &dyn Names, nlp: &mut Nlp) -> Result<Solution> {
         let n = nlp.bounds().len();
         nlp.progress().set_default_iterations(10_000 + 20 * n);
-        let start = match &problem.warm_start {
-            Some(warm) => warm.x.clone(),
-            None if problem.start.is_empty() => vec![0.0; n],
-            None => problem.start.clone(),
+        let (origin, sign) = (vec![0.0; n], problem.sense.sign());
+        let y: Vec<f64> =
+            problem.warm_start.iter().flat_map(|warm| &warm.row_multipliers).map(|y| sign * y).collect();
+        let guess = match &problem.warm_start {
+            Some(warm) => Guess { x: &warm.x, y: &y, basis: &warm.basis },
+            None => Guess {
+                x: if problem.start.is_empty() { &origin } else { &problem.start },
+                y: &[],
+                basis: &[],
+            },
         };
-        let ending = match self.run(nlp, &start) {
+        let (ending, basis) = self.run(nlp, guess);
+        let ending = match ending {
             Ok(ending) => ending,
             Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
             Err(Halt::Failed(error)) => return Err(error),
         };
         let algorithm = self.describe(nlp);
-        Ok(conclude(names, nlp, ending, algorithm))
+        Ok(conclude(names, nlp, ending, basis, algorithm))
     }
 }
 
-fn conclude(names: &dyn Names, nlp: &mut Nlp, ending: LocalEnding, algorithm: String) -> Solution {
+fn conclude(
+    names: &dyn Names,
+    nlp: &mut Nlp,
+    ending: LocalEnding,
+    basis: Vec<BasisState>,
+    algorithm: String,
+) -> Solution {
     let best = nlp.best().expect("limits apply only after the first review");
     let (linearisation, point) = nlp.linearise(best);
-    let outcome = Outcome { point, basis: Vec::new(), finding: Finding::Local(ending), algorithm };
+    let proof = (ending == LocalEnding::LinearInfeasible).then(|| linear_conflict(nlp, &point.y)).flatten();
+    let outcome =
+        Outcome { point, basis, finding: proof.map_or(Finding::Local(ending), Finding::Proved), algorithm };
     let mut solution = Solution::checked(names, linearisation, outcome, nlp.options, nlp.gate.progress);
 
     let rows: Vec<usize> = nlp.nonlinear_rows().collect();
@@ -85,4 +146,13 @@ fn conclude(names: &dyn Names, nlp: &mut Nlp, ending: LocalEnding, algorithm: St
     solution.first_objective = nlp.first_objective().map_or(f64::NAN, |f| nlp.gate.progress.sense.sign() * f);
     solution.evaluations = nlp.gate.evaluations;
     solution
+}
+
+/// Farkas's proof, in which the nonlinear rows take no part.
+fn linear_conflict(nlp: &Nlp, y: &[f64]) -> Option<Certificate> {
+    let mut proof = certificate::infeasibility(nlp.program, &y[..nlp.program.row_count()])?;
+    if let Certificate::Infeasible { rows, .. } = &mut proof {
+        rows.resize(y.len(), 0.0);
+    }
+    Some(proof)
 }

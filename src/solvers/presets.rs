@@ -2,11 +2,12 @@
 
 use super::attempt::Method;
 use super::interior::{Algebra, Factorisation, Preconditioner};
+use super::sqp::recipe::Preset;
 use super::trust_region::recipe::Leaning;
 use crate::error::{Error, Result};
 use crate::model::options::Scope;
 use crate::model::setting::nearest;
-use crate::model::solution::Status;
+use crate::model::solution::{Solution, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {
@@ -20,6 +21,7 @@ pub enum Strategy {
 pub enum NonlinearMethod {
     TrustRegion(Leaning),
     Descent,
+    Sqp(Preset),
 }
 
 /// Classes of problems, each within the next.
@@ -40,6 +42,9 @@ enum Origin {
     Snopt,
     /// TOMLAB's own solvers for bounds.
     Base,
+    Dundee,
+    NlpSolve,
+    ConSolve,
 }
 
 /// A named solver. Get one with `"ipm_pc_chol".parse()`; the default is `auto`.
@@ -61,9 +66,13 @@ const fn trust_region(leaning: Leaning) -> Strategy {
     Strategy::Nonlinear(NonlinearMethod::TrustRegion(leaning))
 }
 
+const fn sqp(preset: Preset) -> Strategy {
+    Strategy::Nonlinear(NonlinearMethod::Sqp(preset))
+}
+
 const SOLVERS: &[Solver] = {
     use Class::{Linear, Nonlinear, Quadratic};
-    use Origin::{Base, Minos, Other, Own, Snopt};
+    use Origin::{Base, ConSolve, Dundee, Minos, NlpSolve, Other, Own, Snopt};
     const fn solver(
         name: &'static str,
         strategy: Strategy,
@@ -113,6 +122,13 @@ const SOLVERS: &[Solver] = {
             Base,
             "bounds: line search",
         ),
+        solver("filterSQP", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: trust-region SQP with a filter"),
+        solver("filsqp", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: the same as filterSQP"),
+        solver("nlpSolve", sqp(Preset::Filter), Nonlinear, NlpSolve, "NLP: the same as filterSQP"),
+        solver("conSolve", sqp(Preset::LineSearch), Nonlinear, ConSolve, "NLP: line-search SQP"),
+        solver("snopt", sqp(Preset::FirstOrder), Nonlinear, Snopt, "NLP: quasi-Newton SQP, elastic mode"),
+        solver("npsol", sqp(Preset::FirstOrder), Nonlinear, Minos, "NLP: the same as snopt"),
+        solver("fsqp", sqp(Preset::Feasible), Nonlinear, Other, "NLP: SQP with feasible iterates"),
     ]
 };
 
@@ -160,18 +176,22 @@ impl Solver {
 #[cfg_attr(not(feature = "mex"), allow(dead_code))]
 impl Solver {
     pub(crate) fn reads(self, scope: Scope) -> bool {
-        use NonlinearMethod::{Descent, TrustRegion};
+        use NonlinearMethod::{Descent, Sqp, TrustRegion};
         match (scope, self.strategy) {
             (Scope::All, _) | (Scope::Program | Scope::Interior, Strategy::Auto) => true,
-            (Scope::Nonlinear | Scope::Unconstrained | Scope::TrustRegion, Strategy::Auto) => {
-                self.class == Class::Nonlinear
-            }
+            (
+                Scope::Nonlinear | Scope::Unconstrained | Scope::TrustRegion | Scope::Radius | Scope::Sqp,
+                Strategy::Auto,
+            ) => self.class == Class::Nonlinear,
             (Scope::Program, Strategy::Program(_))
             | (Scope::Interior, Strategy::Program(Method::Interior(_))) => true,
             (scope, Strategy::Nonlinear(method)) => matches!(
                 (scope, method),
-                (Scope::Nonlinear | Scope::Unconstrained, _)
+                (Scope::Nonlinear, _)
+                    | (Scope::Unconstrained, TrustRegion(_) | Descent)
                     | (Scope::TrustRegion, TrustRegion(_))
+                    | (Scope::Radius, TrustRegion(_) | Sqp(Preset::Filter))
+                    | (Scope::Sqp, Sqp(_))
                     | (Scope::Subspace, TrustRegion(Leaning::Subspace))
                     | (Scope::LineSearch, Descent)
             ),
@@ -179,20 +199,35 @@ impl Solver {
         }
     }
 
+    /// The vector of numbered options that the product of this name has.
+    pub(crate) fn parameter_vector(self) -> Option<&'static str> {
+        match self.origin {
+            Origin::Minos | Origin::Snopt => Some("SOL.optPar"),
+            Origin::Dundee => Some("DUNDEE.optPar"),
+            _ => None,
+        }
+    }
+
     /// The status as the product of this name numbers it. None where that is `ExitFlag`.
-    pub(crate) fn inform(self, status: Status) -> Option<u8> {
-        let [optimal, iterations, time, unbounded, inaccurate, infeasible] = match self.origin {
-            Origin::Own | Origin::Other => return None,
-            Origin::Base => [2, 101, 101, 102, 8, 104],
-            Origin::Minos => [0, 3, 3, 2, 9, 1],
-            Origin::Snopt => [1, 31, 34, 21, 41, 11],
-        };
-        Some(match status {
+    pub(crate) fn inform(self, solution: &Solution) -> Option<u8> {
+        let [optimal, iterations, time, unbounded, inaccurate, infeasible, locally_infeasible] =
+            match self.origin {
+                Origin::Own | Origin::Other => return None,
+                Origin::Base => [2, 101, 101, 102, 8, 104, 104],
+                Origin::Minos => [0, 3, 3, 2, 9, 1, 1],
+                Origin::Snopt if self.class == Class::Nonlinear => [1, 32, 34, 21, 41, 11, 13],
+                Origin::Snopt => [1, 31, 34, 21, 41, 11, 11],
+                Origin::Dundee => [0, 6, 6, 1, 5, 2, 3],
+                Origin::NlpSolve => [10, 101, 101, 3, 2, 104, 104],
+                Origin::ConSolve => [4, 101, 101, 102, 8, 104, 104],
+            };
+        Some(match solution.status {
             Status::Optimal => optimal,
             Status::IterationLimit | Status::EvaluationLimit => iterations,
             Status::TimeLimit => time,
             Status::Unbounded => unbounded,
             Status::Inaccurate => inaccurate,
+            Status::Infeasible if solution.certificate.is_none() => locally_infeasible,
             Status::Infeasible => infeasible,
         })
     }

@@ -61,10 +61,10 @@ impl SlotGradients {
             }
         }
         let mut unions = Unions::new(n);
-        for slot in 0..tape.slot_count() {
+        for (slot, &is_needed) in is_needed.iter().enumerate() {
             match slot.checked_sub(n) {
                 None => unions.include(slot),
-                Some(k) if is_needed[slot] => {
+                Some(k) if is_needed => {
                     for &operand in tape.operands(k) {
                         (unions.starts[operand as usize]..unions.starts[operand as usize + 1])
                             .for_each(|place| unions.include(unions.rows[place]));

@@ -54,6 +54,10 @@ pub struct Iterate {
 }
 
 impl Sample {
+    pub fn without_objective(&self) -> Self {
+        Self { f: f64::NAN, own: OwnValues { objective: None, ..self.own.clone() }, ..self.clone() }
+    }
+
     pub fn residuals(&self) -> &[f64] {
         self.own.objective.as_deref().unwrap_or_default()
     }
@@ -62,7 +66,11 @@ impl Sample {
 impl Iterate {
     /// g - J'y
     pub fn lagrangian_gradient(&self, y: &[f64]) -> Vec<f64> {
-        let mut gradient = self.gradient.clone();
+        self.weighted_gradient(1.0, y)
+    }
+
+    pub fn weighted_gradient(&self, weight: f64, y: &[f64]) -> Vec<f64> {
+        let mut gradient: Vec<f64> = self.gradient.iter().map(|g| weight * g).collect();
         self.jacobian.add_transposed_product(-1.0, y, &mut gradient);
         gradient
     }
@@ -408,12 +416,6 @@ impl<'a, 'm> Nlp<'a, 'm> {
         }))
     }
 
-    fn weighted_gradient(iterate: &Iterate, weight: f64, y: &[f64]) -> Vec<f64> {
-        let mut gradient = iterate.lagrangian_gradient(y);
-        axpy(weight - 1.0, &iterate.gradient, &mut gradient);
-        gradient
-    }
-
     fn differenced_hessian(&mut self, iterate: &Iterate, weight: f64, y: &[f64]) -> Run<SparseMatrix> {
         let (n, bounds) = (iterate.at.x.len(), self.bounds());
         let plan = match (&self.hessian_plan, self.hessian_pattern) {
@@ -433,7 +435,7 @@ impl<'a, 'm> Nlp<'a, 'm> {
         let columns = estimate(
             &mut probe,
             &iterate.at.x,
-            &Self::weighted_gradient(iterate, weight, y),
+            &iterate.weighted_gradient(weight, y),
             bounds,
             &plan,
             scheme,

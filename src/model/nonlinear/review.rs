@@ -107,7 +107,6 @@ impl Reviewer {
 
 impl Nlp<'_, '_> {
     /// Promises that the objective is sampled only where the rows hold.
-    #[allow(dead_code)]
     pub fn stay_feasible(&mut self) {
         self.reviewer.stays_feasible = self.row_bounds.len() > 0;
     }
@@ -147,7 +146,21 @@ impl Nlp<'_, '_> {
             self.settle_on(iterate);
             return Some(LocalEnding::Diverged);
         }
-        (self.reviewer.idle_reviews > PATIENCE).then_some(LocalEnding::Stalled)
+        self.is_idle().then_some(LocalEnding::Stalled)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.reviewer.idle_reviews > PATIENCE
+    }
+
+    /// For a method that starts again elsewhere.
+    pub fn renew_patience(&mut self) {
+        (self.reviewer.marks, self.reviewer.idle_reviews) = (None, 0);
+    }
+
+    pub fn forget_best(&mut self) {
+        self.reviewer.best = None;
+        self.renew_patience();
     }
 
     /// For work that belongs to the final check.
@@ -231,15 +244,24 @@ impl Nlp<'_, '_> {
         linearisation.errors(&point)
     }
 
+    /// The primal error alone, which needs no objective.
+    pub fn violation(&self, iterate: &Iterate) -> f64 {
+        self.row_values(iterate).largest_violation(&self.row_bounds)
+    }
+
+    fn row_values(&self, iterate: &Iterate) -> RowValues {
+        let mut rows = RowValues::linear(&iterate.jacobian, &iterate.at.x);
+        rows.values.clone_from(&iterate.at.rows);
+        for i in self.nonlinear_rows() {
+            let seen = self.reviewer.row_sizes.get(i).copied().unwrap_or(0.0);
+            rows.largest_coefficients[i] = larger(rows.largest_coefficients[i], seen.min(1.0));
+        }
+        rows
+    }
+
     /// What the final check needs.
     pub fn linearise<'s>(&'s self, iterate: &'s Iterate) -> (Linearisation<'s>, Point) {
         let (reviewer, x) = (&self.reviewer, &iterate.at.x);
-        let mut rows = RowValues::linear(&iterate.jacobian, x);
-        rows.values.clone_from(&iterate.at.rows);
-        for i in self.nonlinear_rows() {
-            let seen = reviewer.row_sizes.get(i).copied().unwrap_or(0.0);
-            rows.largest_coefficients[i] = larger(rows.largest_coefficients[i], seen.min(1.0));
-        }
         let mut y = iterate.y.clone();
         self.row_bounds.drop_wrong_signs(&mut y);
         let z = if iterate.z.is_empty() { self.bound_multipliers(iterate, &y) } else { iterate.z.clone() };
@@ -258,7 +280,7 @@ impl Nlp<'_, '_> {
                 row_bounds: &self.row_bounds,
                 linear_rows: self.program.row_count(),
                 jacobian: &iterate.jacobian,
-                rows,
+                rows: self.row_values(iterate),
                 objective,
             },
             Point { x: x.clone(), y, z },

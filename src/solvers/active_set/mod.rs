@@ -1,7 +1,7 @@
 //! Methods that move between faces of the feasible set, on one basis engine: the simplex method,
 //! crossover, and the active-set method for quadratic programs.
 
-mod crash;
+pub mod crash;
 mod crossover;
 pub mod engine;
 mod null_space;

@@ -39,7 +39,7 @@ pub enum Leaning {
 
 pub fn formula(choice: CurvatureChoice, broyden_parameter: f64) -> Option<Formula> {
     match choice {
-        CurvatureChoice::Bfgs => Some(BFGS),
+        CurvatureChoice::Bfgs | CurvatureChoice::Reduced => Some(BFGS),
         CurvatureChoice::Dfp => Some(Formula::Broyden(1.0)),
         CurvatureChoice::Broyden => Some(Formula::Broyden(broyden_parameter)),
         CurvatureChoice::Sr1 => Some(Formula::Sr1),

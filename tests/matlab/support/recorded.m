@@ -1,5 +1,5 @@
 function value = recorded(action, x)
-    % recorded(f, x) is f(x), and notes x. recorded() returns the notes as columns, and forgets them.
+    % recorded(f, x) is f(x), and notes x. recorded() returns the notes as columns and forgets them.
 
     persistent points
     if nargin == 0

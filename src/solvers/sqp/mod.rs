@@ -1,0 +1,101 @@
+//! Sequential quadratic programming. A method is a choice of Hessian and of step control, over
+//! subproblems, a restoration phase and a first phase that all share.
+
+mod barrier;
+mod feasible;
+mod filter;
+mod hessian;
+mod line;
+mod merit;
+mod qp;
+pub mod recipe;
+mod reduced;
+mod restoration;
+mod rows;
+mod saddle;
+mod start;
+mod subproblem;
+mod trust;
+
+use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
+use crate::model::solution::LocalEnding;
+use crate::model::warm_start::BasisState;
+use hessian::Hessian;
+use recipe::{Control, Recipe};
+use rows::Rows;
+use subproblem::{Step, Subproblems};
+
+pub use start::Guess;
+
+/// What every method works with.
+struct Sqp<'s, 'a, 'm> {
+    nlp: &'s mut Nlp<'a, 'm>,
+    recipe: Recipe,
+    rows: Rows,
+    hessian: Hessian,
+    subproblems: Subproblems,
+    /// How often the method has left a saddle, and started anew after a failed restoration.
+    escapes: usize,
+    retries: usize,
+}
+
+/// Also returns the basis of the last subproblem, if it had one.
+pub fn minimise(nlp: &mut Nlp, guess: Guess, recipe: Recipe) -> (Run<LocalEnding>, Vec<BasisState>) {
+    let mut sqp = Sqp {
+        rows: Rows::new(nlp),
+        hessian: Hessian::new(recipe.curvature, 1.0, nlp),
+        subproblems: Subproblems::new(nlp, guess.basis),
+        recipe,
+        escapes: 0,
+        retries: 0,
+        nlp,
+    };
+    (sqp.run(guess), sqp.subproblems.into_basis())
+}
+
+impl Sqp<'_, '_, '_> {
+    fn run(&mut self, guess: Guess) -> Run<LocalEnding> {
+        let iterate = match self.first_iterate(guess)? {
+            Ok(iterate) => iterate,
+            Err(ending) => return Ok(ending),
+        };
+        match self.recipe.control {
+            Control::TrustRegion(acceptance) => trust::minimise(self, iterate, acceptance),
+            Control::LineSearch(kind) => line::minimise(self, iterate, kind),
+            Control::Feasible => feasible::minimise(self, iterate),
+        }
+    }
+
+    /// Reviews the iterate. From a stationary point with negative curvature it moves on.
+    fn review(&mut self, iterate: &mut Iterate, mut last_step: f64) -> Run<Option<LocalEnding>> {
+        while self.nlp.review(iterate, last_step)? {
+            match self.leave_saddle(iterate)? {
+                Some((lower, length)) => (*iterate, last_step) = (lower, length),
+                None => return Ok(Some(LocalEnding::Converged)),
+            }
+        }
+        Ok(self.nlp.hopeless(iterate))
+    }
+
+    /// Gives the iterate the subproblem's multipliers if they prove it optimal, which saves the
+    /// evaluations of one more step.
+    fn is_proved_by(&mut self, iterate: &mut Iterate, step: &Step) -> bool {
+        let old = (
+            std::mem::replace(&mut iterate.y, step.y.clone()),
+            std::mem::replace(&mut iterate.z, step.z.clone()),
+        );
+        let is_proved = self.nlp.errors(iterate).passes(self.nlp.options);
+        if !is_proved {
+            (iterate.y, iterate.z) = old;
+        }
+        is_proved
+    }
+
+    /// The iterate at an accepted sample. The Hessian learns from the step.
+    fn advance(&mut self, from: &Iterate, to: Sample, y: Vec<f64>, z: Vec<f64>) -> Run<Option<Iterate>> {
+        let Some(mut next) = self.nlp.differentiate(to)? else { return Ok(None) };
+        (next.y, next.z) = (y, z);
+        self.hessian.update(from, &next, self.nlp.bounds());
+        Ok(Some(next))
+    }
+}

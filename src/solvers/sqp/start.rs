@@ -1,0 +1,89 @@
+//! The first iterate: the nearest point that satisfies the linear rows.
+
+use super::Sqp;
+use super::hessian::Hessian;
+use super::recipe::Control;
+use super::rows::Rows;
+use super::subproblem::{Elastic, Model, Step, Subproblems};
+use crate::linalg::sparse::Columns;
+use crate::linalg::vector::max_abs;
+use crate::model::check::RowValues;
+use crate::model::nonlinear::{Halt, Iterate, Run};
+use crate::model::solution::LocalEnding;
+use crate::model::warm_start::BasisState;
+
+/// Where a solve begins. The multipliers and the basis may be empty.
+#[derive(Clone, Copy)]
+pub struct Guess<'a> {
+    pub x: &'a [f64],
+    pub y: &'a [f64],
+    pub basis: &'a [BasisState],
+}
+
+impl Sqp<'_, '_, '_> {
+    /// Or the ending, if the linear rows are inconsistent.
+    pub(super) fn first_iterate(&mut self, guess: Guess) -> Run<Result<Iterate, LocalEnding>> {
+        let mut x = guess.x.to_vec();
+        self.nlp.bounds().project(&mut x);
+        let (nearest, conflict) = match self.reach_linear_rows(&x) {
+            // The method reports the limit once it has a point to return.
+            Err(Halt::Limit(_)) => (x.clone(), None),
+            reached => reached?,
+        };
+        let mut iterate = match self.evaluate_start(&nearest)? {
+            Some(iterate) => iterate,
+            None => self.evaluate_start(&x)?.ok_or_else(|| self.nlp.undefined_start())?,
+        };
+        self.rows.weigh(&iterate.jacobian);
+        if let Some(multipliers) = conflict {
+            iterate.y[..multipliers.len()].copy_from_slice(&multipliers);
+            self.nlp.review(&mut iterate, 0.0)?;
+            return Ok(Err(LocalEnding::LinearInfeasible));
+        }
+        if guess.y.len() == iterate.y.len() {
+            iterate.y.copy_from_slice(guess.y);
+        }
+        Ok(Ok(iterate))
+    }
+
+    fn evaluate_start(&mut self, x: &[f64]) -> Run<Option<Iterate>> {
+        let sample = if self.recipe.control == Control::Feasible {
+            self.nlp.sample_rows(x)?
+        } else {
+            self.nlp.sample(x)?
+        };
+        sample.map_or(Ok(None), |sample| self.nlp.differentiate(sample))
+    }
+
+    /// If there is no such point: one of least violation, and its multipliers.
+    fn reach_linear_rows(&mut self, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>>)> {
+        let (program, options) = (self.nlp.program, self.nlp.options);
+        let violation = |x: &[f64]| RowValues::linear(&program.matrix, x).largest_violation(&program.rows);
+        if violation(x) <= 1e-6 * options.feasibility_tolerance {
+            return Ok((x.to_vec(), None));
+        }
+        let rows =
+            Rows { bounds: program.rows.clone(), weights: vec![1.0; program.row_count()], ..self.rows };
+        let nearest = Model {
+            x,
+            gradient: &vec![0.0; x.len()],
+            jacobian: &program.matrix,
+            values: &program.matrix.product(x),
+            rows: &rows,
+            hessian: &Hessian::scalar(1e-6 / max_abs(x).max(1.0)),
+            radius: f64::INFINITY,
+            negligible: 1e-6,
+            elastic: None,
+        };
+        let mut subproblems = Subproblems::new(self.nlp, &[]);
+        if let Some(step) = subproblems.solve(&nearest, self.nlp)? {
+            return Ok((step.from(x, 1.0), None));
+        }
+        let elastic = Some(Elastic { first: 0, penalty: 1.0 });
+        let least = Model { hessian: &Hessian::scalar(0.0), negligible: 1e-9, elastic, ..nearest };
+        let Some(step) = subproblems.solve(&least, self.nlp)? else { return Ok((x.to_vec(), None)) };
+        let (x, Step { y, .. }) = (step.from(x, 1.0), step);
+        let conflict = (violation(&x) > options.feasibility_tolerance).then_some(y);
+        Ok((x, conflict))
+    }
+}

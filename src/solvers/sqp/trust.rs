@@ -1,0 +1,150 @@
+//! SQP in a trust region, whose steps are judged by a filter or by the l1 merit function.
+
+use super::Sqp;
+use super::filter::{Filter, Pair};
+use super::merit::Penalty;
+use super::recipe::Acceptance;
+use super::restoration::Goal;
+use super::subproblem::{Model, Step};
+use crate::linalg::tune;
+use crate::model::nonlinear::line_search::noise;
+use crate::model::nonlinear::{Iterate, Run, Sample};
+use crate::model::solution::LocalEnding;
+
+/// Fletcher and Leyffer's first radius.
+const FIRST_RADIUS: f64 = 10.0;
+const MOST_CORRECTIONS: usize = 4;
+/// Corrections go on while each leaves at most this share of the violation.
+const CORRECTION_RATE: f64 = 0.25;
+/// The share of its predicted decrease that the merit function must achieve.
+const SUFFICIENT_SHARE: f64 = 0.01;
+
+struct Region {
+    radius: f64,
+    /// With a merit function, it serves only the restoration phase and the bound on the violation.
+    filter: Filter,
+    penalty: Option<Penalty>,
+}
+
+enum Event {
+    Moved(Box<Iterate>, f64),
+    Proved,
+    Inconsistent,
+    Stuck,
+}
+
+pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance) -> Run<LocalEnding> {
+    let first_radius = sqp.nlp.options.radius.unwrap_or(
+        tune("R0", FIRST_RADIUS).max(tune("RX", 0.0) * crate::linalg::vector::max_abs(&iterate.at.x)),
+    );
+    let mut region = Region {
+        radius: first_radius,
+        filter: Filter::new(sqp.rows.violation(&iterate.at.rows), sqp.nlp.options),
+        penalty: (acceptance == Acceptance::Penalty).then(|| Penalty::new(1.0, &iterate)),
+    };
+    let mut last_step = 0.0;
+    loop {
+        if let Some(ending) = sqp.review(&mut iterate, last_step)? {
+            return Ok(ending);
+        }
+        sqp.hessian.prepare(sqp.nlp, &iterate)?;
+        match region.iterate(sqp, &mut iterate)? {
+            Event::Moved(next, length) => (iterate, last_step) = (*next, length),
+            Event::Proved => {}
+            Event::Stuck if sqp.nlp.sharpen(&mut iterate)? || sqp.hessian.restart() => {
+                region.radius = last_step.max(1e-4 * first_radius)
+            }
+            Event::Stuck | Event::Inconsistent => {
+                region.filter.add(pair(sqp, &iterate.at));
+                match sqp.restore(&iterate, Goal::Acceptable(&mut region.filter), &mut region.radius)? {
+                    Ok(restored) => iterate = restored,
+                    Err(ending) => return Ok(ending),
+                }
+            }
+        }
+    }
+}
+
+fn pair(sqp: &Sqp, sample: &Sample) -> Pair {
+    Pair { violation: sqp.rows.violation(&sample.rows), objective: sample.f }
+}
+
+impl Region {
+    /// Shrinks the region until a step is accepted.
+    fn iterate(&mut self, sqp: &mut Sqp, iterate: &mut Iterate) -> Run<Event> {
+        loop {
+            let Some(step) = self.subproblem(sqp, iterate)? else { return Ok(Event::Inconsistent) };
+            if sqp.is_proved_by(iterate, &step) {
+                return Ok(Event::Proved);
+            }
+            if !step.moves(&iterate.at.x, 1.0) {
+                return Ok(Event::Stuck);
+            }
+            sqp.nlp.begin_iteration()?;
+            let length = step.length();
+            if let Some((trial, Step { y, z, .. })) = self.try_step(sqp, iterate, step)?
+                && let Some(next) = sqp.advance(iterate, trial, y, z)?
+            {
+                self.radius = self.radius.max(tune("GROW", 2.0) * length);
+                return Ok(Event::Moved(Box::new(next), length));
+            }
+            self.radius = tune("SHRINK", 0.5) * self.radius.min(length);
+        }
+    }
+
+    fn subproblem(&mut self, sqp: &mut Sqp, iterate: &Iterate) -> Run<Option<Step>> {
+        let model = Model::at(iterate, &sqp.rows, &sqp.hessian, self.radius, sqp.nlp);
+        let step = sqp.subproblems.solve(&model, sqp.nlp)?;
+        let Some(penalty) = &mut self.penalty else { return Ok(step) };
+        let step = match step {
+            Some(step) => Some(step),
+            None => penalty.elastic_step(&mut sqp.subproblems, model, iterate, sqp.nlp)?,
+        };
+        Ok(step.inspect(|step| penalty.cover(step, sqp.rows.violation(&iterate.at.rows))))
+    }
+
+    /// The step or one of its second-order corrections, if any is accepted.
+    fn try_step(&mut self, sqp: &mut Sqp, iterate: &Iterate, first: Step) -> Run<Option<(Sample, Step)>> {
+        let (current, rounding) = (pair(sqp, &iterate.at), sqp.rows.rounding(iterate));
+        let (mut step, mut last_violation) = (first.clone(), f64::INFINITY);
+        for _ in 0..=tune("SOC", MOST_CORRECTIONS as f64) as usize {
+            let Some(mut trial) = sqp.nlp.sample_rows(&step.from(&iterate.at.x, 1.0))? else { break };
+            let violation = sqp.rows.violation(&trial.rows);
+            if violation <= self.filter.largest_violation {
+                let Some(whole) = sqp.nlp.with_objective(trial)? else { break };
+                trial = whole;
+                let reached = Pair { violation: (violation - rounding).max(0.0), objective: trial.f };
+                if self.accept(current, reached, &first) {
+                    return Ok(Some((trial, step)));
+                }
+            }
+            if violation <= rounding.max(tune("SOCH", 0.0) * current.violation)
+                || violation > CORRECTION_RATE * last_violation
+                || sqp.nlp.nonlinear_rows().is_empty()
+            {
+                break;
+            }
+            let model = Model::at(iterate, &sqp.rows, &sqp.hessian, self.radius, sqp.nlp);
+            let values = model.corrected_values(&step, &trial);
+            let Some(corrected) = sqp.subproblems.solve(&Model { values: &values, ..model }, sqp.nlp)? else {
+                break;
+            };
+            let change =
+                crate::linalg::vector::max_abs(&crate::linalg::vector::difference(&corrected.d, &step.d));
+            if change > tune("SOCL", 1.0) * first.length() || change < tune("SOCS", 1e-6) * first.length() {
+                break;
+            }
+            (step, last_violation) = (corrected, violation);
+        }
+        Ok(None)
+    }
+
+    fn accept(&mut self, current: Pair, trial: Pair, step: &Step) -> bool {
+        let Some(Penalty { value, .. }) = self.penalty else {
+            return self.filter.accept(current, trial, step.decrease());
+        };
+        let merit = |pair: Pair| pair.objective + value * pair.violation;
+        let predicted = step.decrease() + value * (current.violation - step.violation);
+        merit(current) - merit(trial) + noise(merit(current)) >= SUFFICIENT_SHARE * predicted.max(0.0)
+    }
+}
