@@ -7,7 +7,12 @@ from .collection import TIME_LIMIT, Problem, Run, is_solved, reaches_best
 from .suites import Part
 
 SHIFT = 0.01
-EVALUATION_COLUMNS = {"sTrustr": ("ipopt_evals",)}
+EVALUATION_COLUMNS = {
+    "sTrustr": ("ipopt_evals",),
+    "filterSQP": ("filtersqp_evals",),
+    "snopt": ("snopt_evals",),
+    "minos": ("minos_evals",),
+}
 
 
 def shifted_mean(values: list[float], shift: float = SHIFT) -> float:

@@ -15,6 +15,10 @@ class Part:
 
 
 NO_ROWS = "Prob.mLin + Prob.mNonLin == 0"
+ONLY_INEQUALITIES = (
+    "Prob.mLin + Prob.mNonLin > 0 && all([Prob.b_L; Prob.c_L] < [Prob.b_U; Prob.c_U])"
+)
+HOCK_SCHITTKOWSKI = "any(regexp(Prob.Name, '^hs[0-9]{3}$'))"
 INTERIOR = ("ipm_pc_chol", "ipm_pc_lu")
 LP_PEERS = ("highs-ipx", "highs-hipo", "highs-simplex", "piqp", "clarabel", "glpk")
 
@@ -32,6 +36,12 @@ COLLECTIONS: dict[str, tuple[Part, ...]] = {
         Part("trust-region", ("sTrustr", "ucSolve", "sTrustr/gradients"), ("ipopt",)),
         Part("cute-small", ("sTrustr", "ucSolve", "tr_subspace"), only=NO_ROWS),
     ),
+    "cute-small": (
+        Part("cute-small", ("filterSQP", "snopt", "conSolve"), ("ipopt", "uno")),
+        Part("cute-small", ("fsqp",), only=ONLY_INEQUALITIES),
+        Part("cute-small", ("filterSQP/values", "snopt/values"), only=HOCK_SCHITTKOWSKI),
+    ),
+    "cute-large": (Part("cute-large", ("filterSQP",)),),
     "active-set": (Part("maros-meszaros", ("qpopt",), only="Prob.N <= 2000"),),
 }
 

@@ -3,7 +3,7 @@
 
 use super::shifted::SparseShifted;
 use super::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
-use super::tune;
+
 use super::vector::{axpy, max_abs};
 use crate::error::Result;
 use crate::model::program::Program;
@@ -95,11 +95,11 @@ impl SaddlePoint {
         self.diagonal = diagonal;
         self.diagonal.resize(self.is_live.len(), 0.0);
         self.shift = 0.0;
-        let mut regularisation = tune("REG", REGULARISATION);
+        let mut regularisation = REGULARISATION;
         while self.shift < LARGEST_SHIFT {
             let added = |j: usize| match j {
                 _ if j >= given || !self.is_live[j] => 0.0,
-                _ if j < self.variables => self.diagonal[j] + self.shift + tune("REGP", 1.0) * regularisation,
+                _ if j < self.variables => self.diagonal[j] + self.shift + regularisation,
                 _ => self.diagonal[j] - regularisation,
             };
             match self.factors.factor(added) {

@@ -75,6 +75,9 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
 
 fn solve(solver: Solver, prob: Prob, mut problem: Problem, functions: &mut dyn Functions) -> Result<Owned> {
     let options = options::read(prob, solver)?;
+    if options::asks_to_maximise(prob, solver)? {
+        problem.sense = Sense::Maximise;
+    }
     problem.warm_start = prob.warm_start(&problem)?;
     let solution = solvers::run(&problem, &prob, functions, solver, &options, &mut Host)?;
     result::write(&problem, solver, &solution)

@@ -28,6 +28,10 @@ pub fn read(prob: Prob, solver: Solver) -> Result<Options> {
     Ok(options)
 }
 
+pub fn asks_to_maximise(prob: Prob, solver: Solver) -> Result<bool> {
+    Ok(find(prob, "SOL.optPar(32)", solver)? == Some(Setting::Number(1.0)))
+}
+
 /// A place such as `SOL.optPar(10)` counts only for the solvers that have that vector.
 fn find(prob: Prob, place: &str, solver: Solver) -> Result<Option<Setting>> {
     let Some((vector, index)) = place.strip_suffix(')').and_then(|place| place.split_once('(')) else {

@@ -88,7 +88,7 @@ macro_rules! options {
 
 options! {
     /// What the solver prints: 0 nothing, 1 a summary, 2 or more a line for each iteration.
-    print_level: f64 = 0.0, in (-INF, INF), for All, at ["SOL.optPar(1)", "DUNDEE.optPar(1)", "PriLevOpt"];
+    print_level: f64 = 0.0, in (-INF, INF), for All, at ["PriLevOpt"];
     /// Iteration limit. Left empty, it grows with the problem.
     max_iterations: Option<usize> = None, in (0.0, INF), for All, at ["SOL.optPar(35)", "SOL.optPar(30)", "optParam.MaxIter", "optParam.MajorIter"];
     /// Time limit in seconds of elapsed time. Left empty, there is none.

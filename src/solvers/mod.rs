@@ -66,8 +66,13 @@ pub fn run(
     refuse_integers(problem)?;
     let strategy = solver.strategy_for(class_of(problem, &program, functions))?;
     let mut progress = Progress::new(monitor, options, problem.sense);
-    let heading =
-        |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}", solver.label(), sizes(&program));
+    let nonlinear_rows = match problem.nonlinear.constraint_bounds.lower.len() {
+        0 => String::new(),
+        count => format!(", and {count} nonlinear rows"),
+    };
+    let heading = |algorithm: String| {
+        format!("Ferropt, {}: {algorithm}\n{}{nonlinear_rows}", solver.label(), sizes(&program))
+    };
 
     let mut solution = if let Some(which) = crossed_bounds(names, problem, &program) {
         let outcome = Outcome {

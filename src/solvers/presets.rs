@@ -100,7 +100,13 @@ const SOLVERS: &[Solver] = {
         solver("sqopt", ACTIVE_SET, Quadratic, Snopt, "LP, QP: active set"),
         solver("qp-minos", ACTIVE_SET, Quadratic, Minos, "LP, QP: active set"),
         solver("bqpd", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
-        solver("sTrustr", trust_region(Leaning::General), Nonlinear, Base, "bounds: trust region"),
+        solver(
+            "sTrustr",
+            trust_region(Leaning::General),
+            Nonlinear,
+            Base,
+            "NLP, mainly bounds: trust region",
+        ),
         solver(
             "tr_subspace",
             trust_region(Leaning::Subspace),
@@ -120,7 +126,7 @@ const SOLVERS: &[Solver] = {
             Strategy::Nonlinear(NonlinearMethod::Descent),
             Nonlinear,
             Base,
-            "bounds: line search",
+            "NLP, mainly bounds: line search",
         ),
         solver("filterSQP", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: trust-region SQP with a filter"),
         solver("filsqp", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: the same as filterSQP"),

@@ -44,6 +44,22 @@ function test_trust_region_problems()
     end
 end
 
+function test_constrained_problems()
+    for name = {'hs071', 'hs106', 'hs114', 'hs116', 'airport', 'catena', 'hs107', 'hs119'}
+        Prob = collection_problem('cute-small', name{1});
+        first = filterSQP(Prob);
+        expect_optimal(first, [], []);
+        for solver = {'conSolve', 'snopt'}
+            Result = tomRun(solver{1}, Prob);
+            expect_optimal(Result, [], []);
+            expect_near(Result.f_k, first.f_k, 1e-4);
+        end
+    end
+    for name = {'aug3dqp', 'blockqp1', 'clnlbeam'}
+        expect_optimal(filterSQP(collection_problem('cute-large', name{1})), [], []);
+    end
+end
+
 function test_netlib_infeasible()
     for name = {'bgdbg1', 'forest6', 'galenet', 'klein1', 'pilot4i', 'refinery'}
         Prob = collection_problem('netlib-infeasible', name{1});

@@ -21,6 +21,7 @@ const LARGEST_VARIABLE: f64 = 1e20;
 const DIVERGENCE: (f64, f64) = (1e15, 1e12);
 /// Iterates in a row that may be no better in any respect.
 const PATIENCE: usize = 200;
+const MOST_REPRIEVES: usize = 20;
 /// A variable this close to a bound, relatively, is on it.
 const TOUCHING: f64 = 1e-9;
 
@@ -42,6 +43,8 @@ pub struct Reviewer {
     /// The least error and the least rank, as they stood when each last fell clearly.
     marks: Option<(f64, Rank)>,
     idle_reviews: usize,
+    halfway_objective: f64,
+    reprieves: usize,
 }
 
 /// Feasible points by their objective, then the others by their violation.
@@ -69,6 +72,15 @@ impl Reviewer {
             || (is_lower && rank.violation <= least_rank.violation)
         {
             (*least_rank, self.idle_reviews) = (rank, 0);
+        }
+        // A method may also descend outside the feasible set, above an earlier objective.
+        if self.idle_reviews == PATIENCE / 2 {
+            self.halfway_objective = rank.objective;
+        } else if self.idle_reviews > PATIENCE
+            && rank.objective < self.halfway_objective - 1e-2 * rank.objective.abs()
+            && self.reprieves < MOST_REPRIEVES
+        {
+            (self.idle_reviews, self.reprieves) = (0, self.reprieves + 1);
         }
     }
 
@@ -127,7 +139,10 @@ impl Nlp<'_, '_> {
             Report { objective: iterate.at.f, primal: kkt.primal, dual: kkt.dual, gap: kkt.gap, step };
         let phase = if iterate.at.f.is_nan() { Phase::Feasibility } else { Phase::Optimality };
         self.progress().record_once(|| (phase, report));
-        let violation = if kkt.primal <= self.options.feasibility_tolerance { 0.0 } else { kkt.primal };
+        // The relative error levels off far from the rows, so it would not tell such points apart.
+        let violations =
+            iterate.at.rows.iter().enumerate().map(|(i, &value)| self.row_bounds.violation(i, value));
+        let violation = if kkt.primal <= self.options.feasibility_tolerance { 0.0 } else { violations.sum() };
         let rank =
             Rank { violation, objective: if iterate.at.f.is_nan() { f64::INFINITY } else { iterate.at.f } };
         self.reviewer.note_progress(kkt.excess(self.options), rank);

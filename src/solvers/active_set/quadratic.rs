@@ -264,6 +264,10 @@ impl<'a> Search<'a> {
         if step.is_infinite() {
             return Ok(Event::Stopped(Stop::Unbounded(self.engine.ray(&moves))));
         }
+        if is_escape && step > self.engine.tolerance && -slope - 0.5 * step * curvature <= self.tolerance() {
+            // The curvature gains no more than a slope that counts as zero, and may cycle against it.
+            return Ok(Event::Stopped(Stop::Optimal));
+        }
         self.engine.advance(&moves, step);
         axpy(step, &product, &mut self.gradient);
         moves[..movers].iter().for_each(|&(j, _)| self.engine.update_mobility(j));

@@ -4,7 +4,6 @@
 use super::qp::{Answer, Qp, Scaled};
 use crate::linalg::saddle_point::SaddlePoint;
 use crate::linalg::sparse::Columns;
-use crate::linalg::tune;
 use crate::linalg::vector::{axpy, larger, max_abs};
 use crate::model::nonlinear::{Halt, Run};
 use crate::model::program::{Point, Program};
@@ -63,23 +62,9 @@ impl Barrier {
         let mut least_primal = f64::INFINITY;
         for _ in 0..MOST_ITERATIONS {
             let (primal, excess) = state.measure();
-            if tune("BV", 0.0) > 0.0 {
-                eprintln!(
-                    "   {} p {primal:.1e} e {excess:.1e} mu {:.1e} sh {:.1e} y {:.1e}",
-                    progress.iterations,
-                    state.mean_gap(None),
-                    system.shift(),
-                    max_abs(&state.y)
-                );
-            }
-            idle = if excess < 0.9 * least_excess
-                || (primal > 1.0 && primal < 0.9 * least_primal)
-                || (system.shift() > 0.0 && primal < ACCEPTABLE)
-            {
-                0
-            } else {
-                idle + 1
-            };
+            let is_advancing = excess < 0.9 * least_excess || (primal > 1.0 && primal < 0.9 * least_primal);
+            let is_descending = system.shift() > 0.0 && primal < ACCEPTABLE;
+            idle = if is_advancing || is_descending { 0 } else { idle + 1 };
             least_primal = least_primal.min(primal);
             if excess < least_excess || (least_excess > ACCEPTABLE && primal <= ACCEPTABLE) {
                 (best, least_excess) = (state.point(), least_excess.min(excess));
@@ -108,13 +93,13 @@ impl<'a> State<'a> {
         let mut values = [start.clone(), program.matrix.product(start)].concat();
         let mut sides = Vec::new();
         for (index, (lower, upper)) in program.bounds.iter().chain(program.rows.iter()).enumerate() {
-            let room = (0.5 * (upper - lower)).min(tune("BR", 1.0));
+            let room = (0.5 * (upper - lower)).min(1.0);
             values[index] = values[index].max(lower + 0.1 * room).min(upper - 0.1 * room);
             for (sign, bound) in
                 [(1.0, lower), (-1.0, upper)].into_iter().filter(|side| lower < upper && side.1.is_finite())
             {
                 let gap = (sign * (values[index] - bound)).max(room);
-                sides.push(Side { index, sign, bound, gap, multiplier: tune("BM", 1.0) / gap.max(1e-2) });
+                sides.push(Side { index, sign, bound, gap, multiplier: gap.max(1e-2).recip() });
             }
         }
         Self {
@@ -197,7 +182,7 @@ impl<'a> State<'a> {
     fn predict_and_correct(&mut self, system: &mut SaddlePoint) {
         let (mean, affine) = (self.mean_gap(None), self.direction(system, |_| 0.0));
         let reach = self.longest_step(&affine).min(1.0);
-        let least = if system.shift() > 0.0 { tune("BS", 0.2) } else { 1e-4 };
+        let least = if system.shift() > 0.0 { 0.2 } else { 1e-4 };
         let target = mean * (self.mean_gap(Some((&affine, reach))) / mean).powi(3).max(least).min(1.0);
         let target = target.max(0.01 * self.scaled.qp.negligible / self.sides.len() as f64);
         let weight = if reach < 0.1 { reach } else { 1.0 };

@@ -10,7 +10,6 @@ use super::restoration::Goal;
 use super::rows::{Rows, largest_entries};
 use super::subproblem::{Model, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns};
-use crate::linalg::tune;
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::check::{ROUNDING, RowValues};
 use crate::model::nonlinear::line_search::noise;
@@ -195,7 +194,7 @@ impl Feasible {
         let relative = (step.length() / (1.0 + max_abs(x))).min(1.0);
         for i in sqp.nlp.nonlinear_rows() {
             // Of the order 2.5 in d: more than the error that is left, less than the decrease.
-            let margin = (values[i] - iterate.at.rows[i]).abs() * tune("FM", 0.3) * relative.sqrt()
+            let margin = (values[i] - iterate.at.rows[i]).abs() * 0.3 * relative.sqrt()
                 + 10.0 * ROUNDING * linear.term_sizes[i];
             let (lower, upper) = walls.bounds.get(i);
             walls.bounds.set(
@@ -250,10 +249,10 @@ impl Feasible {
     /// The tilt vanishes with the square of the step, which keeps the convergence superlinear.
     fn adapt_tilt(&mut self, length: f64, was_blocked: bool) {
         let tilt = if was_blocked {
-            tune("TU", 4.0) * self.tilt
+            4.0 * self.tilt
         } else {
-            (tune("TD", 0.25) * self.tilt).min(length * length.sqrt()).max(0.01 * self.tilt)
+            (0.25 * self.tilt).min(length * length).max(0.01 * self.tilt)
         };
-        self.tilt = tilt.clamp(1e-10, tune("TM", LARGEST_TILT));
+        self.tilt = tilt.clamp(1e-10, LARGEST_TILT);
     }
 }

@@ -59,11 +59,11 @@ impl Filter {
 
     /// Judges a step that predicted this decrease. An h-iteration enters the point that it leaves.
     pub fn accept(&mut self, current: Pair, trial: Pair, predicted: f64) -> bool {
-        let is_f_iteration = predicted > crate::linalg::tune("SW", SWITCHING) * current.violation.powi(2);
+        let is_f_iteration = predicted > SWITCHING * current.violation.powi(2);
         let achieved = current.objective - trial.objective + noise(current.objective);
         let is_accepted = self.admits(trial)
             && current.admits(trial)
-            && !(is_f_iteration && achieved < crate::linalg::tune("SU", SUFFICIENT_SHARE) * predicted);
+            && !(is_f_iteration && achieved < SUFFICIENT_SHARE * predicted);
         if is_accepted && !is_f_iteration {
             self.add(current);
         }

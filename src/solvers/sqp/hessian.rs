@@ -7,7 +7,6 @@ use super::reduced::Reduced;
 use crate::linalg::limited_memory::LimitedMemory;
 use crate::linalg::quasi_newton::{QuasiNewton, damp};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
-use crate::linalg::tune;
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::nonlinear::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
@@ -69,12 +68,7 @@ impl Hessian {
             (_, Matrix::Scalar(0.0)) if self.weight > 0.0 => {
                 // The first step is then no longer than x.
                 let slope = max_abs(&iterate.gradient) / max_abs(&iterate.at.x).max(1.0);
-                let first = match tune("B0", 0.0) {
-                    0.0 => slope,
-                    1.0 => 1.0,
-                    _ => slope.min(1.0),
-                };
-                self.matrix = Matrix::Scalar(if first.is_normal() { first } else { 1.0 });
+                self.matrix = Matrix::Scalar(if slope.is_normal() { slope } else { 1.0 });
             }
             _ => {}
         }
@@ -144,10 +138,9 @@ impl Hessian {
             Matrix::Dense(matrix) if matrix.is_definite() => {
                 // BFGS is slow to correct curvature that it overestimates (Al-Baali, 1998).
                 let ratio = dot(&s, &y) / dot(&s, &product);
-                let factor =
-                    if ratio > 0.0 && ratio < tune("SS", 0.5) { ratio.max(tune("SL", 0.3)) } else { 1.0 };
+                let factor = if ratio > 0.0 && ratio < 0.5 { ratio.max(0.3) } else { 1.0 };
                 matrix.scale(factor);
-                damp(&mut y, &s, &matrix.multiply(&s), tune("DAMP", LEAST_CURVATURE_SHARE));
+                damp(&mut y, &s, &matrix.multiply(&s), LEAST_CURVATURE_SHARE);
                 matrix.update(&s, &y);
             }
             Matrix::Dense(matrix) => matrix.update(&s, &y),
@@ -162,12 +155,7 @@ impl Hessian {
 
     /// The first step sets the size of the matrix.
     fn begin_updates(&mut self, first: f64, s: &[f64], y: &[f64]) {
-        let seen = match tune("B1", 0.0) {
-            0.0 => dot(s, y).abs() / dot(s, s),
-            1.0 => (dot(y, y) / dot(s, s)).sqrt(),
-            _ => first,
-        };
-        let sigma = seen.max(tune("B2", 1e-2) * first);
+        let sigma = (dot(s, y).abs() / dot(s, s)).max(1e-2 * first);
         if !sigma.is_normal() {
             return;
         }

@@ -3,10 +3,9 @@
 use super::Sqp;
 use super::filter::{Filter, Pair};
 use super::merit::{Along, Merit, Penalty};
-use super::recipe::MeritKind;
+use super::recipe::{MeritKind, Source};
 use super::restoration::Goal;
 use super::subproblem::{Model, Step};
-use crate::linalg::tune;
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::nonlinear::line_search::noise;
 use crate::model::nonlinear::{Iterate, Run, Sample};
@@ -20,6 +19,9 @@ const STEP_LIMIT: f64 = 2.0;
 const HORIZON: f64 = 1e4;
 /// Multipliers of this size beside the gradient show that the rows are nearly inconsistent.
 const ELASTIC_PENALTY: f64 = 1e4;
+const FIRST_PENALTY: f64 = 1e2;
+/// The bound on the violation is looser than a trust region's by this factor.
+const LATITUDE: f64 = 8.0;
 const MOST_TRIALS: usize = 25;
 const MOST_SHIFTS: usize = 30;
 /// After this many searches in a row that take less than this share, the method is stuck.
@@ -33,6 +35,8 @@ struct Search {
     /// The limit of the first trial, which grows while steps run into it.
     reach: f64,
     short_steps: usize,
+    /// The first shift of the Hessian. It grows while steps are cut short, as in Levenberg's method.
+    damping: f64,
 }
 
 enum Event {
@@ -76,10 +80,11 @@ impl Search {
     fn new(sqp: &Sqp, iterate: &Iterate, kind: MeritKind) -> Self {
         Self {
             merit: Merit::new(kind, iterate.y.len()),
-            elastic: Penalty::new(tune("EP", 1e2), iterate),
-            filter: Filter::new(tune("VF", 8.0) * sqp.rows.violation(&iterate.at.rows), sqp.nlp.options),
-            reach: tune("LIM", STEP_LIMIT),
+            elastic: Penalty::new(FIRST_PENALTY, iterate),
+            filter: Filter::new(LATITUDE * sqp.rows.violation(&iterate.at.rows), sqp.nlp.options),
+            reach: STEP_LIMIT,
             short_steps: 0,
+            damping: 0.0,
         }
     }
 
@@ -89,7 +94,7 @@ impl Search {
             return Ok(Event::Proved);
         }
         sqp.nlp.begin_iteration()?;
-        if iterate.y.iter().all(|&y| y == 0.0) && tune("Y0", 1.0) > 0.0 {
+        if iterate.y.iter().all(|&y| y == 0.0) {
             iterate.y.clone_from(&step.y);
         }
         let merit = if is_elastic {
@@ -101,12 +106,18 @@ impl Search {
         let Some((trial, share)) = self.backtrack(sqp, iterate, &step, &merit)? else {
             return Ok(Event::Stuck);
         };
+        if sqp.recipe.curvature == Source::Hessian {
+            let least = sqp.hessian.shift.max(0.1 * step.slope.abs() / dot(&step.d, &step.d));
+            self.damping = if share < 0.3 {
+                2.0 * least
+            } else if share < 1.0 {
+                self.damping
+            } else {
+                0.1 * self.damping
+            };
+        }
         let mut y = iterate.y.clone();
-        axpy(
-            if is_elastic { tune("EY", 1.0) } else { share.max(tune("YS", 0.0)) },
-            &difference(&step.y, &iterate.y),
-            &mut y,
-        );
+        axpy(if is_elastic { 1.0 } else { share }, &difference(&step.y, &iterate.y), &mut y);
         Ok(sqp
             .advance(iterate, trial, y, step.z)?
             .map_or(Event::Stuck, |next| Event::Moved(Box::new(next), share)))
@@ -116,9 +127,10 @@ impl Search {
     fn direction(&mut self, sqp: &mut Sqp, iterate: &Iterate) -> Run<Option<(Step, bool)>> {
         let horizon = HORIZON * (1.0 + max_abs(&iterate.at.x));
         let is_feasible = sqp.nlp.violation(iterate) <= sqp.nlp.options.feasibility_tolerance;
+        sqp.hessian.shift = self.damping;
         for _ in 0..MOST_SHIFTS {
             let model = Model::at(iterate, &sqp.rows, &sqp.hessian, horizon, sqp.nlp);
-            let largest = self.elastic.value.max(Penalty::new(tune("EM", ELASTIC_PENALTY), iterate).value);
+            let largest = self.elastic.value.max(Penalty::new(ELASTIC_PENALTY, iterate).value);
             let plain = sqp.subproblems.solve(&model, sqp.nlp)?;
             let is_elastic =
                 plain.as_ref().is_none_or(|step| !is_feasible && sqp.rows.multiplier_size(&step.y) > largest);
@@ -131,11 +143,9 @@ impl Search {
             let (square, is_far) = (dot(&step.d, &step.d), step.length() >= 0.5 * horizon);
             let is_concave = step.curvature < 0.0
                 && (is_elastic
-                    || step.length() > tune("CC", 1.0) * (1.0 + max_abs(&iterate.at.x))
+                    || step.length() > 1.0 + max_abs(&iterate.at.x)
                     || (is_feasible && step.slope >= 0.0));
-            if sqp.recipe.curvature != super::recipe::Source::Hessian && sqp.hessian.is_convex()
-                || !(is_far || is_concave)
-            {
+            if sqp.recipe.curvature != Source::Hessian && sqp.hessian.is_convex() || !(is_far || is_concave) {
                 return Ok(Some((step, is_elastic)));
             }
             let least = 1e-2 * max_abs(&iterate.gradient).max(1e-8) / (1.0 + max_abs(&iterate.at.x));
@@ -170,14 +180,13 @@ impl Search {
                 _ => None,
             };
             let Some(trial) = trial else {
-                share *= tune("CUT", 0.25);
+                share *= 0.25;
                 continue;
             };
             let rise = merit.value(share, &trial, &sqp.rows) - start;
             if rise <= SUFFICIENT_DECREASE * share * merit.slope + rounding {
                 self.short_steps = if share < CRAWL.1 * first { self.short_steps + 1 } else { 0 };
-                self.reach =
-                    if share == first && first < 1.0 { 2.0 * self.reach } else { tune("LIM", STEP_LIMIT) };
+                self.reach = if share == first && first < 1.0 { 2.0 * self.reach } else { STEP_LIMIT };
                 let is_crawling = self.short_steps % CRAWL.0 == CRAWL.0 - 1;
                 return Ok((!is_crawling).then_some((trial, share)));
             }
@@ -208,11 +217,11 @@ fn correction(
     let values = model.corrected_values(step, trial);
     let errors = difference(&values, &iterate.at.rows);
     let hoped = trial.f - dot(&step.y, &errors) - merit.value(1.0, trial, &sqp.rows) + rise;
-    if hoped >= 0.0 || sqp.nlp.nonlinear_rows().is_empty() || tune("LSOC", 1.0) == 0.0 {
+    if hoped >= 0.0 || sqp.nlp.nonlinear_rows().is_empty() {
         return Ok(None);
     }
     let corrected = sqp.subproblems.solve(&Model { values: &values, ..model }, sqp.nlp)?;
     Ok(corrected
         .map(|corrected| difference(&corrected.d, &step.d))
-        .filter(|bend| max_abs(bend) < tune("BEND", 0.5) * step.length()))
+        .filter(|bend| max_abs(bend) < 0.5 * step.length()))
 }

@@ -4,7 +4,6 @@ use super::recipe::MeritKind;
 use super::rows::Rows;
 use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
-use crate::linalg::tune;
 use crate::linalg::vector::{dot, max_abs, norm};
 use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
 
@@ -48,9 +47,7 @@ impl Penalty {
         for _ in 0..=PENALTY_GROWTH.1 {
             let elastic = Some(Elastic { first, penalty });
             let Some(step) = subproblems.solve(&Model { elastic, ..model }, nlp)? else { break };
-            if step.violation
-                <= (1.0 - tune("EG", LEAST_ELASTIC_GAIN)) * violation + model.rows.rounding(iterate)
-            {
+            if step.violation <= (1.0 - LEAST_ELASTIC_GAIN) * violation + model.rows.rounding(iterate) {
                 self.value = penalty;
                 return Ok(Some(step));
             }
@@ -79,7 +76,7 @@ pub struct Along {
 
 impl Merit {
     pub fn new(kind: MeritKind, rows: usize) -> Self {
-        Self { kind, penalties: vec![0.0; rows], allowance: tune("AL", 1e-3) }
+        Self { kind, penalties: vec![0.0; rows], allowance: 1e-3 }
     }
 
     pub fn along(&mut self, iterate: &Iterate, step: &Step, rows: &Rows) -> Along {
@@ -134,9 +131,9 @@ impl Merit {
             if *penalty > 4.0 * (needed + self.allowance) {
                 (*penalty, has_fallen) = ((*penalty * (needed + self.allowance)).sqrt(), true);
             }
-            *penalty = penalty.max(tune("PN", 1.5) * needed);
+            *penalty = penalty.max(2.0 * needed);
         }
-        self.allowance *= if has_fallen { tune("ALG", 1.3) } else { 1.0 };
+        self.allowance *= if has_fallen { 1.3 } else { 1.0 };
         Along {
             slope: free_slope - dot(&self.penalties, &squares),
             penalties: self.penalties.clone(),

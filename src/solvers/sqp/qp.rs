@@ -5,7 +5,6 @@ use super::barrier::Barrier;
 use super::hessian::Hessian;
 use super::rows::largest_entries;
 use crate::linalg::sparse::{Columns, scale_entries};
-use crate::linalg::tune;
 use crate::linalg::vector::{axpy, dot, max_abs, scale};
 use crate::model::nonlinear::{Halt, Nlp, Run};
 use crate::model::program::{Point, Program};
@@ -18,6 +17,9 @@ use crate::solvers::active_set::{Stop, crash};
 /// The active-set method takes problems with at most this many variables, and this many more
 /// variables than equations.
 const LARGEST_ACTIVE_SET: (usize, usize) = (1000, 300);
+
+/// Of the final check's tolerances.
+const TOLERANCE_SHARE: f64 = 1e-4;
 
 /// A program whose Hessian, which is given apart, acts on its leading variables.
 pub struct Qp<'a> {
@@ -77,9 +79,7 @@ impl QpSolver {
     pub fn new(nlp: &Nlp, basis: Vec<BasisState>) -> Self {
         let loose = nlp.bounds().iter().filter(|(lower, upper)| lower < upper).count();
         let equations = nlp.row_bounds.iter().filter(|(lower, upper)| lower == upper).count();
-        if loose <= tune("AS0", LARGEST_ACTIVE_SET.0 as f64) as usize
-            && loose <= equations + LARGEST_ACTIVE_SET.1
-        {
+        if loose <= LARGEST_ACTIVE_SET.0 && loose <= equations + LARGEST_ACTIVE_SET.1 {
             Self::ActiveSet(basis)
         } else {
             Self::Barrier(Box::default())
@@ -113,7 +113,7 @@ impl QpSolver {
 
         let options = nlp.options;
         let tolerance =
-            (tune("QT", 1e-4) * options.feasibility_tolerance.min(options.optimality_tolerance)).min(1e-9);
+            (TOLERANCE_SHARE * options.feasibility_tolerance.min(options.optimality_tolerance)).min(1e-9);
         let limit = options.max_minor_iterations.unwrap_or(1000 + 20 * (sizes.len() + qp.start.len()));
         let scaled = Scaled { curvature: cost_factor * qp.unit, tolerance, qp };
         let mut answer = nlp.progress().nested(limit, |progress| match self {

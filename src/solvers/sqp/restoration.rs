@@ -6,7 +6,6 @@ use super::hessian::Hessian;
 use super::recipe::Source;
 use super::subproblem::{Elastic, Model, Step};
 use crate::linalg::quasi_newton::BFGS;
-use crate::linalg::tune;
 use crate::linalg::vector::max_abs;
 use crate::model::nonlinear::{Iterate, Run, Sample};
 use crate::model::program::Bounds;
@@ -126,7 +125,7 @@ impl Sqp<'_, '_, '_> {
                     .map_or(-1.0, |trial| (violation - self.rows.violation(&trial.rows)) / predicted)
             };
             let (length, mut trial) = (step.length(), self.nlp.sample_rows(&step.from(x, 1.0))?);
-            if ratio_at(&trial) < tune("RSOC", POOR)
+            if ratio_at(&trial) < POOR
                 && let Some(values) = trial.as_ref().map(|trial| model.corrected_values(&step, trial))
                 && let Some(corrected) =
                     self.subproblems.solve(&Model { values: &values, ..model }, self.nlp)?
@@ -145,7 +144,7 @@ impl Sqp<'_, '_, '_> {
             if next.is_none() || ratio < POOR {
                 *radius = 0.4 * length.min(*radius);
             } else if ratio >= GOOD {
-                *radius = radius.max(tune("RG", 2.0) * length);
+                *radius = radius.max(2.0 * length);
             }
             if let (Some(mut next), Step { y, .. }) = (next, step) {
                 next.y = y;

@@ -32,8 +32,8 @@ impl Rows {
     }
 
     pub fn weigh(&mut self, jacobian: &SparseMatrix) {
-        let most = crate::linalg::tune("LG", LARGEST_GRADIENT);
-        self.weights = largest_entries(jacobian).iter().map(|size| (most / size).min(1.0)).collect();
+        self.weights =
+            largest_entries(jacobian).iter().map(|size| (LARGEST_GRADIENT / size).min(1.0)).collect();
     }
 
     /// The weighted sum of the violations.

@@ -2,7 +2,7 @@
 
 use super::Sqp;
 use super::hessian::Hessian;
-use super::recipe::Control;
+use super::recipe::{Control, Source};
 use super::rows::Rows;
 use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
@@ -11,6 +11,9 @@ use crate::model::check::RowValues;
 use crate::model::nonlinear::{Halt, Iterate, Run};
 use crate::model::solution::LocalEnding;
 use crate::model::warm_start::BasisState;
+
+/// First multipliers beyond this multiple of the gradient come from nearly dependent rows.
+const LARGEST_ESTIMATE: f64 = 1e3;
 
 /// Where a solve begins. The multipliers and the basis may be empty.
 #[derive(Clone, Copy)]
@@ -42,8 +45,34 @@ impl Sqp<'_, '_, '_> {
         }
         if guess.y.len() == iterate.y.len() {
             iterate.y.copy_from_slice(guess.y);
+        } else if self.recipe.curvature == Source::Hessian && !self.nlp.nonlinear_rows().is_empty() {
+            self.estimate_multipliers(&mut iterate)?;
         }
         Ok(Ok(iterate))
+    }
+
+    /// Without them, the first Hessian would know nothing of the rows' curvature.
+    fn estimate_multipliers(&mut self, iterate: &mut Iterate) -> Run<()> {
+        let slope = max_abs(&iterate.gradient);
+        let metric = Hessian::scalar(slope / max_abs(&iterate.at.x).max(1.0));
+        // The rows that are violated count as active, and ask for no step.
+        let values: Vec<f64> = iterate
+            .at
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(i, &value)| self.rows.bounds.nearest(i, value))
+            .collect();
+        let model =
+            Model { values: &values, ..Model::at(iterate, &self.rows, &metric, f64::INFINITY, self.nlp) };
+        match self.subproblems.solve(&model, self.nlp) {
+            Ok(Some(step)) if self.rows.multiplier_size(&step.y) <= LARGEST_ESTIMATE * slope => {
+                iterate.y = step.y
+            }
+            Err(Halt::Failed(error)) => return Err(error.into()),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn evaluate_start(&mut self, x: &[f64]) -> Run<Option<Iterate>> {

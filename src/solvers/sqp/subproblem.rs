@@ -94,7 +94,7 @@ impl<'a> Model<'a> {
             hessian: self.hessian,
             curved: self.x.len(),
             start: vec![0.0; self.x.len()],
-            unit: (crate::linalg::tune("UN", 1e3) * self.radius).min(1.0),
+            unit: (1e3 * self.radius).min(1.0),
             negligible: self.negligible,
         };
         if let Some(elastic) = self.elastic {

@@ -6,14 +6,14 @@ use super::merit::Penalty;
 use super::recipe::Acceptance;
 use super::restoration::Goal;
 use super::subproblem::{Model, Step};
-use crate::linalg::tune;
+use crate::linalg::vector::{difference, max_abs};
 use crate::model::nonlinear::line_search::noise;
 use crate::model::nonlinear::{Iterate, Run, Sample};
 use crate::model::solution::LocalEnding;
 
 /// Fletcher and Leyffer's first radius.
 const FIRST_RADIUS: f64 = 10.0;
-const MOST_CORRECTIONS: usize = 4;
+const MOST_CORRECTIONS: usize = 2;
 /// Corrections go on while each leaves at most this share of the violation.
 const CORRECTION_RATE: f64 = 0.25;
 /// The share of its predicted decrease that the merit function must achieve.
@@ -34,9 +34,7 @@ enum Event {
 }
 
 pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance) -> Run<LocalEnding> {
-    let first_radius = sqp.nlp.options.radius.unwrap_or(
-        tune("R0", FIRST_RADIUS).max(tune("RX", 0.0) * crate::linalg::vector::max_abs(&iterate.at.x)),
-    );
+    let first_radius = sqp.nlp.options.radius.unwrap_or(FIRST_RADIUS.max(max_abs(&iterate.at.x)));
     let mut region = Region {
         radius: first_radius,
         filter: Filter::new(sqp.rows.violation(&iterate.at.rows), sqp.nlp.options),
@@ -85,10 +83,10 @@ impl Region {
             if let Some((trial, Step { y, z, .. })) = self.try_step(sqp, iterate, step)?
                 && let Some(next) = sqp.advance(iterate, trial, y, z)?
             {
-                self.radius = self.radius.max(tune("GROW", 2.0) * length);
+                self.radius = self.radius.max(2.0 * length);
                 return Ok(Event::Moved(Box::new(next), length));
             }
-            self.radius = tune("SHRINK", 0.5) * self.radius.min(length);
+            self.radius = 0.25 * self.radius.min(length);
         }
     }
 
@@ -107,7 +105,7 @@ impl Region {
     fn try_step(&mut self, sqp: &mut Sqp, iterate: &Iterate, first: Step) -> Run<Option<(Sample, Step)>> {
         let (current, rounding) = (pair(sqp, &iterate.at), sqp.rows.rounding(iterate));
         let (mut step, mut last_violation) = (first.clone(), f64::INFINITY);
-        for _ in 0..=tune("SOC", MOST_CORRECTIONS as f64) as usize {
+        for _ in 0..=MOST_CORRECTIONS {
             let Some(mut trial) = sqp.nlp.sample_rows(&step.from(&iterate.at.x, 1.0))? else { break };
             let violation = sqp.rows.violation(&trial.rows);
             if violation <= self.filter.largest_violation {
@@ -118,10 +116,10 @@ impl Region {
                     return Ok(Some((trial, step)));
                 }
             }
-            if violation <= rounding.max(tune("SOCH", 0.0) * current.violation)
-                || violation > CORRECTION_RATE * last_violation
-                || sqp.nlp.nonlinear_rows().is_empty()
-            {
+            // A step that removed most of the violation was not refused for the curvature of the rows.
+            let is_nearly_linear =
+                violation <= rounding.max(0.1 * current.violation) || sqp.nlp.nonlinear_rows().is_empty();
+            if is_nearly_linear || violation > CORRECTION_RATE * last_violation {
                 break;
             }
             let model = Model::at(iterate, &sqp.rows, &sqp.hessian, self.radius, sqp.nlp);
@@ -129,9 +127,7 @@ impl Region {
             let Some(corrected) = sqp.subproblems.solve(&Model { values: &values, ..model }, sqp.nlp)? else {
                 break;
             };
-            let change =
-                crate::linalg::vector::max_abs(&crate::linalg::vector::difference(&corrected.d, &step.d));
-            if change > tune("SOCL", 1.0) * first.length() || change < tune("SOCS", 1e-6) * first.length() {
+            if !(1e-6..=1.0).contains(&(max_abs(&difference(&corrected.d, &step.d)) / first.length())) {
                 break;
             }
             (step, last_violation) = (corrected, violation);

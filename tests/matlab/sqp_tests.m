@@ -1,0 +1,207 @@
+function tests = sqp_tests()
+    % The SQP methods.
+    tests = localfunctions;
+end
+
+function [Prob, x, f, v] = mixed_problem()
+    % A bound, a linear equation, a nonlinear equation and a nonlinear inequality are active at x,
+    % and two rows are not. The objective is built to have the multipliers v there.
+    x = [1; 2; -1; 0.5; 3];
+    A = [1 1 1 0 1; 1 0 0 1 -1];
+    c = @(u) [u(1) * u(2) + u(3)^2; exp(u(3) + 1) + u(5)^2; u(1)^2];
+    dc = @(u) [u(2), u(1), 2 * u(3), 0, 0; 0, 0, exp(u(3) + 1), 0, 2 * u(5); 2 * u(1), 0, 0, 0, 0];
+    d2c = @(u, lam) sparse([1 2 3 3 5 1], [2 1 3 3 5 1], ...
+                           lam([1 1 1 2 2 3])' .* [1, 1, 2, exp(u(3) + 1), 2, 2], 5, 5);
+    v = [0; 0; 0; 2; 0; 1; 0; -0.3; -0.5; 0];
+    g = [eye(5); A; dc(x)]' * v;
+    Prob = conAssign(@(u) g' * u + sum((u - x).^2 + (u - x).^4), ...
+                     @(u) g + 2 * (u - x) + 4 * (u - x).^3, @(u) diag(2 + 12 * (u - x).^2), [], ...
+                     [-9; -9; -9; 0.5; -9], [], 'mixed', [2; 3; 0; 4; 5], [], [], ...
+                     A, [5; -Inf], [5; 9], c, dc, d2c, [], [3; -Inf; -1], [3; 10; 50]);
+    f = g' * x;
+end
+
+function test_every_name_at_every_derivative_level()
+    [Prob, x, f, v] = mixed_problem();
+    names = [sqp_solvers(), bound_solvers(), {'auto', 'nlpSolve', 'npsol', 'filsqp'}];
+    for solver = names
+        for kept = {'', 'gradients', 'values'}
+            Result = tomRun(solver{1}, without_derivatives(Prob, kept{1}));
+            expect_solution(Result, Prob, x, f, v);
+            expect_text(Result.SolverAlgorithm, 'SQP');
+        end
+    end
+    expect(snopt(Prob).HessEv == 0 && filterSQP(Prob).HessEv > 0);
+end
+
+function test_every_hessian_with_every_step_control()
+    [Prob, x, f, v] = mixed_problem();
+    algorithms = {};
+    for control = {'filterSQP', 'filterSQP', 'conSolve', 'conSolve', 'conSolve'
+                   'filter', 'l1', 'lagrangian', 'l1', 'han-powell'}
+        for curvature = {'hessian', 'bfgs', 'psb', 'sr1', 'lbfgs', 'reduced'}
+            Result = tomRun(control{1}, with_fields(Prob, 'FERROPT.Merit', control{2}, ...
+                                                    'FERROPT.Curvature', curvature{1}));
+            expect_solution(Result, Prob, x, f, v);
+            algorithms{end + 1} = Result.SolverAlgorithm; %#ok
+        end
+    end
+    expect(numel(unique(algorithms)) == 30);
+    expect_error(@() conSolve(with_fields(Prob, 'FERROPT.Merit', 'filter')), 'ferropt:option');
+end
+
+function test_solver_alg()
+    merits = {'Lagrangian', 'Han-Powell', 'l1'};
+    hessians = {'BFGS', 'exact Hessian'};
+    for alg = 1:6
+        Result = conSolve(with_fields(disc_problem(), 'Solver.Alg', alg));
+        expect_optimal(Result, [-1; -1], -2, [0; 0; -0.5]);
+        expect_text(Result.SolverAlgorithm, merits{ceil(alg / 2)});
+        expect_text(Result.SolverAlgorithm, hessians{1 + mod(alg, 2)});
+    end
+    expect_error(@() nlpSolve(with_fields(disc_problem(), 'Solver.Alg', 3)), 'ferropt:option');
+end
+
+function test_the_maratos_effect_is_cured()
+    % Powell's example: on the circle, a full step raises both the objective and the violation.
+    Prob = conAssign(@(x) 10 * (x' * x - 1) - x(1), @(x) 20 * x - [1; 0], @(x) 20 * eye(2), ...
+                     [], [], [], 'Maratos', [cos(0.05); sin(0.05)]);
+    Prob = with_rows(Prob, @(x) x' * x, @(x) 2 * x', @(x, lam) 2 * lam * eye(2), 1, 1);
+    Prob = with_fields(Prob, 'WarmStart', 1, 'DUNDEE.lam', [0; 0; 9.5]);
+    for control = {'filterSQP', 'filterSQP', 'conSolve', 'conSolve', 'conSolve'
+                   'filter', 'l1', 'lagrangian', 'l1', 'han-powell'}
+        Result = tomRun(control{1}, with_fields(Prob, 'FERROPT.Merit', control{2}));
+        expect_optimal(Result, [1; 0], -1, [0; 0; 9.5]);
+        expect(Result.Iter <= 3, '%s took %d iterations.', Result.SolverAlgorithm, Result.Iter);
+        % No step was cut short.
+        expect(Result.History.step(2) > 0.049 && all(diff(Result.History.Iter) == 1));
+    end
+end
+
+function test_an_inconsistent_linearisation()
+    % At the start the equation's gradient is zero.
+    Prob = conAssign(@(x) (x(1) - 3)^2 + x(2)^2, @(x) 2 * (x - [3; 0]), @(x) 2 * eye(2), ...
+                     [], [], [], 'circle', [0; 0]);
+    Prob = with_rows(Prob, @(x) x' * x, @(x) 2 * x', @(x, lam) 2 * lam * eye(2), 16, 16);
+    for solver = sqp_solvers()
+        for kept = {'', 'gradients'}
+            Result = tomRun(solver{1}, without_derivatives(Prob, kept{1}));
+            expect_optimal(Result, [4; 0], 1, [0; 0; 0.25]);
+        end
+    end
+end
+
+function test_a_constrained_maximum_is_left()
+    Prob = with_fields(disc_problem(), 'x_0', [1; 1], 'c_L', 2);
+    for solver = {'filterSQP', 'conSolve'}
+        expect_optimal(tomRun(solver{1}, Prob), [-1; -1], -2, [0; 0; -0.5]);
+    end
+end
+
+function test_maximisation()
+    expect_optimal(filterSQP(with_fields(disc_problem(), 'ObjSense', -1)), [1; 1], 2, [0; 0; 0.5]);
+    Prob = disc_problem();
+    Prob.SOL.optPar(32) = 1;
+    Result = snopt(Prob);
+    expect_near([Result.x_k; Result.f_k; Result.v_k], [1; 1; 2; 0; 0; 0.5], 1e-5);
+    expect_near(filterSQP(Prob).f_k, -2, 1e-5);
+end
+
+function test_bounds_and_linear_rows_hold_at_every_evaluation()
+    Prob = mixed_problem();
+    objective = Prob.FUNCS.f;
+    Prob.FUNCS.f = @(x) recorded(objective, x);
+    for solver = sqp_solvers()
+        recorded();
+        tomRun(solver{1}, Prob);
+        points = recorded();
+        expect(size(points, 2) > 3 && all(points(4, :) >= 0.5));
+        expect(abs(Prob.A(1, :) * points - 5) < 1e-8);
+    end
+end
+
+function test_fsqp_evaluates_the_objective_only_where_the_inequalities_hold()
+    Prob = disc_problem();
+    Prob.FUNCS.f = @(x) recorded(@sum, x);
+    recorded();
+    Result = fsqp(Prob);
+    points = recorded();
+    expect(size(points, 2) > 2 && all(dot(points, points) <= 2));
+    expect(Result.History.primal(Result.History.phase == 0) == 0);
+    expect(diff(Result.History.f(Result.History.phase == 0)) <= 1e-13);
+    expect_optimal(Result, [-1; -1], -2, [0; 0; -0.5]);
+end
+
+function test_inform_follows_the_name()
+    limited = with_fields(disc_problem(), 'optParam.MaxIter', 1);
+    linear = with_fields(disc_problem(), 'A', [1 1; 1 1], 'b_L', [1; -Inf], 'b_U', [Inf; 0]);
+    local = with_fields(disc_problem(), 'c_U', -1);
+    unbounded = with_fields(disc_problem(), 'c_L', 2, 'c_U', Inf, 'x_0', [-3; -4]);
+    problems = {disc_problem(), limited, linear, local, unbounded};
+    for known = {'filterSQP', 'snopt', 'npsol', 'conSolve', 'nlpSolve', 'fsqp'
+                 [0 6 2 3 1], [1 32 11 13 21], [0 3 1 1 2], [4 101 104 104 102], ...
+                 [10 101 104 104 3], [0 1 4 4 2]}
+        results = cellfun(@(Prob) tomRun(known{1}, Prob), problems);
+        expect(isequal([results.ExitFlag], [0 1 4 4 2]), '%s: %s', known{1}, ...
+               mat2str([results.ExitFlag]));
+        expect(isequal([results.Inform], known{2}), known{1});
+        expect_near(abs(results(3).Certificate), [0; 0; 1; 1; 0], 1e-9);
+        expect_near(results(4).x_k, [0; 0], 1e-3);
+    end
+end
+
+function test_numbered_options()
+    Prob = with_fields(mixed_problem(), 'optParam.MaxIter', 90);
+    Prob.SOL.optPar(35) = 2;
+    expect(snopt(Prob).Iter == 2 && filterSQP(Prob).Iter > 2);
+    Prob = mixed_problem();
+    [Prob.SOL.optPar([9 10]), Prob.DUNDEE.optPar(9)] = deal(1e-11);
+    for Result = [snopt(Prob), filterSQP(Prob)]
+        expect(Result.ExitFlag == 0 && max(Result.KKT.primal, Result.KKT.dual) <= 1e-11);
+    end
+    expect(filterSQP(with_fields(Prob, 'DUNDEE.rho', 1e-3)).Iter > filterSQP(Prob).Iter + 5);
+    Prob.SOL.optPar(10) = -1;
+    expect_error(@() snopt(Prob), 'ferropt:option', 'SOL.optPar(10)');
+end
+
+function test_warm_starts()
+    [Prob, x, f, v] = mixed_problem();
+    for solver = {'filterSQP', 'conSolve', 'snopt'}
+        cold = tomRun(solver{1}, Prob);
+        again = tomRun(solver{1}, WarmDefSOL(solver{1}, Prob, cold));
+        expect_solution(again, Prob, x, f, v);
+        expect(again.Iter == 0);
+        moved = with_fields(Prob, 'c_U', [3; 10.01; 50]);
+        warm = tomRun(solver{1}, WarmDefSOL(solver{1}, moved, cold));
+        expect_optimal(warm, tomRun(solver{1}, moved).x_k, []);
+        expect(warm.Iter < cold.Iter);
+    end
+    dundee = with_fields(Prob, 'WarmStart', 1, 'DUNDEE', cold.DUNDEE, 'x_0', cold.x_k);
+    expect(filterSQP(dundee).Iter == 0);
+    expect_error(@() filterSQP(with_fields(dundee, 'DUNDEE.lam', ones(7, 1))), 'ferropt:size');
+end
+
+function test_constrained_least_squares()
+    r = @(x) [x(1) - 3; x(2) - 3; x(1) * x(2) - 1];
+    Prob = with_fields(clsAssign(r, [], [], [], [], 'fit', [0; 0.5]), 'A', [1 1], 'b_U', 2);
+    Result = clsSolve(Prob);
+    expect_text(Result.SolverAlgorithm, 'Gauss-Newton');
+    expect(Result.ExitFlag == 0);
+    expect_near([Result.x_k; Result.f_k; Result.v_k], [1; 1; 4; 0; 0; -2], 1e-5);
+end
+
+function test_a_large_sparse_problem()
+    % The height of a catenary of length 1.5 over a span of 1 has the mean -0.3028.
+    Prob = hanging_chain(700);
+    for solver = {'filterSQP', 'conSolve'}
+        Result = tomRun(solver{1}, Prob);
+        expect_optimal(Result, [], []);
+        expect_near(Result.f_k, -0.3028, 2e-4);
+    end
+    n = 4000;
+    x = sin((1:n)');
+    Prob = conAssign(@(u) sum((u - 2 * x).^2), @(u) 2 * (u - 2 * x), [], [], [], [], '', ones(n, 1));
+    Result = snopt(with_rows(Prob, @(u) u' * u, @(u) 2 * u', [], [], x' * x));
+    expect_text(Result.SolverAlgorithm, 'limited-memory');
+    expect_optimal(Result, x, x' * x, [0 * x; -1]);
+end

@@ -1,0 +1,6 @@
+function Prob = with_rows(Prob, c, dc, d2c, c_L, c_U)
+    % The problem with these nonlinear rows.
+
+    Prob = ProbCheck(with_fields(Prob, 'FUNCS.c', c, 'FUNCS.dc', dc, 'FUNCS.d2c', d2c, ...
+                                 'c_L', c_L, 'c_U', c_U));
+end
