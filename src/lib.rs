@@ -34,8 +34,8 @@ pub use formats::{Expressions, Loaded, read_problem, write_mps};
 pub use model::certificate::Certificate;
 pub use model::check::Kkt;
 pub use model::choices::{
-    CurvatureChoice, Interpolation, LinearSolver, MeritChoice, NewtonSystem, Preconditioner, StepChoice,
-    StepRule,
+    CurvatureChoice, Direction, FirstBasis, Interpolation, LinearSolver, MeritChoice, NewtonSystem,
+    Preconditioner, Refactorisation, StepChoice, StepRule,
 };
 pub use model::nonlinear::{Evaluations, Functions, Nonlinear, Part};
 pub use model::options::Options;

@@ -42,6 +42,7 @@ COLLECTIONS: dict[str, tuple[Part, ...]] = {
         Part("cute-small", ("filterSQP/values", "snopt/values"), only=HOCK_SCHITTKOWSKI),
     ),
     "cute-large": (Part("cute-large", ("filterSQP",)),),
+    "reduced-gradient": (Part("cute-small", ("minos",), only="Prob.mNonLin == 0"),),
     "active-set": (Part("maros-meszaros", ("qpopt",), only="Prob.N <= 2000"),),
 }
 
@@ -52,6 +53,7 @@ SCRIPTS: dict[str, tuple[str, ...]] = {
     "netlib": GENERATED_LP,
     "generated-lp": GENERATED_LP,
     "trust-region": ("bench_large_rosenbrock", "bench_subspace"),
+    "reduced-gradient": ("bench_reduced_gradient", "bench_refactorisation"),
     "nl-derivatives": ("bench_nl_derivatives",),
     "active-set": ("bench_warm_start",),
 }

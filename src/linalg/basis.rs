@@ -2,9 +2,11 @@
 //! independent set, so a singular basis can always be repaired.
 
 use super::basis_lu::BasisLu;
-use super::markowitz::{PivotRule, eliminate};
+use super::markowitz::{Elimination, PivotRule, eliminate_in_order};
+use super::pivot_order;
 use super::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use super::vector::{ABSENT, max_abs};
+use crate::model::choices::Refactorisation;
 
 /// A column of which elimination leaves less than this share makes the basis singular.
 const SINGULARITY: f64 = 1e-11;
@@ -22,7 +24,36 @@ pub struct Basis {
     lu: BasisLu,
     /// Rises when updates turn out unstable.
     pivot_threshold: f64,
-    pub factorisations: usize,
+    pub strategy: Refactorisation,
+    pub record: Record,
+}
+
+/// The factorisations so far.
+#[derive(Default)]
+pub struct Record {
+    count: usize,
+    most_entries: usize,
+    least_pivot: Option<f64>,
+}
+
+impl Record {
+    fn note(&mut self, Elimination { pivots, lower, upper }: &Elimination) {
+        self.count += 1;
+        self.most_entries = self.most_entries.max(pivots.len() + lower.entry_count() + upper.entry_count());
+        self.least_pivot =
+            pivots.iter().map(|pivot| pivot.value.abs()).chain(self.least_pivot).reduce(f64::min);
+    }
+}
+
+impl std::fmt::Display for Record {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { count, most_entries, least_pivot } = self;
+        write!(
+            f,
+            "Basis: {count} factorisations, at most {most_entries} entries, smallest pivot {:.1e}",
+            least_pivot.unwrap_or(1.0)
+        )
+    }
 }
 
 impl Basis {
@@ -40,7 +71,8 @@ impl Basis {
             slots: vec![ABSENT; n + m],
             lu: BasisLu::default(),
             pivot_threshold: 0.1,
-            factorisations: 0,
+            strategy: Refactorisation::Markowitz,
+            record: Record::default(),
         };
         basis.factor(candidates, if candidates.len() == m { SINGULARITY } else { SELECTION_TOLERANCE });
         basis
@@ -78,7 +110,13 @@ impl Basis {
             ColumnBuilder::with_capacity(m, candidates.iter().map(|&j| self.matrix.span(j).len()).sum());
         candidates.iter().for_each(|&j| chosen.push_column(self.matrix.entries(j)));
         let rule = PivotRule { threshold: self.pivot_threshold, dependence, work_limit: f64::INFINITY };
-        let elimination = eliminate(&chosen.finish(), rule).expect("there is no work limit");
+        let chosen = chosen.finish();
+        let assigned = match self.strategy {
+            Refactorisation::Markowitz => Vec::new(),
+            Refactorisation::P4 => pivot_order::by_p4(&chosen),
+            Refactorisation::Transversal => pivot_order::by_transversal(&chosen),
+        };
+        let elimination = eliminate_in_order(&chosen, rule, &assigned).expect("there is no work limit");
 
         let (mut slots, mut row_is_covered) = (vec![ABSENT; candidates.len()], vec![false; m]);
         let mut columns = vec![ABSENT; m];
@@ -97,7 +135,7 @@ impl Basis {
         self.columns.iter().for_each(|&j| self.slots[j] = ABSENT);
         columns.iter().enumerate().for_each(|(slot, &j)| self.slots[j] = slot);
         (self.columns, self.lu) = (columns, BasisLu::new(&elimination, &slots, &units));
-        self.factorisations += 1;
+        self.record.note(&elimination);
     }
 
     /// B x = b: from a vector by rows to one by slots.
@@ -219,7 +257,12 @@ mod tests {
                 assert_solves(&mut basis);
             }
         }
-        assert!(basis.factorisations < 5);
+        assert!(basis.record.count < 5);
+        for strategy in [Refactorisation::P4, Refactorisation::Transversal] {
+            basis.strategy = strategy;
+            assert!(basis.refactor().is_empty());
+            assert_solves(&mut basis);
+        }
     }
 
     #[test]

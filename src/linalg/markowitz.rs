@@ -63,8 +63,23 @@ pub struct Elimination {
 
 /// None if the work limit was reached.
 pub fn eliminate(matrix: &impl Columns, rule: PivotRule) -> Option<Elimination> {
+    eliminate_in_order(matrix, rule, &[])
+}
+
+/// Takes the given pivots first, but leaves those that turn out small to Markowitz's rule.
+pub fn eliminate_in_order(
+    matrix: &impl Columns,
+    rule: PivotRule,
+    pivots: &[(usize, usize)],
+) -> Option<Elimination> {
     let mut result = Elimination::default();
     let mut active = ActiveMatrix::new(matrix, rule);
+    for &(row, column) in pivots {
+        let size = active.size_of(row, column);
+        if size > active.noise[column] && size >= rule.threshold.powi(2) * active.largest_in(column) {
+            active.eliminate(row, column, &mut result);
+        }
+    }
     while let Some((row, column)) = active.find_pivot() {
         active.eliminate(row, column, &mut result);
         if active.work as f64 > rule.work_limit {
@@ -171,6 +186,10 @@ impl ActiveMatrix {
         }
     }
 
+    fn size_of(&self, i: usize, j: usize) -> f64 {
+        self.columns.get(j).iter().find(|e| e.0 == i).map_or(0.0, |e| e.1.abs())
+    }
+
     fn largest_in(&mut self, j: usize) -> f64 {
         if self.column_max[j].is_nan() {
             self.column_max[j] = self.columns.get(j).iter().fold(0.0, |most, e| larger(most, e.1.abs()));
@@ -238,7 +257,7 @@ impl ActiveMatrix {
             if best.is_some_and(|(best_cost, _)| cost >= best_cost) {
                 continue;
             }
-            let size = self.columns.get(j).iter().find(|e| e.0 == i).map_or(0.0, |e| e.1.abs());
+            let size = self.size_of(i, j);
             // A row with one entry updates nothing, so its pivot may be far smaller.
             let share = if cost == 0 { self.rule.threshold.powi(4) } else { self.rule.threshold };
             if size > self.noise[j] && size >= share * self.largest_in(j) {

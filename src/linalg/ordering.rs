@@ -89,7 +89,7 @@ impl Graph {
 }
 
 #[allow(unsafe_code)]
-fn nested_dissection(lower: &SparseMatrix) -> Option<Vec<usize>> {
+pub fn nested_dissection(lower: &SparseMatrix) -> Option<Vec<usize>> {
     // METIS keeps its random state and its signal handlers in globals.
     static METIS: Mutex<()> = Mutex::new(());
     i32::try_from(2 * lower.nnz()).ok()?;

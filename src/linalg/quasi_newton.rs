@@ -50,6 +50,18 @@ pub fn damp(y: &mut [f64], s: &[f64], product: &[f64], least_share: f64) {
     }
 }
 
+/// R + u v' with u along R s (Dennis and Schnabel, 1983). `product` is R'R s.
+pub fn update_bfgs_factor(factor: &mut Triangle, s: &[f64], y: &[f64], product: &[f64]) {
+    let (expected, seen) = (dot(s, product), dot(s, y));
+    if expected > 0.0 && seen > 0.0 && (seen / expected).is_normal() {
+        let (mut u, mut v) = (factor.multiply(s), y.to_vec());
+        scale(expected.sqrt().recip(), &mut u);
+        scale(seen.sqrt().recip(), &mut v);
+        axpy(-expected.sqrt().recip(), product, &mut v);
+        factor.add_outer_product(u, &v);
+    }
+}
+
 impl QuasiNewton {
     /// `sigma` times the identity.
     pub fn new(formula: Formula, order: usize, sigma: f64) -> Self {
@@ -154,14 +166,7 @@ impl QuasiNewton {
         }
         let mut miss = y.to_vec();
         match (&mut self.storage, self.formula) {
-            (Storage::Factor(factor), _) => {
-                // R + u v' with u along R s (Dennis and Schnabel, 1983).
-                let mut u = factor.multiply(s);
-                scale(expected.sqrt().recip(), &mut u);
-                scale(seen.sqrt().recip(), &mut miss);
-                axpy(-expected.sqrt().recip(), &product, &mut miss);
-                factor.add_outer_product(u, &miss);
-            }
+            (Storage::Factor(factor), _) => update_bfgs_factor(factor, s, y, &product),
             (Storage::Whole(matrix), Formula::Broyden(parameter)) => {
                 scale(seen.recip(), &mut miss);
                 axpy(-expected.recip(), &product, &mut miss);

@@ -134,6 +134,44 @@ choice! {
     }
 }
 
+choice! {
+    /// How the reduced-gradient method moves the superbasic variables.
+    Direction {
+        /// BFGS, or Polak-Ribière where they are many.
+        Auto = "auto",
+        /// The BFGS update of a factorised matrix.
+        Bfgs = "bfgs",
+        /// Conjugate gradients by Polak and Ribière's formula.
+        PolakRibiere = "cg-pr",
+        /// The same by Fletcher and Reeves's.
+        FletcherReeves = "cg-fr",
+        /// Shor's r-algorithm, for nonsmooth objectives.
+        Shor = "ralg",
+    }
+}
+
+choice! {
+    /// The basis from which phase 1 starts.
+    FirstBasis {
+        /// A triangle of the problem's columns.
+        Crash = "crash",
+        /// A slack or an artificial variable for each row.
+        Artificial = "artificial",
+    }
+}
+
+choice! {
+    /// How a basis is factorised anew.
+    Refactorisation {
+        /// Markowitz's rule with a threshold.
+        Markowitz = "markowitz",
+        /// Hellerman and Rarick's preassigned pivots, with a threshold.
+        P4 = "p4",
+        /// The transversal of greatest product, in the order of nested dissection.
+        Transversal = "transversal",
+    }
+}
+
 impl Preconditioner {
     pub(crate) fn recipe(self, options: &Options) -> Recipe {
         let (pairs, drop) = (options.pairs, options.drop_tolerance);

@@ -1,8 +1,8 @@
 //! Every option, declared once: its place in `Prob`, default, range, solvers and meaning.
 
 use super::choices::{
-    CurvatureChoice, Interpolation, LinearSolver, MeritChoice, NewtonSystem, Preconditioner, StepChoice,
-    StepRule,
+    CurvatureChoice, Direction, FirstBasis, Interpolation, LinearSolver, MeritChoice, NewtonSystem,
+    Preconditioner, Refactorisation, StepChoice, StepRule,
 };
 use super::setting::{OptionValue, Range, Setting};
 use crate::error::{Error, Result};
@@ -25,6 +25,11 @@ pub enum Scope {
     Sqp,
     /// The trust regions, with or without rows.
     Radius,
+    /// The methods on the basis engine.
+    Basis,
+    ReducedGradient,
+    /// The searches for the Wolfe conditions.
+    Wolfe,
 }
 
 pub struct Declaration {
@@ -152,7 +157,13 @@ options! {
     /// How Newton systems are solved.
     linear_solver: LinearSolver = LinearSolver::Auto, for LineSearch, at ["FERROPT.LinearSolver"];
     /// The polynomial by which the line search guesses its next step.
-    interpolation: Interpolation = Interpolation::Quadratic, for LineSearch, at ["FERROPT.Interpolation"];
+    interpolation: Interpolation = Interpolation::Quadratic, for Wolfe, at ["FERROPT.Interpolation"];
+    /// How the superbasic variables move. The solver ralg always uses 'ralg'.
+    direction: Direction = Direction::Auto, for ReducedGradient, at ["FERROPT.Direction"];
+    /// The basis from which phase 1 starts.
+    first_basis: FirstBasis = FirstBasis::Crash, for Basis, at ["FERROPT.FirstBasis"];
+    /// How a basis is factorised anew.
+    refactorisation: Refactorisation = Refactorisation::Markowitz, for Basis, at ["FERROPT.Refactorisation"];
     /// What judges an SQP step. It takes precedence over Solver.Alg.
     merit: MeritChoice = MeritChoice::Auto, for Sqp, at ["FERROPT.Merit"];
     /// Iteration limit of one quadratic subproblem. Left empty, it grows with the problem.

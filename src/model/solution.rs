@@ -113,6 +113,8 @@ pub enum LocalEnding {
     Limit(Limit),
     Stalled,
     Diverged,
+    /// A nonsmooth method came to rest.
+    Settled,
     /// At a local minimum of the violation, whose multipliers the point carries.
     Infeasible,
     /// The same, for the linear rows alone.

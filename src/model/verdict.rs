@@ -27,6 +27,10 @@ impl Evidence<'_, '_> {
             Finding::Ended(_) if passes => self.optimal("Optimal:"),
             Finding::EndedNonconvex(Ending::Converged) if passes => self.optimal("Locally optimal: the problem is not convex, so better points may exist elsewhere;"),
             Finding::Local(LocalEnding::Converged) if passes => self.optimal("Locally optimal:"),
+            Finding::Local(LocalEnding::Settled) if self.kkt.primal <= self.options.feasibility_tolerance => (
+                Status::Optimal,
+                "The r-algorithm converged: the point is feasible, and two restarts gained less than a hundredth of FERROPT.OptimalityTolerance. A nonsmooth objective allows no test of the optimality conditions.".into(),
+            ),
             Finding::EndedNonconvex(Ending::Stalled) if passes => (
                 Status::Inaccurate,
                 "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),

@@ -7,6 +7,7 @@ pub mod interior;
 mod nonlinear;
 mod presets;
 mod program;
+mod reduced_gradient;
 mod sqp;
 mod task;
 mod trust_region;

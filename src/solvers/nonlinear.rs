@@ -1,6 +1,7 @@
 //! The course of a nonlinear solve.
 
 use super::presets::NonlinearMethod;
+use super::reduced_gradient;
 use super::sqp::{self, Guess, recipe::Preset};
 use super::trust_region::recipe::{Recipe, Source};
 use super::trust_region::{self, descent};
@@ -8,7 +9,7 @@ use crate::error::Result;
 use crate::linalg::quasi_newton::BFGS;
 use crate::linalg::sparse::Columns;
 use crate::model::certificate::{self, Certificate};
-use crate::model::choices::StepChoice;
+use crate::model::choices::{Direction, StepChoice};
 use crate::model::nonlinear::{Halt, Nlp, Part, Run};
 use crate::model::problem::{Names, Problem};
 use crate::model::solution::{Finding, LocalEnding, Outcome, Solution};
@@ -19,6 +20,7 @@ pub enum Plan {
     TrustRegion(Recipe),
     Descent(descent::Rule),
     Sqp(sqp::recipe::Recipe),
+    ReducedGradient(Direction),
 }
 
 impl Plan {
@@ -26,6 +28,9 @@ impl Plan {
         let named = match method {
             NonlinearMethod::TrustRegion(leaning) => {
                 Self::TrustRegion(Recipe::for_trust_region(nlp, leaning)?)
+            }
+            NonlinearMethod::ReducedGradient(named) => {
+                Self::ReducedGradient(named.unwrap_or(nlp.options.direction))
             }
             NonlinearMethod::Descent => Self::Descent(descent::Rule::chosen(nlp)?),
             NonlinearMethod::Sqp(preset) => {
@@ -40,7 +45,10 @@ impl Plan {
     fn with_rows(self, nlp: &Nlp) -> Result<Self> {
         use sqp::recipe::Source as Own;
         let (preset, source) = match self {
-            Self::Sqp(_) => return Ok(self),
+            Self::ReducedGradient(_) if !nlp.nonlinear_rows().is_empty() => {
+                return sqp::recipe::Recipe::chosen(Preset::FirstOrder, 0, nlp).map(Self::Sqp);
+            }
+            Self::Sqp(_) | Self::ReducedGradient(_) => return Ok(self),
             Self::TrustRegion(recipe) => (Preset::Filter, recipe.curvature),
             Self::Descent(descent::Rule::Newton(recipe)) => (Preset::LineSearch, recipe.curvature),
             Self::Descent(descent::Rule::ConjugateGradients(_)) => {
@@ -80,6 +88,7 @@ impl Plan {
             Self::TrustRegion(recipe) => recipe.describe(nlp),
             Self::Descent(rule) => rule.describe(nlp),
             Self::Sqp(recipe) => recipe.describe(nlp),
+            Self::ReducedGradient(direction) => reduced_gradient::describe(*direction),
         }
     }
 
@@ -88,12 +97,14 @@ impl Plan {
             Self::TrustRegion(recipe) => (trust_region::minimise(nlp, guess.x, recipe), Vec::new()),
             Self::Descent(rule) => (descent::minimise(nlp, guess.x, rule), Vec::new()),
             Self::Sqp(recipe) => sqp::minimise(nlp, guess, recipe),
+            Self::ReducedGradient(direction) => reduced_gradient::minimise(nlp, guess, direction),
         }
     }
 
     pub fn carry_out(&self, problem: &Problem, names: &dyn Names, nlp: &mut Nlp) -> Result<Solution> {
         let n = nlp.bounds().len();
-        nlp.progress().set_default_iterations(10_000 + 20 * n);
+        let slowness = if matches!(self, Self::ReducedGradient(Direction::Shor)) { 20 } else { 1 };
+        nlp.progress().set_default_iterations(slowness * (10_000 + 20 * n));
         let (origin, sign) = (vec![0.0; n], problem.sense.sign());
         let y: Vec<f64> =
             problem.warm_start.iter().flat_map(|warm| &warm.row_multipliers).map(|y| sign * y).collect();

@@ -5,6 +5,7 @@ use super::interior::{Algebra, Factorisation, Preconditioner};
 use super::sqp::recipe::Preset;
 use super::trust_region::recipe::Leaning;
 use crate::error::{Error, Result};
+use crate::model::choices::Direction;
 use crate::model::options::Scope;
 use crate::model::setting::nearest;
 use crate::model::solution::{Solution, Status};
@@ -22,6 +23,8 @@ pub enum NonlinearMethod {
     TrustRegion(Leaning),
     Descent,
     Sqp(Preset),
+    /// With the direction that the name demands.
+    ReducedGradient(Option<Direction>),
 }
 
 /// Classes of problems, each within the next.
@@ -68,6 +71,10 @@ const fn trust_region(leaning: Leaning) -> Strategy {
 
 const fn sqp(preset: Preset) -> Strategy {
     Strategy::Nonlinear(NonlinearMethod::Sqp(preset))
+}
+
+const fn reduced_gradient(direction: Option<Direction>) -> Strategy {
+    Strategy::Nonlinear(NonlinearMethod::ReducedGradient(direction))
 }
 
 const SOLVERS: &[Solver] = {
@@ -135,6 +142,14 @@ const SOLVERS: &[Solver] = {
         solver("snopt", sqp(Preset::FirstOrder), Nonlinear, Snopt, "NLP: quasi-Newton SQP, elastic mode"),
         solver("npsol", sqp(Preset::FirstOrder), Nonlinear, Minos, "NLP: the same as snopt"),
         solver("fsqp", sqp(Preset::Feasible), Nonlinear, Other, "NLP: SQP with feasible iterates"),
+        solver("minos", reduced_gradient(None), Nonlinear, Minos, "linear rows: reduced gradient"),
+        solver(
+            "ralg",
+            reduced_gradient(Some(Direction::Shor)),
+            Nonlinear,
+            Own,
+            "nonsmooth, linear rows: r-algorithm",
+        ),
     ]
 };
 
@@ -165,10 +180,13 @@ impl Solver {
 
     pub(super) fn strategy_for(self, class: Class) -> Result<Strategy> {
         if class <= self.class {
-            return Ok(if (self.strategy, class) == (Strategy::Auto, Class::Nonlinear) {
-                trust_region(Leaning::General)
-            } else {
-                self.strategy
+            return Ok(match (self.strategy, class == Class::Nonlinear) {
+                (Strategy::Auto, true) => trust_region(Leaning::General),
+                // With known curvature, the reduced-gradient method is the simplex or the active-set method.
+                (Strategy::Nonlinear(NonlinearMethod::ReducedGradient(_)), false) => {
+                    Strategy::Program(Method::ActiveSet)
+                }
+                (strategy, _) => strategy,
             });
         }
         let (taken, advice) = (self.class.plural(), class.plural());
@@ -182,14 +200,15 @@ impl Solver {
 #[cfg_attr(not(feature = "mex"), allow(dead_code))]
 impl Solver {
     pub(crate) fn reads(self, scope: Scope) -> bool {
-        use NonlinearMethod::{Descent, Sqp, TrustRegion};
+        use NonlinearMethod::{Descent, ReducedGradient, Sqp, TrustRegion};
         match (scope, self.strategy) {
-            (Scope::All, _) | (Scope::Program | Scope::Interior, Strategy::Auto) => true,
+            (Scope::All, _) | (Scope::Program | Scope::Interior | Scope::Basis, Strategy::Auto) => true,
             (
                 Scope::Nonlinear | Scope::Unconstrained | Scope::TrustRegion | Scope::Radius | Scope::Sqp,
                 Strategy::Auto,
             ) => self.class == Class::Nonlinear,
             (Scope::Program, Strategy::Program(_))
+            | (Scope::Basis, Strategy::Program(Method::ActiveSet))
             | (Scope::Interior, Strategy::Program(Method::Interior(_))) => true,
             (scope, Strategy::Nonlinear(method)) => matches!(
                 (scope, method),
@@ -199,7 +218,9 @@ impl Solver {
                     | (Scope::Radius, TrustRegion(_) | Sqp(Preset::Filter))
                     | (Scope::Sqp, Sqp(_))
                     | (Scope::Subspace, TrustRegion(Leaning::Subspace))
-                    | (Scope::LineSearch, Descent)
+                    | (Scope::LineSearch | Scope::Wolfe, Descent)
+                    | (Scope::Basis, ReducedGradient(_))
+                    | (Scope::ReducedGradient | Scope::Wolfe, ReducedGradient(None))
             ),
             _ => false,
         }

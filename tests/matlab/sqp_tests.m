@@ -200,7 +200,8 @@ function test_a_large_sparse_problem()
     end
     n = 4000;
     x = sin((1:n)');
-    Prob = conAssign(@(u) sum((u - 2 * x).^2), @(u) 2 * (u - 2 * x), [], [], [], [], '', ones(n, 1));
+    Prob = conAssign(@(u) sum((u - 2 * x).^2), @(u) 2 * (u - 2 * x), ...
+                     [], [], [], [], '', 1 + 0 * x);
     Result = snopt(with_rows(Prob, @(u) u' * u, @(u) 2 * u', [], [], x' * x));
     expect_text(Result.SolverAlgorithm, 'limited-memory');
     expect_optimal(Result, x, x' * x, [0 * x; -1]);

@@ -110,7 +110,7 @@ function results = solve_smooth(f, x_L, x_U, x_0)
     % Without derivatives, by each method.
     Prob = conAssign(f, [], [], [], x_L, x_U, 'user case', x_0);
     solve = @(names, P) cellfun(@(solver) tomRun(solver, P), names, 'UniformOutput', false);
-    results = solve([bound_solvers(), sqp_solvers()], Prob);
+    results = solve([bound_solvers(), sqp_solvers(), {'minos'}], Prob);
     % An idle row makes the SQP methods run their own loops.
     for Result = solve(sqp_solvers(), with_rows(Prob, @(x) x' * x, [], [], [], 1e4))
         expect(Result{1}.v_k(end) == 0);
@@ -178,7 +178,8 @@ end
 
 function test_infeasible_nonlinear()
     Prob = with_fields(disc_problem(), 'FUNCS.f', @(x) x' * x, 'FUNCS.g', @(x) 2 * x, ...
-                       'FUNCS.H', @(x) 2 * eye(2), 'c_U', 1, 'A', [1 1], 'b_L', 3, 'x_0', [0.5; 0.5]);
+                       'FUNCS.H', @(x) 2 * eye(2), 'c_U', 1, 'A', [1 1], 'b_L', 3, ...
+                       'x_0', [0.5; 0.5]);
     for solver = sqp_solvers()
         for kept = {'', 'gradients', 'values'}
             Result = tomRun(solver{1}, without_derivatives(Prob, kept{1}));
@@ -199,9 +200,9 @@ function test_infeasible_start()
 end
 
 function test_limits_return_the_point_reached()
-    slow = with_fields(disc_problem(), 'FUNCS.f', @slow_sum, 'MaxCPU', 0.1);
-    limited = {with_fields(disc_problem(), 'optParam.MaxIter', 2), ...
-               with_fields(disc_problem(), 'optParam.MaxFunc', 3), slow};
+    slow = with_fields(disc_problem(), 'FUNCS.f', @slow_sum, 'MaxCPU', 0.15);
+    limited = {with_fields(disc_problem(), 'optParam.MaxIter', 3), ...
+               with_fields(disc_problem(), 'optParam.MaxFunc', 4), slow};
     for solver = sqp_solvers()
         for Prob = limited
             Result = tomRun(solver{1}, Prob{1});

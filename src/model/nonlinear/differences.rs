@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::linalg::colouring::independent_groups;
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
-use crate::model::program::Bounds;
+use crate::model::program::{Bounds, Program};
 
 /// Relative steps that balance truncation against rounding: eps^(1/2) and eps^(1/3).
 pub const FORWARD_STEP: f64 = 1.5e-8;
@@ -101,6 +101,22 @@ pub fn estimate(
         jacobian: jacobian.finish(),
         errors: columns.iter().flatten().map(|entry| entry.2).collect(),
     }))
+}
+
+/// How far each variable can move alone within the linear inequalities. One that they hem in on
+/// both sides keeps its own bounds.
+pub fn room_within_rows(program: &Program, x: &[f64]) -> Bounds {
+    let values = program.matrix.product(x);
+    let room = |j: usize| {
+        let (mut lower, mut upper) = program.bounds.get(j);
+        for (i, a) in program.matrix.entries(j).filter(|&(i, a)| a != 0.0 && !program.rows.is_fixed(i)) {
+            let reach = |sign: f64| x[j] + (program.rows.side(i, sign * a) - values[i]) / a;
+            (lower, upper) = (lower.max(reach(1.0).min(x[j])), upper.min(reach(-1.0).max(x[j])));
+        }
+        let is_wide = upper - lower >= 4.0 * CENTRAL_STEP * x[j].abs().max(1.0);
+        if is_wide { (lower, upper) } else { program.bounds.get(j) }
+    };
+    (0..x.len()).map(room).collect()
 }
 
 /// The function's values at one or two shifts of a group of variables.

@@ -40,6 +40,13 @@ pub fn noise(value: f64) -> f64 {
     50.0 * f64::EPSILON * value.abs()
 }
 
+/// The share of a refused step at which the parabola has its minimum, within safe limits.
+/// `predicted` and `seen` are the changes of the value: to first order, and in fact.
+pub fn backtracking_share(predicted: f64, seen: f64) -> f64 {
+    let share = 0.5 * predicted / (predicted - seen);
+    if share.is_nan() { 0.5 } else { share.clamp(0.1, 0.5) }
+}
+
 impl Search {
     /// The step that was kept last, or None if none gave a decrease.
     pub fn run(self, line: &mut impl Line) -> Run<Option<f64>> {

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::differences::{Estimate, FORWARD_STEP, Plan, Scheme, estimate};
+use super::differences::{Estimate, FORWARD_STEP, Plan, Scheme, estimate, room_within_rows};
 use super::functions::{Functions, Part};
 use super::gate::{Gate, Run};
 use super::review::Reviewer;
@@ -316,12 +316,14 @@ impl<'a, 'm> Nlp<'a, 'm> {
             (false, true) => Scheme::Central,
             (false, false) => Scheme::Forward,
         };
+        let room = (self.reviewer.stays_feasible && part != Part::Constraints)
+            .then(|| room_within_rows(self.program, x));
         let gate = &mut self.gate;
         let mut probe = |x: &[f64], step: Option<&[f64]>| match step {
             Some(step) => gate.imaginary(part, x, step),
             None => gate.vector(part, x),
         };
-        Ok(estimate(&mut probe, x, base, &self.program.bounds, plan, scheme)?.map(
+        Ok(estimate(&mut probe, x, base, room.as_ref().unwrap_or(&self.program.bounds), plan, scheme)?.map(
             |Estimate { jacobian, errors }| {
                 let mut error_matrix = jacobian.clone();
                 error_matrix.data_mut().copy_from_slice(&errors);

@@ -15,6 +15,8 @@ const NEARLY_OPTIMAL: f64 = 1e3;
 /// The most that is put down to the error of a gradient, as a share of 1 + its size, or of the
 /// largest gradient seen.
 const MOST_GRADIENT_ERROR: (f64, f64) = (1e-4, 1e-9);
+/// Of a central difference, beside the largest derivative.
+const LEAST_DIFFERENCE_ERROR: f64 = 4e-11;
 /// A variable beyond this is taken to have no limit.
 const LARGEST_VARIABLE: f64 = 1e20;
 /// So is an objective below minus the first, and the second times its size at the start.
@@ -35,7 +37,7 @@ pub struct Reviewer {
     row_sizes: Vec<f64>,
     has_probed: bool,
     /// Whether the objective may be sampled at points that violate the rows.
-    stays_feasible: bool,
+    pub stays_feasible: bool,
     /// How far the rounding of x moves each entry of the gradient.
     gradient_rounding: Vec<f64>,
     previous: Option<(Vec<f64>, Vec<f64>)>,
@@ -93,6 +95,8 @@ impl Reviewer {
         if at.f.is_finite() {
             self.objective_variation =
                 self.objective_variation.max((at.f - *self.first_objective.get_or_insert(at.f)).abs());
+            let first_order: f64 = gradient.iter().zip(&at.x).map(|(g, x)| g.abs() * x.abs().max(1e-9)).sum();
+            self.objective_variation = self.objective_variation.max(first_order);
             self.largest_gradient = self.largest_gradient.max(max_abs(gradient));
         }
         self.row_sizes.resize(at.rows.len(), 0.0);
@@ -129,7 +133,8 @@ impl Nlp<'_, '_> {
         self.reviewer.learn(iterate);
         self.gate.enforces_limits = false;
         let mut kkt = self.errors(iterate);
-        if !kkt.passes(self.options) && self.probe_objective(iterate, kkt)? {
+        if !kkt.passes(self.options) && !self.reviewer.stays_feasible && self.needs_probe(iterate) {
+            self.probe_nearby(iterate)?;
             kkt = self.errors(iterate);
         }
         if kkt.excess(self.options) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
@@ -218,40 +223,44 @@ impl Nlp<'_, '_> {
     }
 
     /// A function that has hardly varied may be tiny, or the start may be near a solution. One
-    /// sample nearby tells which. True if it was taken.
-    fn probe_objective(&mut self, iterate: &Iterate, kkt: Kkt) -> Run<bool> {
-        const DISTANCE: f64 = 0.1;
-        let Reviewer { has_probed, stays_feasible, objective_variation, largest_gradient, .. } =
-            self.reviewer;
-        if has_probed
-            || stays_feasible
-            || kkt.primal > self.options.feasibility_tolerance
-            || objective_variation.min(largest_gradient) >= 1e-3
-        {
-            return Ok(false);
+    /// sample nearby tells which.
+    pub fn needs_probe(&self, iterate: &Iterate) -> bool {
+        let Reviewer { has_probed, objective_variation, largest_gradient, .. } = self.reviewer;
+        if has_probed || objective_variation.min(largest_gradient) >= 1e-3 {
+            return false;
         }
         let (mut linearisation, point) = self.linearise(iterate);
+        let errors = linearisation.errors(&point);
         (linearisation.objective.gradient_unit, linearisation.objective.unit) = (1.0, 1.0);
         linearisation.objective.is_tiny = false;
-        if linearisation.errors(&point).excess(self.options)
-            > if iterate.is_rough { NEARLY_OPTIMAL } else { 1.0 }
-        {
-            return Ok(false);
-        }
-        self.reviewer.has_probed = true;
+        errors.primal <= self.options.feasibility_tolerance
+            && !errors.passes(self.options)
+            && linearisation.errors(&point).excess(self.options)
+                <= if iterate.is_rough { NEARLY_OPTIMAL } else { 1.0 }
+    }
+
+    fn probe_nearby(&mut self, iterate: &Iterate) -> Run<()> {
+        const DISTANCE: f64 = 0.1;
         // Uneven shifts, so as not to follow a valley of the function.
         let shifted = |(j, x): (usize, &f64)| {
             let shift = DISTANCE * x * (0.5 + (j as f64 * 0.618).fract());
             if self.bounds().violation(j, x - shift) == 0.0 { x - shift } else { x + shift }
         };
         let x: Vec<f64> = iterate.at.x.iter().enumerate().map(shifted).collect();
-        if let Some(sample) = self.sample(&x)? {
+        self.probe(iterate, &x, DISTANCE)
+    }
+
+    /// At a point that differs from the iterate by this share of it.
+    pub fn probe(&mut self, iterate: &Iterate, x: &[f64], share: f64) -> Run<()> {
+        self.reviewer.has_probed = true;
+        if let Some(sample) = self.without_limits(|nlp| nlp.sample(x))? {
             let change = (sample.f - iterate.at.f).abs();
             let distance = sample.x.iter().zip(&iterate.at.x).map(|(a, b)| (a - b).abs()).sum::<f64>();
-            self.reviewer.objective_variation = objective_variation.max(change / DISTANCE.powi(2));
-            self.reviewer.largest_gradient = larger(largest_gradient, change / (DISTANCE * distance));
+            let Reviewer { objective_variation, largest_gradient, .. } = &mut self.reviewer;
+            *objective_variation = objective_variation.max(change / share.powi(2));
+            *largest_gradient = larger(*largest_gradient, change / (share * distance));
         }
-        Ok(true)
+        Ok(())
     }
 
     pub fn errors(&self, iterate: &Iterate) -> Kkt {
@@ -318,6 +327,12 @@ impl Nlp<'_, '_> {
         let size = unit(reviewer.largest_gradient) + max_abs(&iterate.gradient);
         let most = (MOST_GRADIENT_ERROR.0 * size).max(MOST_GRADIENT_ERROR.1 * reviewer.largest_gradient);
         let multipliers = &y[self.nonlinear_rows()];
+        // Huge multipliers magnify an error of the Jacobian that its estimate does not see.
+        let weights = self.nonlinear_rows().map(|i| y[i].abs() * reviewer.row_sizes.get(i).unwrap_or(&0.0));
+        let unseen = LEAST_DIFFERENCE_ERROR * weights.fold(0.0, larger);
+        if iterate.jacobian_error.is_some() && unseen > most {
+            return vec![-unseen; iterate.gradient.len()];
+        }
         let error = |j: usize| {
             let from_rows = iterate
                 .jacobian_error

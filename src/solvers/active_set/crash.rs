@@ -3,6 +3,7 @@
 use super::engine::Engine;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
+use crate::model::choices::FirstBasis;
 use crate::model::program::Program;
 use crate::model::warm_start::BasisState;
 
@@ -15,6 +16,13 @@ pub fn with_rows(program: &Program, x: &[f64]) -> Vec<f64> {
     program.bounds.project(&mut x);
     x.extend(program.matrix.product(&x));
     x
+}
+
+pub fn first(program: &Program, x: &[f64], kind: FirstBasis, tolerance: f64) -> Engine {
+    match kind {
+        FirstBasis::Crash => cold(program, x, tolerance),
+        FirstBasis::Artificial => Engine::new(program, with_rows(program, x), &[], tolerance),
+    }
 }
 
 /// Equations hold their logicals fixed, so structural columns take their place where that keeps

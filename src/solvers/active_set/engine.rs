@@ -193,6 +193,14 @@ impl Engine {
         is_usable && self.steps_since_reset < EXPANSION_STEPS
     }
 
+    /// The same for a column that has not been expressed.
+    #[must_use]
+    pub fn swap(&mut self, leaving: usize, bound: f64, entering: usize) -> bool {
+        let mut column = Vec::new();
+        self.basis.express(entering, &mut column);
+        self.exchange(leaving, bound, entering, column[self.basis.slots[leaving]])
+    }
+
     /// Swaps superbasic variables into the basis wherever they move a basic one much faster than
     /// themselves. The point stays, but the reduced problem gets a far better condition.
     pub fn balance_basis(&mut self) {

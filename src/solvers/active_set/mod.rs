@@ -4,9 +4,9 @@
 pub mod crash;
 mod crossover;
 pub mod engine;
-mod null_space;
+pub mod null_space;
 pub mod quadratic;
-mod ratio;
+pub mod ratio;
 mod second_order;
 pub mod simplex;
 
@@ -62,10 +62,11 @@ pub fn solve(program: &Program, start: &Start, convex: bool, task: &mut Task) ->
     let tolerance =
         TOLERANCE_SHARE * task.options.feasibility_tolerance.min(task.options.optimality_tolerance);
     let mut engine = match start.kind {
-        StartKind::Cold => crash::cold(program, &start.point.x, tolerance),
+        StartKind::Cold => crash::first(program, &start.point.x, task.options.first_basis, tolerance),
         StartKind::Basis(states) => crash::warm(program, &start.point.x, states, tolerance),
         StartKind::NearSolution => crossover::basis_at(program, &start.point, tolerance, task.progress)?,
     };
+    engine.basis.strategy = task.options.refactorisation;
     let hessian = |x: &[f64], product: &mut [f64]| program.hessian.add_product(1.0, x, product);
     let objective = Objective { cost: &program.cost, offset: program.offset, hessian: &hessian, convex };
     let mut tightenings = 0;
@@ -87,6 +88,7 @@ pub fn solve(program: &Program, start: &Start, convex: bool, task: &mut Task) ->
             Stop::Unbounded(ray) => (Ending::Stalled, Some(ray)),
             Stop::Stationary | Stop::Infeasible | Stop::Trouble => (Ending::Stalled, None),
         };
+        task.progress.summary(|| engine.basis.record.to_string());
         return Ok(Found { point, ending, basis: engine.states(), ray });
     }
 }

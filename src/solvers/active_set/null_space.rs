@@ -78,6 +78,27 @@ impl NullSpace {
         }
     }
 
+    /// Each superbasic variable's entry in the row of a basic one, and that row of the inverse.
+    pub fn pivots(&self, engine: &mut Engine, basic: usize) -> (Vec<f64>, Vec<f64>) {
+        let mut inverse_row = Vec::new();
+        engine.basis.inverse_row(engine.basis.slots[basic], &mut inverse_row);
+        (
+            self.variables.iter().map(|&j| engine.basis.matrix.column_dot(j, &inverse_row)).collect(),
+            inverse_row,
+        )
+    }
+
+    /// Of the good pivots, the place of the variable that is farthest from its bounds.
+    pub fn best_pivot(&self, engine: &Engine, pivots: &[f64]) -> usize {
+        let room = |k: usize| {
+            let j = self.variables[k];
+            (engine.x[j] - engine.bounds.lower[j]).min(engine.bounds.upper[j] - engine.x[j]).min(1.0)
+        };
+        let least = 0.5 * max_abs(pivots);
+        let good = (0..pivots.len()).filter(|&k| pivots[k].abs() >= least);
+        good.max_by(|&a, &b| room(a).total_cmp(&room(b))).expect("a superbasic variable moved")
+    }
+
     /// Chooses the variable that replaces a basic one, and changes the factor to the new Z.
     /// The flag is false if the factor has to be computed again.
     pub fn replace_basic(
@@ -86,28 +107,21 @@ impl NullSpace {
         leaving: usize,
         newcomer: Option<&Newcomer>,
     ) -> (usize, bool) {
-        let mut inverse_row = Vec::new();
-        engine.basis.inverse_row(engine.basis.slots[leaving], &mut inverse_row);
-        let pivot_of = |j: usize| engine.basis.matrix.column_dot(j, &inverse_row);
-        let mut pivots: Vec<f64> = self.variables.iter().map(|&j| pivot_of(j)).collect();
+        let (mut pivots, inverse_row) = self.pivots(engine, leaving);
         let largest = max_abs(&pivots);
 
         if let Some(newcomer) = newcomer {
-            let (pivot, is_flat) = (pivot_of(newcomer.variable), newcomer.curvature >= -newcomer.noise);
+            let (pivot, is_flat) = (
+                engine.basis.matrix.column_dot(newcomer.variable, &inverse_row),
+                newcomer.curvature >= -newcomer.noise,
+            );
             if largest <= pivot.abs() * if is_flat { 1.0 } else { PIVOT_SHARE } {
                 scale(-pivot.recip(), &mut pivots);
                 self.factor.add_outer_product(newcomer.column.clone(), &pivots);
                 return (newcomer.variable, is_flat || largest == 0.0);
             }
         }
-        // Of the good pivots, the variable that is farthest from its bounds.
-        let room = |j: usize| {
-            (engine.x[j] - engine.bounds.lower[j]).min(engine.bounds.upper[j] - engine.x[j]).min(1.0)
-        };
-        let good = (0..pivots.len()).filter(|&k| pivots[k].abs() >= 0.5 * largest);
-        let place = good
-            .max_by(|&a, &b| room(self.variables[a]).total_cmp(&room(self.variables[b])))
-            .expect("a superbasic variable moved");
+        let place = self.best_pivot(engine, &pivots);
         scale(-pivots[place].recip(), &mut pivots);
         self.factor.add_outer_product(self.factor.column(place), &pivots);
         let entering = self.variables[place];

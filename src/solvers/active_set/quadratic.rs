@@ -327,9 +327,7 @@ impl<'a> Search<'a> {
 
     /// False if new factors changed the basis or lost feasibility.
     fn exchange(&mut self, leaving: usize, bound: f64, entering: usize) -> bool {
-        let mut column = Vec::new();
-        self.engine.basis.express(entering, &mut column);
-        if self.engine.exchange(leaving, bound, entering, column[self.engine.basis.slots[leaving]]) {
+        if self.engine.swap(leaving, bound, entering) {
             return true;
         }
         let is_intact = self.engine.refactor();

@@ -12,7 +12,7 @@ use super::subproblem::{Model, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::check::{ROUNDING, RowValues};
-use crate::model::nonlinear::line_search::noise;
+use crate::model::nonlinear::line_search::{backtracking_share, noise};
 use crate::model::nonlinear::{Iterate, Run, Sample};
 use crate::model::program::{Bounds, Program};
 use crate::model::solution::LocalEnding;
@@ -226,7 +226,7 @@ impl Feasible {
                 let is_inside = sqp.is_inside(&self.walls.bounds, &trial);
                 if is_inside && let Some(trial) = sqp.nlp.with_objective(trial.clone())? {
                     let rise = self.objective(&trial) - start;
-                    cut = (0.5 * share * slope / (share * slope - rise)).max(0.1).min(0.5);
+                    cut = backtracking_share(share * slope, rise);
                     if rise <= SUFFICIENT_DECREASE * share * slope + noise(start)
                         && let Some(next) = sqp.advance(iterate, trial, step.y.clone(), step.z.clone())?
                     {

@@ -7,7 +7,7 @@ use super::recipe::{MeritKind, Source};
 use super::restoration::Goal;
 use super::subproblem::{Model, Step};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::model::nonlinear::line_search::noise;
+use crate::model::nonlinear::line_search::{backtracking_share, noise};
 use crate::model::nonlinear::{Iterate, Run, Sample};
 use crate::model::solution::LocalEnding;
 
@@ -196,8 +196,8 @@ impl Search {
                     continue;
                 }
             }
-            // The minimiser of the parabola, within safe limits.
-            share *= (0.5 * share * merit.slope / (share * merit.slope - rise)).max(0.1).min(0.5);
+
+            share *= backtracking_share(share * merit.slope, rise);
         }
         Ok(None)
     }

@@ -25,7 +25,7 @@ use recipe::{Control, Recipe};
 use rows::Rows;
 use subproblem::{Step, Subproblems};
 
-pub use start::Guess;
+pub use start::{Guess, nearest_point};
 
 /// What every method works with.
 struct Sqp<'s, 'a, 'm> {

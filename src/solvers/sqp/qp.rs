@@ -102,7 +102,8 @@ impl QpSolver {
         let row_factors: Vec<f64> = (0..sizes.len())
             .map(|i| reciprocal(sizes[i].max(1e-8 * program.rows.violation(i, 0.0))))
             .collect();
-        let cost_factor = reciprocal(max_abs(&program.cost).max(qp.negligible));
+        let largest_cost = max_abs(&program.cost);
+        let cost_factor = if largest_cost > 0.0 { reciprocal(largest_cost.max(qp.negligible)) } else { 1.0 };
         scale_entries(&mut program.matrix, &row_factors, &vec![1.0; program.cost.len()]);
         scale(cost_factor, &mut program.cost);
         program.rows =

@@ -8,7 +8,7 @@ use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
 use crate::model::check::RowValues;
-use crate::model::nonlinear::{Halt, Iterate, Run};
+use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
 use crate::model::solution::LocalEnding;
 use crate::model::warm_start::BasisState;
 
@@ -28,11 +28,7 @@ impl Sqp<'_, '_, '_> {
     pub(super) fn first_iterate(&mut self, guess: Guess) -> Run<Result<Iterate, LocalEnding>> {
         let mut x = guess.x.to_vec();
         self.nlp.bounds().project(&mut x);
-        let (nearest, conflict) = match self.reach_linear_rows(&x) {
-            // The method reports the limit once it has a point to return.
-            Err(Halt::Limit(_)) => (x.clone(), None),
-            reached => reached?,
-        };
+        let (nearest, conflict) = nearest_point(self.nlp, &x)?;
         let mut iterate = match self.evaluate_start(&nearest)? {
             Some(iterate) => iterate,
             None => self.evaluate_start(&x)?.ok_or_else(|| self.nlp.undefined_start())?,
@@ -83,36 +79,48 @@ impl Sqp<'_, '_, '_> {
         };
         sample.map_or(Ok(None), |sample| self.nlp.differentiate(sample))
     }
+}
 
-    /// If there is no such point: one of least violation, and its multipliers.
-    fn reach_linear_rows(&mut self, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>>)> {
-        let (program, options) = (self.nlp.program, self.nlp.options);
-        let violation = |x: &[f64]| RowValues::linear(&program.matrix, x).largest_violation(&program.rows);
-        if violation(x) <= 1e-6 * options.feasibility_tolerance {
-            return Ok((x.to_vec(), None));
-        }
-        let rows =
-            Rows { bounds: program.rows.clone(), weights: vec![1.0; program.row_count()], ..self.rows };
-        let nearest = Model {
-            x,
-            gradient: &vec![0.0; x.len()],
-            jacobian: &program.matrix,
-            values: &program.matrix.product(x),
-            rows: &rows,
-            hessian: &Hessian::scalar(1e-6 / max_abs(x).max(1.0)),
-            radius: f64::INFINITY,
-            negligible: 1e-6,
-            elastic: None,
-        };
-        let mut subproblems = Subproblems::new(self.nlp, &[]);
-        if let Some(step) = subproblems.solve(&nearest, self.nlp)? {
-            return Ok((step.from(x, 1.0), None));
-        }
-        let elastic = Some(Elastic { first: 0, penalty: 1.0 });
-        let least = Model { hessian: &Hessian::scalar(0.0), negligible: 1e-9, elastic, ..nearest };
-        let Some(step) = subproblems.solve(&least, self.nlp)? else { return Ok((x.to_vec(), None)) };
-        let (x, Step { y, .. }) = (step.from(x, 1.0), step);
-        let conflict = (violation(&x) > options.feasibility_tolerance).then_some(y);
-        Ok((x, conflict))
+/// Within the bounds and the linear rows. If there is no such point: one of least violation, and
+/// its multipliers.
+pub fn nearest_point(nlp: &mut Nlp, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>>)> {
+    match reach_linear_rows(nlp, x) {
+        // The method reports the limit once it has a point to return.
+        Err(Halt::Limit(_)) => Ok((x.to_vec(), None)),
+        reached => reached,
     }
+}
+
+fn reach_linear_rows(nlp: &mut Nlp, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>>)> {
+    let (program, options) = (nlp.program, nlp.options);
+    let violation = |x: &[f64]| RowValues::linear(&program.matrix, x).largest_violation(&program.rows);
+    if violation(x) <= 1e-6 * options.feasibility_tolerance {
+        return Ok((x.to_vec(), None));
+    }
+    let rows = Rows {
+        bounds: program.rows.clone(),
+        weights: vec![1.0; program.row_count()],
+        linear: program.row_count(),
+    };
+    let nearest = Model {
+        x,
+        gradient: &vec![0.0; x.len()],
+        jacobian: &program.matrix,
+        values: &program.matrix.product(x),
+        rows: &rows,
+        hessian: &Hessian::scalar(max_abs(x).max(1.0).recip()),
+        radius: f64::INFINITY,
+        negligible: 1e-9,
+        elastic: None,
+    };
+    let mut subproblems = Subproblems::new(nlp, &[]);
+    if let Some(step) = subproblems.solve(&nearest, nlp)? {
+        return Ok((step.from(x, 1.0), None));
+    }
+    let elastic = Some(Elastic { first: 0, penalty: 1.0 });
+    let least = Model { hessian: &Hessian::scalar(0.0), elastic, ..nearest };
+    let Some(step) = subproblems.solve(&least, nlp)? else { return Ok((x.to_vec(), None)) };
+    let (x, Step { y, .. }) = (step.from(x, 1.0), step);
+    let conflict = (violation(&x) > options.feasibility_tolerance).then_some(y);
+    Ok((x, conflict))
 }
