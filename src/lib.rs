@@ -30,18 +30,19 @@ mod model;
 mod solvers;
 
 pub use error::{Error, Result};
-pub use formats::{Expressions, Loaded, read_problem, write_mps};
+pub use formats::{Expressions, Loaded, read_problem, write_mps, write_sdpa};
 pub use model::certificate::Certificate;
 pub use model::check::Kkt;
 pub use model::choices::{
-    CurvatureChoice, Direction, FirstBasis, Interpolation, LinearSolver, MeritChoice, NewtonSystem,
-    Preconditioner, Refactorisation, StepChoice, StepRule,
+    CurvatureChoice, Direction, FirstBasis, HessianProducts, Interpolation, LinearSolver, MeritChoice,
+    NewtonSystem, Preconditioner, Refactorisation, StepChoice, StepRule,
 };
 pub use model::nonlinear::{Evaluations, Functions, Nonlinear, Part};
 pub use model::options::Options;
 pub use model::problem::{Problem, Sense};
 pub use model::program::Bounds;
 pub use model::progress::{Iteration, Monitor, Phase};
+pub use model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
 pub use model::solution::{BoundState, Solution, Status};
 pub use model::warm_start::{BasisState, WarmStart};
 pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};

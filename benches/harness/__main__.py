@@ -10,7 +10,7 @@ from pathlib import Path
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from . import collection, octave, peers, report, suites  # noqa: E402
+from . import collection, octave, peers, report, sdp_peers, suites  # noqa: E402
 from .collection import Run  # noqa: E402
 
 
@@ -31,6 +31,8 @@ def run_part(title: str, part: suites.Part, only: list[str], chosen: list[str]) 
             print(f"{part.folder}: running {name}", file=sys.stderr)
             if name in peers.PROGRAM_PEERS or name in peers.NONLINEAR_PEERS:
                 runs[name] = [peers.run(name, problem, exported) for problem in problems]
+            elif name in sdp_peers.PEERS:
+                runs[name] = [sdp_peers.run(name, problem) for problem in problems]
             else:
                 runs[name] = octave.run(name, problems)
     report.save(f"{title}.{part.folder}.{part.solvers[0].replace('/', '-')}", problems, runs)

@@ -23,7 +23,7 @@ class Problem:
 @dataclass(frozen=True)
 class Run:
     verdict: str
-    """optimal, infeasible, unbounded or failed, as the solver claims; or unread by its front end."""
+    """optimal, infeasible, unbounded or failed, as the solver claims; unread by its front end."""
     seconds: float
     objective: float = math.nan
     iterations: int = 0

@@ -19,6 +19,11 @@ ONLY_INEQUALITIES = (
     "Prob.mLin + Prob.mNonLin > 0 && all([Prob.b_L; Prob.c_L] < [Prob.b_U; Prob.c_U])"
 )
 HOCK_SCHITTKOWSKI = "any(regexp(Prob.Name, '^hs[0-9]{3}$'))"
+THETA6 = "strncmp(Prob.Name, 'theta6', 6)"
+PENNON_QPS = (
+    "any(regexp(Prob.Name, '^(AUG[23]D|CONT-(050|200)|CVXQP._[ML]|HUES.*|QBANDM|QSHELL|QSIERRA"
+    "|QSHIP(04S|12S|08L|12L)|QPCBLEND|PRIMALC[12])$'))"
+)
 INTERIOR = ("ipm_pc_chol", "ipm_pc_lu")
 LP_PEERS = ("highs-ipx", "highs-hipo", "highs-simplex", "piqp", "clarabel", "glpk")
 
@@ -43,6 +48,16 @@ COLLECTIONS: dict[str, tuple[Part, ...]] = {
     ),
     "cute-large": (Part("cute-large", ("filterSQP",)),),
     "reduced-gradient": (Part("cute-small", ("minos",), only="Prob.mNonLin == 0"),),
+    "sdplib": (
+        Part("sdplib", ("pensdp",), ("csdp", "dsdp", "sdpa")),
+        Part("sdplib-ill-posed", ("pensdp",)),
+    ),
+    "theta": (Part("sdplib", ("pennon_cg",), ("csdp", "dsdp", "sdpa"), only=THETA6),),
+    "pennon": (
+        Part("cute-small", ("pennon",)),
+        Part("maros-meszaros", ("pennon",), only=PENNON_QPS),
+        Part("luksan-vlcek", ("pennon", "pennon_cg")),
+    ),
     "active-set": (Part("maros-meszaros", ("qpopt",), only="Prob.N <= 2000"),),
 }
 
@@ -54,6 +69,9 @@ SCRIPTS: dict[str, tuple[str, ...]] = {
     "generated-lp": GENERATED_LP,
     "trust-region": ("bench_large_rosenbrock", "bench_subspace"),
     "reduced-gradient": ("bench_reduced_gradient", "bench_refactorisation"),
+    "theta": ("bench_large_theta", "bench_theta_tolerances"),
+    "dense-rows": ("bench_dense_rows",),
+    "preconditioners": ("bench_preconditioners",),
     "nl-derivatives": ("bench_nl_derivatives",),
     "active-set": ("bench_warm_start",),
 }

@@ -41,6 +41,10 @@ end
 
 function [verdict, objective, iterations, residual] = judge_result(Result, withheld)
     verdict = 'failed';
+    if isfield(Result.Prob, 'PENOPT')
+        [verdict, objective, iterations, residual] = judge_semidefinite(Result);
+        return
+    end
     [residual, objective] = optimality_error(Result.Prob, Result, strcmp(withheld, '/values'));
     iterations = Result.Iter;
     if isfield(Result.Prob, 'AMPL')
@@ -52,6 +56,16 @@ function [verdict, objective, iterations, residual] = judge_result(Result, withh
         verdict = 'infeasible';
     elseif Result.ExitFlag == 2 && proves_unbounded(Result.Prob, Result.Certificate)
         verdict = 'unbounded';
+    end
+end
+
+function [verdict, objective, iterations, residual] = judge_semidefinite(Result)
+    [residual, objective] = semidefinite_error(Result.Prob, Result);
+    iterations = Result.PENOPT.iresults(2);
+    verdicts = {'optimal', 'failed', 'unbounded', 'failed', 'infeasible'};
+    verdict = verdicts{Result.ExitFlag + 1};
+    if any(Result.ExitFlag == [2 4]) && ~proves_semidefinite(Result.Prob, Result)
+        verdict = 'failed';
     end
 end
 

@@ -7,6 +7,8 @@ function Prob = from_variables(S, file)
         Prob = from_suitesparse(S.Problem, file);
     elseif isfield(S, 'problem') && isstruct(S.problem)
         Prob = ferropt.from_variables(S.problem, file);
+    elseif all(isfield(S, {'b', 'c', 'K'})) && any(isfield(S, {'A', 'At'}))
+        Prob = ferropt.from_sedumi(ferropt.field(S, 'A', 'At'), S.b, S.c, S.K);
     elseif all(isfield(S, {'P', 'q', 'A', 'l', 'u'}))
         Prob = from_osqp(S);
     elseif any(isfield(S, {'f', 'H'}))
@@ -19,12 +21,12 @@ function Prob = from_variables(S, file)
               file, strjoin(fieldnames(S)', ', '));
     end
     if isempty(Prob.f_opt)
-        Prob.f_opt = first_of(S, 'f_opt');
+        Prob.f_opt = ferropt.field(S, 'f_opt');
     end
 end
 
 function Prob = from_saved_prob(S, file)
-    version = first_of(S, 'ferropt_format');
+    version = ferropt.field(S, 'ferropt_format');
     if ~isempty(version) && ~isequal(version <= ferropt.mat_format(), true)
         error('ferropt:format', '%s was saved by a newer Ferropt. Update to read it.', file);
     end
@@ -44,12 +46,12 @@ end
 
 function Prob = from_equations(A, b, data, labels)
     Prob = ferropt.standard_form(A, b, data.c);
-    lower = first_of(data, 'lo', 'lb');
+    lower = ferropt.field(data, 'lo', 'lb');
     if isempty(lower)
         lower = Prob.x_L;
     end
-    Prob = lpAssign(data.c, A, b, b, lower, first_of(data, 'hi', 'ub'), [], ...
-                    first_of(labels, 'name'));
+    Prob = lpAssign(data.c, A, b, b, lower, ferropt.field(data, 'hi', 'ub'), [], ...
+                    ferropt.field(labels, 'name'));
     if isfield(data, 'z0')
         Prob.ObjConstant = full(double(data.z0));
     end
@@ -76,12 +78,13 @@ function Prob = from_osqp(S)
 end
 
 function Prob = from_linprog(S)
-    [H, f] = deal(first_of(S, 'H'), first_of(S, 'f'));
+    [H, f] = deal(ferropt.field(S, 'H'), ferropt.field(S, 'f'));
     n = max(numel(f), size(H, 1));
-    [A, b] = rows_of(first_of(S, 'Aineq', 'A'), first_of(S, 'bineq', 'b'), n, 'A', 'b');
-    [Aeq, beq] = rows_of(first_of(S, 'Aeq'), first_of(S, 'beq'), n, 'Aeq', 'beq');
+    [A, b] = rows_of(ferropt.field(S, 'Aineq', 'A'), ferropt.field(S, 'bineq', 'b'), ...
+                     n, 'A', 'b');
+    [Aeq, beq] = rows_of(ferropt.field(S, 'Aeq'), ferropt.field(S, 'beq'), n, 'Aeq', 'beq');
     Prob = qpAssign(H, f, [A; Aeq], [-Inf(size(b)); beq], [b; beq], ...
-                    first_of(S, 'lb'), first_of(S, 'ub'), first_of(S, 'x0'));
+                    ferropt.field(S, 'lb'), ferropt.field(S, 'ub'), ferropt.field(S, 'x0'));
 end
 
 function [A, b] = rows_of(A, b, n, matrix_name, vector_name)
@@ -97,12 +100,4 @@ function [A, b] = rows_of(A, b, n, matrix_name, vector_name)
     end
     A = sparse(double(A));
     b = full(double(b(:)));
-end
-
-function value = first_of(S, varargin)
-    present = varargin(isfield(S, varargin));
-    value = [];
-    if ~isempty(present)
-        value = S.(present{1});
-    end
 end

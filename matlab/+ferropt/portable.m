@@ -15,6 +15,11 @@ function Prob = portable(Prob)
             is_large_matrix(Prob.QP.F)
         Prob.QP.F = sparse(Prob.QP.F);
     end
+    if isfield(Prob, 'PENOPT') && ~isempty(Prob.PENOPT)
+        [orders, entries] = ferropt.matrix_table(Prob.PENOPT);
+        Prob = ferropt.pen_options(Prob);
+        Prob.PENOPT = struct('orders', orders, 'entries', entries(:));
+    end
 end
 
 function answer = is_large_matrix(value)

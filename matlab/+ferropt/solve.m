@@ -7,10 +7,19 @@ function Result = solve(solver, Prob, varargin)
     cpu = cputime;
     data = ferropt.portable(Prob);
     table = ferropt.callbacks(Prob, varargin);
+    added_rows = 0;
+    if isfield(Prob, 'PENOPT')
+        [data, table, added_rows] = ferropt.matrix_rows(data, table, Prob);
+    end
     if isempty(table)
         Result = ferropt.gateway('solve', solver, data);
     else
         Result = ferropt.gateway('solve', solver, data, table{1});
+    end
+    if added_rows > 0
+        for name = {'c_k', 'cState', 'cJac', 'v_k', 'y_k'}
+            Result.(name{1})(max(1, end - added_rows + 1):end, :) = [];
+        end
     end
     for label = {'Name', 'P', 'probType'}
         if isfield(Prob, label{1})

@@ -10,9 +10,12 @@ function Prob = load_problem(varargin)
     %
     %   AMPL .nl files, text or binary: see amplAssign.
     %
+    %   Sparse SDPA files. Diagonal blocks become linear rows, and the others land in Prob.PENOPT.
+    %
     %   .mat files (or Octave's own formats) that hold one of:
     %     Prob                         a problem struct, as save_problem writes it
     %     A, b, c                      minimise c'x with A*x = b, x >= 0; optional lo, hi, z0
+    %     A or At, b, c, K             SeDuMi's; the variables are its y, and b'y is maximised
     %     Problem                      the SuiteSparse collection's struct
     %     f, A, b, Aeq, beq, lb, ub    linprog's arguments, or quadprog's with H
     %     P, q, r, A, l, u             minimise x'Px/2 + q'x + r with l <= A*x <= u
@@ -46,6 +49,9 @@ function Prob = from_parts(parts)
     end
     if ~isempty(parts.IntVars)
         Prob.MIP = struct('IntVars', parts.IntVars);
+    end
+    if ~isempty(parts.PENOPT)
+        [Prob.PENOPT, Prob.probType] = deal(parts.PENOPT, 13);
     end
     if ~isempty(parts.AMPL)
         Prob.AMPL = parts.AMPL;

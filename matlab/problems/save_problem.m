@@ -7,6 +7,7 @@ function save_problem(varargin)
     %     .mat           the whole struct, options and fields of your own included
     %     .mps, .qps     free MPS, with QUADOBJ for a quadratic term: data, names, sense,
     %                    constant and integer marks. Add .gz to compress.
+    %     .dat-s         sparse SDPA, for linear semidefinite programs; .gz likewise
     %
     %   An existing file is replaced only once the new one is complete.
     %
@@ -26,16 +27,19 @@ function save_problem(varargin)
     if ~isempty(regexpi(file, '\.mat$', 'once'))
         ferropt.gateway('sizes', ferropt.portable(Prob));
         save_variables(Prob, file);
-    elseif ~isempty(regexpi(file, '\.[mq]ps(\.gz)?$', 'once'))
-        if ~isempty(ferropt.callbacks(Prob, {}))
-            error('ferropt:file', 'MPS cannot hold the functions in Prob.FUNCS: use .mat.');
+    elseif ~isempty(regexpi(file, '\.([mq]ps|dat-s)(\.gz)?$', 'once'))
+        data = ferropt.portable(Prob);
+        if ~isempty(ferropt.callbacks(Prob, {})) || has_handle(ferropt.field(Prob, 'PENOPT'))
+            error('ferropt:file', 'MPS and SDPA cannot hold Prob.FUNCS or any function: use .mat.');
         end
-        warnings = ferropt.gateway('write', file, ferropt.portable(Prob));
+        commands = {'write_sdpa', 'write'};
+        command = commands{1 + isempty(regexpi(file, '\.dat-s(\.gz)?$', 'once'))};
+        warnings = ferropt.gateway(command, file, data);
         for k = 1:numel(warnings)
             warning('ferropt:names', '%s', warnings{k});
         end
     else
-        error('ferropt:file', 'The name %s shows no format: use .mat, .mps or .qps.', file);
+        error('ferropt:file', 'The name %s shows no format: use .mat, .mps, .qps or .dat-s.', file);
     end
 end
 

@@ -5,6 +5,7 @@ mod container;
 pub mod file;
 mod mps;
 mod nl;
+mod sdpa;
 mod text;
 
 #[cfg(feature = "mex")]
@@ -29,20 +30,32 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-/// Reads an MPS, QPS or AMPL `.nl` file, which may be compressed with gzip.
+/// Reads an MPS, QPS, SDPA or AMPL `.nl` file, which may be compressed with gzip.
 pub fn read_problem(path: impl AsRef<Path>) -> Result<Loaded> {
     let path = path.as_ref();
     parse_problem(&file::read(path)?).map_err(|error| error.in_file(&path.to_string_lossy()))
 }
 
 pub fn parse_problem(bytes: &[u8]) -> Result<Loaded> {
-    if nl::is_nl(bytes) { nl::read(bytes) } else { mps::read(&text::decode(bytes)?) }
+    if nl::is_nl(bytes) {
+        return nl::read(bytes);
+    }
+    let text = text::decode(bytes)?;
+    if sdpa::is_sdpa(&text) { sdpa::read(&text) } else { mps::read(&text) }
 }
 
 /// Writes an MPS file, or QPS for a quadratic program, compressed if its name ends in `.gz`. Numbers keep all their digits.
 /// An existing file is replaced only by a complete one. Returns warnings about changed names.
 pub fn write_mps(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<String>> {
     let (text, warnings) = mps::write(problem)?;
+    file::write(path.as_ref(), text.as_bytes())?;
+    Ok(warnings)
+}
+
+/// Writes a linear semidefinite program in the sparse SDPA format, as [`write_mps`] does. Returns
+/// warnings about what the format cannot hold.
+pub fn write_sdpa(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<String>> {
+    let (text, warnings) = sdpa::write(problem)?;
     file::write(path.as_ref(), text.as_bytes())?;
     Ok(warnings)
 }

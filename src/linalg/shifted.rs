@@ -7,6 +7,7 @@ use faer::{Mat, MatMut, Par};
 use super::cholesky::Cholesky;
 use super::ordering::Ordering;
 use super::sparse::{ColumnBuilder, Columns, SparseMatrix, sum};
+use super::threads::Workers;
 use crate::error::Result;
 
 /// A typical count of factorisations for one analysis.
@@ -93,11 +94,16 @@ impl SparseShifted {
 pub struct DenseShifted {
     pub matrix: Mat<f64>,
     factor: Mat<f64>,
+    workers: Workers,
 }
 
 impl DenseShifted {
     pub fn new(matrix: Mat<f64>) -> Self {
-        Self { factor: matrix.clone(), matrix }
+        Self { factor: matrix.clone(), matrix, workers: Workers::for_task(0.0, 1) }
+    }
+
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { workers: Workers::for_task((self.matrix.nrows() as f64).powi(3) / 3.0, threads), ..self }
     }
 
     /// False unless the shifted matrix is positive definite.
@@ -105,20 +111,30 @@ impl DenseShifted {
         let n = self.matrix.nrows();
         self.factor.copy_from(&self.matrix);
         (0..n).for_each(|j| self.factor[(j, j)] += shift);
-        let mut scratch =
-            MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
-        llt::factor::cholesky_in_place(
-            self.factor.as_mut(),
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        )
-        .is_ok()
+        factor_in_place(&mut self.factor, &self.workers)
     }
 
     pub fn solve(&self, x: &mut [f64]) {
         let rhs = MatMut::from_column_major_slice_mut(x, self.factor.nrows(), 1);
         llt::solve::solve_in_place(self.factor.as_ref(), rhs, Par::Seq, MemStack::new(&mut []));
     }
+}
+
+/// The Cholesky factor takes the place of the lower triangle. False unless that is positive definite.
+pub fn factor_in_place(matrix: &mut Mat<f64>, workers: &Workers) -> bool {
+    workers.run(|par| {
+        let mut scratch = MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(
+            matrix.nrows(),
+            par,
+            Default::default(),
+        ));
+        llt::factor::cholesky_in_place(
+            matrix.as_mut(),
+            Default::default(),
+            par,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .is_ok()
+    })
 }

@@ -3,6 +3,13 @@
 /// Independent partial sums, so that the compiler may use SIMD without reordering.
 const LANES: usize = 4;
 
+/// Runs inlined loops with the widest SIMD instructions of this machine.
+#[inline(always)]
+pub fn wide<T>(loops: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(loops)
+}
+
+#[inline(always)]
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     debug_assert_eq!(x.len(), y.len());
     let (x_blocks, x_rest) = x.as_chunks::<LANES>();
@@ -62,6 +69,7 @@ pub fn orthogonalise(x: &mut [f64], basis: &[Vec<f64>]) -> (Vec<f64>, f64) {
 }
 
 /// y += alpha x
+#[inline(always)]
 pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
     debug_assert_eq!(x.len(), y.len());
     for (y, x) in y.iter_mut().zip(x) {

@@ -48,6 +48,9 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
         ("write", &[file, prob]) => {
             Owned::texts(&formats::write_mps(&Prob(prob).named_problem()?, file.text("The file name")?)?)
         }
+        ("write_sdpa", &[file, prob]) => {
+            Owned::texts(&formats::write_sdpa(&Prob(prob).problem()?, file.text("The file name")?)?)
+        }
         ("install", &[source, target]) => {
             install(&source.text("The source")?, &target.text("The file name")?)
         }
@@ -93,9 +96,10 @@ fn sizes(prob: Prob) -> Result<Owned> {
 fn require_linear(prob: Prob) -> Result<Owned> {
     let problem = prob.problem()?;
     solvers::refuse_integers(&problem)?;
-    if !problem.to_program()?.is_linear() {
+    if !(problem.to_program()?.is_linear() && problem.matrix_inequalities.orders.is_empty()) {
         return Err(Error::Solver(
-            "The standard form is for linear programs, but Prob.QP.F is not zero.".into(),
+            "The standard form is for linear programs, but this one has Prob.QP.F or matrix inequalities."
+                .into(),
         ));
     }
     Owned::empty()

@@ -5,6 +5,7 @@ mod commands;
 mod derivatives;
 mod expressions;
 mod input;
+mod matrices;
 mod options;
 mod output;
 mod prob;

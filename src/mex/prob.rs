@@ -3,6 +3,7 @@
 use super::callbacks::Callbacks;
 use super::expressions;
 use super::input::Array;
+use super::matrices;
 use super::output::Owned;
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
@@ -64,6 +65,7 @@ impl<'a> Prob<'a> {
             }
         };
         problem.integers = integer_indices(&self.vector("MIP.IntVars")?.unwrap_or_default(), n)?;
+        problem.matrix_inequalities = matrices::read(self)?;
         problem.check_sizes()?;
         Ok(problem)
     }
@@ -193,6 +195,7 @@ pub fn from_file(Loaded { problem, functions, warnings }: &Loaded, bytes: &[u8])
                 .clone()
                 .map_or_else(Owned::empty, |functions| expressions::remember(bytes, functions))?,
         ),
+        ("PENOPT", matrices::write(&problem.matrix_inequalities)?),
         ("has_objective", Owned::scalar(has_objective.into())?),
         ("IntVars", Owned::indices(&problem.integers)?),
         ("RowNames", Owned::texts(&problem.row_names)?),

@@ -74,6 +74,7 @@ pub fn write(problem: &Problem, solver: Solver, solution: &Solution) -> Result<O
                 ("lam", Owned::column(&multipliers)?),
             ])?,
         ),
+        ("PENOPT", super::matrices::results(problem, solution)?),
         ("Warnings", Owned::texts(&solution.warnings)?),
         ("Certificate", certificate(solution.certificate.as_ref())?),
         ("History", history(&solution.history)?),

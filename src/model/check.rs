@@ -2,6 +2,7 @@
 
 use super::options::Options;
 use super::program::{Bounds, Point, Program};
+use super::semidefinite::ConeValues;
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs};
 
@@ -118,6 +119,7 @@ pub struct Linearisation<'a> {
     pub jacobian: &'a SparseMatrix,
     pub rows: RowValues,
     pub objective: ObjectiveValues,
+    pub cones: Option<&'a ConeValues>,
 }
 
 impl Linearisation<'_> {
@@ -135,19 +137,31 @@ impl Linearisation<'_> {
             self.rows.largest_coefficients[i]
         });
         let gradient_size = self.objective.gradient_unit + max_abs(&self.objective.gradient);
-        let dual = self.stationarity(point, gradient_size).max(variables.wrong_sign).max(rows.wrong_sign);
+        let wrong_sign = variables.wrong_sign.max(rows.wrong_sign);
+        let primal = (0..point.x.len())
+            .map(bound_violation)
+            .fold(self.rows.largest_violation(self.row_bounds), larger);
+        if let Some([residual, dual_cone, _, primal_cone, difference, product]) = self.dimacs_errors(point) {
+            return Kkt {
+                primal: primal.max(primal_cone),
+                dual: residual.max(dual_cone).max(wrong_sign / gradient_size),
+                gap: difference.abs().max(product.abs()),
+            };
+        }
+        let (violation, dual_violation, product) = self.cones.map_or((0.0, 0.0, 0.0), |cones| {
+            (cones.violation / (1.0 + cones.constant_size), cones.dual_violation, cones.product.abs())
+        });
         Kkt {
-            primal: (0..point.x.len())
-                .map(bound_violation)
-                .fold(self.rows.largest_violation(self.row_bounds), larger),
-            dual: dual / gradient_size,
-            gap: (variables.gap + rows.gap) / (self.objective.unit + self.objective.size),
+            primal: primal.max(violation),
+            dual: self.stationarity(point, gradient_size).max(wrong_sign).max(dual_violation) / gradient_size,
+            gap: (variables.gap + rows.gap + product) / (self.objective.unit + self.objective.size),
         }
     }
 
     fn stationarity(&self, point: &Point, gradient_size: f64) -> f64 {
         let residual = |j: usize| {
-            let (mut sum, mut term_size) = (point.z[j], point.z[j].abs());
+            let of_cones = self.cones.map_or(0.0, |cones| cones.gradient[j]);
+            let (mut sum, mut term_size) = (point.z[j] - of_cones, point.z[j].abs() + of_cones.abs());
             for (i, a) in self.jacobian.entries(j) {
                 sum += a * point.y[i];
                 term_size += (a * point.y[i]).abs();
@@ -200,6 +214,7 @@ impl<'a> Linearisation<'a> {
             jacobian: &program.matrix,
             rows: RowValues::linear(&program.matrix, x),
             objective: ObjectiveValues::of(program, x),
+            cones: None,
         }
     }
 }

@@ -97,6 +97,8 @@ choice! {
         ConjugateGradients = "cg",
         /// By the symmetric quasi-minimal residual method.
         Qmr = "qmr",
+/// By conjugate gradients, or by Cholesky where they are slow.
+Hybrid = "hybrid",
     }
 }
 
@@ -169,6 +171,20 @@ choice! {
         P4 = "p4",
         /// The transversal of greatest product, in the order of nested dissection.
         Transversal = "transversal",
+    }
+}
+
+choice! {
+    /// Where a Krylov method gets its products with the Hessian.
+    HessianProducts {
+        /// From the matrix if the preconditioner needs it, and otherwise without.
+        Auto = "auto",
+        /// From the assembled matrix.
+        Assembled = "assembled",
+        /// Exactly, without forming the matrix.
+        Implicit = "implicit",
+        /// From differences of gradients.
+        Differences = "differences",
     }
 }
 

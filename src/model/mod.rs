@@ -3,6 +3,7 @@
 pub mod certificate;
 pub mod check;
 pub mod choices;
+mod dimacs;
 pub mod nonlinear;
 pub mod options;
 pub mod presolve;
@@ -10,6 +11,7 @@ pub mod problem;
 pub mod program;
 pub mod progress;
 pub mod scaling;
+pub mod semidefinite;
 pub mod setting;
 pub mod solution;
 mod verdict;

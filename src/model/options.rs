@@ -1,8 +1,8 @@
 //! Every option, declared once: its place in `Prob`, default, range, solvers and meaning.
 
 use super::choices::{
-    CurvatureChoice, Direction, FirstBasis, Interpolation, LinearSolver, MeritChoice, NewtonSystem,
-    Preconditioner, Refactorisation, StepChoice, StepRule,
+    CurvatureChoice, Direction, FirstBasis, HessianProducts, Interpolation, LinearSolver, MeritChoice,
+    NewtonSystem, Preconditioner, Refactorisation, StepChoice, StepRule,
 };
 use super::setting::{OptionValue, Range, Setting};
 use crate::error::{Error, Result};
@@ -30,6 +30,11 @@ pub enum Scope {
     ReducedGradient,
     /// The searches for the Wolfe conditions.
     Wolfe,
+    Pennon,
+    /// The methods that may use conjugate gradients or QMR.
+    Krylov,
+    /// Those that iterate within an iteration.
+    Nested,
 }
 
 pub struct Declaration {
@@ -139,11 +144,11 @@ options! {
     /// matrix scales itself.
     sigma_rule: Option<usize> = None, in (0.0, 6.0), for Unconstrained, at ["FERROPT.Sigma"];
     /// The preconditioner of conjugate gradients and QMR.
-    preconditioner: Preconditioner = Preconditioner::Auto, for Unconstrained, at ["FERROPT.Preconditioner"];
+    preconditioner: Preconditioner = Preconditioner::Auto, for Krylov, at ["FERROPT.Preconditioner"];
     /// The relaxation parameter of SSOR.
-    relaxation: f64 = 1.4, in (0.01, 1.99), for Unconstrained, at ["FERROPT.Relaxation"];
+    relaxation: f64 = 1.4, in (0.01, 1.99), for Krylov, at ["FERROPT.Relaxation"];
     /// AINV drops entries below this.
-    drop_tolerance: f64 = 0.1, in (0.0, 1.0), for Unconstrained, at ["FERROPT.DropTolerance"];
+    drop_tolerance: f64 = 0.1, in (0.0, 1.0), for Krylov, at ["FERROPT.DropTolerance"];
     /// How the trust-region subproblem is solved.
     step: StepChoice = StepChoice::Auto, for TrustRegion, at ["FERROPT.Step"];
     /// The first radius of the trust region. Left empty, it follows the size of the start.
@@ -164,10 +169,14 @@ options! {
     first_basis: FirstBasis = FirstBasis::Crash, for Basis, at ["FERROPT.FirstBasis"];
     /// How a basis is factorised anew.
     refactorisation: Refactorisation = Refactorisation::Markowitz, for Basis, at ["FERROPT.Refactorisation"];
+    /// Where a Krylov method gets its products with the Hessian.
+    hessian_products: HessianProducts = HessianProducts::Auto, for Pennon, at ["FERROPT.HessianProducts"];
+    /// A Krylov method stops once its residual is this share of the gradient.
+    krylov_tolerance: f64 = 0.05, in (1e-15, 0.9), for Pennon, at ["FERROPT.KrylovTolerance"];
     /// What judges an SQP step. It takes precedence over Solver.Alg.
     merit: MeritChoice = MeritChoice::Auto, for Sqp, at ["FERROPT.Merit"];
-    /// Iteration limit of one quadratic subproblem. Left empty, it grows with the problem.
-    max_minor_iterations: Option<usize> = None, in (1.0, INF), for Sqp, at ["SOL.optPar(36)", "optParam.MinorIter"];
+    /// Iteration limit of one subproblem. Left empty, it grows with the problem.
+    max_minor_iterations: Option<usize> = None, in (1.0, INF), for Nested, at ["SOL.optPar(36)", "optParam.MinorIter"];
     /// The sum of the rows' violations may always grow to this.
     violation_bound: f64 = 100.0, in (0.0, INF), for Sqp, at ["FERROPT.ViolationBound", "DUNDEE.optPar(10)"];
     /// It may also grow to this multiple of its value at the start.

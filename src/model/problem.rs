@@ -2,6 +2,7 @@
 
 use super::nonlinear::Nonlinear;
 use super::program::{Bounds, Program};
+use super::semidefinite::MatrixInequalities;
 use super::warm_start::WarmStart;
 use crate::error::{Error, Result};
 use crate::linalg::memory;
@@ -56,6 +57,8 @@ pub struct Problem {
     pub row_bounds: Bounds,
     /// What goes with the [`Functions`](crate::Functions) of a nonlinear problem.
     pub nonlinear: Nonlinear,
+    /// Only the PENNON solvers accept them.
+    pub matrix_inequalities: MatrixInequalities,
     /// A starting point, or empty. Interior methods choose their own.
     pub start: Vec<f64>,
     /// The end of an earlier solve, from [`Solution::warm_start`](crate::Solution::warm_start).
@@ -82,6 +85,7 @@ impl Problem {
             matrix: zeros(0, n),
             row_bounds: Bounds::default(),
             nonlinear: Nonlinear::default(),
+            matrix_inequalities: MatrixInequalities::default(),
             start: Vec::new(),
             warm_start: None,
             integers: Vec::new(),
@@ -145,6 +149,7 @@ impl Problem {
 
     pub(crate) fn check_sizes(&self) -> Result<()> {
         let (n, (m, width)) = (self.cost.len(), self.matrix.shape());
+        self.matrix_inequalities.validate(n, self.nonlinear.constraint_bounds.lower.len())?;
         let start_len = if self.start.is_empty() { n } else { self.start.len() };
         if self.hessian.shape() != (n, n) {
             let (rows, columns) = self.hessian.shape();

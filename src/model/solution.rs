@@ -77,6 +77,10 @@ pub struct Solution {
     pub bound_multipliers: Vec<f64>,
     /// The same for the rows.
     pub row_multipliers: Vec<f64>,
+    /// For each matrix inequality its positive semidefinite multiplier, column by column.
+    pub matrix_multipliers: Vec<Vec<f64>>,
+    /// The six DIMACS errors, for a linear semidefinite program.
+    pub dimacs_errors: Option<[f64; 6]>,
     /// Which bounds are active.
     pub bound_states: Vec<BoundState>,
     /// Which rows are active.
@@ -89,6 +93,10 @@ pub struct Solution {
     pub iterations: usize,
     /// Iterations of inner solvers, such as conjugate gradients.
     pub minor_iterations: usize,
+    /// PENNON's Newton steps.
+    pub newton_steps: usize,
+    /// The points that its line searches tried.
+    pub line_search_steps: usize,
     /// A state for each variable and then each row. Empty after an interior method without crossover.
     pub basis: Vec<BasisState>,
     /// What was doubtful in the input.
@@ -117,7 +125,9 @@ pub enum LocalEnding {
     Settled,
     /// At a local minimum of the violation, whose multipliers the point carries.
     Infeasible,
-    /// The same, for the linear rows alone.
+    /// At a feasible point of a linear problem that has a ray.
+    Ray,
+    /// At a minimum of the violation of linear constraints.
     LinearInfeasible,
 }
 
@@ -150,7 +160,10 @@ impl Solution {
         progress: &Progress,
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
-        let kkt = at.errors(&point);
+        let (kkt, dimacs_errors) = (at.errors(&point), at.dimacs_errors(&point));
+        let multipliers = at.cones.iter().flat_map(|cones| &cones.multipliers);
+        let matrix_multipliers =
+            multipliers.map(|u| (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).copied().collect()).collect();
         let (status, message) =
             Evidence { names, at: &at, y: &point.y, kkt, options, progress }.verdict(&finding);
         let (rows, mut gradient) = (at.rows, at.objective.gradient);
@@ -180,6 +193,10 @@ impl Solution {
             row_values: rows.values,
             bound_multipliers: point.z,
             row_multipliers: point.y,
+            matrix_multipliers,
+            dimacs_errors,
+            newton_steps: 0,
+            line_search_steps: 0,
             bound_states,
             row_states,
             kkt,

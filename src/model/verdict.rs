@@ -26,7 +26,8 @@ impl Evidence<'_, '_> {
             Finding::Proved(Certificate::Unbounded { direction }) => (Status::Unbounded, self.unbounded(direction)),
             Finding::Ended(_) if passes => self.optimal("Optimal:"),
             Finding::EndedNonconvex(Ending::Converged) if passes => self.optimal("Locally optimal: the problem is not convex, so better points may exist elsewhere;"),
-            Finding::Local(LocalEnding::Converged) if passes => self.optimal("Locally optimal:"),
+            Finding::Local(LocalEnding::Converged) if passes && self.at.cones.is_some_and(|cones| cones.is_linear) => self.optimal("Optimal:"),
+Finding::Local(LocalEnding::Converged) if passes => self.optimal("Locally optimal:"),
             Finding::Local(LocalEnding::Settled) if self.kkt.primal <= self.options.feasibility_tolerance => (
                 Status::Optimal,
                 "The r-algorithm converged: the point is feasible, and two restarts gained less than a hundredth of FERROPT.OptimalityTolerance. A nonsmooth objective allows no test of the optimality conditions.".into(),
@@ -36,7 +37,7 @@ impl Evidence<'_, '_> {
                 "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),
             ),
             Finding::Ended(Ending::Limit(limit)) | Finding::EndedNonconvex(Ending::Limit(limit)) | Finding::Local(LocalEnding::Limit(limit)) => self.limited(*limit),
-            Finding::Local(LocalEnding::Diverged) => (
+            Finding::Local(LocalEnding::Diverged | LocalEnding::Ray) => (
                 Status::Unbounded,
                 format!("The problem appears to be unbounded: the objective reached {} at a feasible point. Check Prob.x_L and Prob.x_U.", scientific(self.progress.sense.sign() * self.at.objective.value, 1)),
             ),
@@ -100,13 +101,16 @@ impl Evidence<'_, '_> {
         let blamed = Some(self.blamed(self.y)).filter(|rows| !rows.is_empty());
         format!(
             "The problem is locally infeasible: no step reduces the violation of {}, and the primal error {} exceeds FERROPT.FeasibilityTolerance. Another Prob.x_0 may find a feasible point.",
-            blamed.as_deref().unwrap_or("the rows"),
+            blamed.as_deref().unwrap_or("the constraints"),
             scientific(self.kkt.primal, 1)
         )
     }
 
     fn infeasible(&self, multipliers: &[f64]) -> String {
         let blamed = self.blamed(multipliers);
+        if self.at.cones.is_some() {
+            return "The problem is infeasible: no point within the bounds satisfies the rows and the matrix inequalities. Result.Certificate and Result.PENOPT.U have the proof.".into();
+        }
         format!(
             "The problem is infeasible: no point within the bounds satisfies {blamed}. Result.Certificate has the proof."
         )

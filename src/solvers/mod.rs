@@ -5,6 +5,7 @@ mod attempt;
 mod diagnosis;
 pub mod interior;
 mod nonlinear;
+mod pennon;
 mod presets;
 mod program;
 mod reduced_gradient;
@@ -67,13 +68,14 @@ pub fn run(
     refuse_integers(problem)?;
     let strategy = solver.strategy_for(class_of(problem, &program, functions))?;
     let mut progress = Progress::new(monitor, options, problem.sense);
-    let nonlinear_rows = match problem.nonlinear.constraint_bounds.lower.len() {
-        0 => String::new(),
-        count => format!(", and {count} nonlinear rows"),
-    };
-    let heading = |algorithm: String| {
-        format!("Ferropt, {}: {algorithm}\n{}{nonlinear_rows}", solver.label(), sizes(&program))
-    };
+    let counts = [
+        (problem.nonlinear.constraint_bounds.lower.len(), "nonlinear rows"),
+        (problem.matrix_inequalities.orders.len(), "matrix inequalities"),
+    ];
+    let others: String =
+        counts.iter().filter(|count| count.0 > 0).map(|(count, what)| format!(", {count} {what}")).collect();
+    let heading =
+        |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}{others}", solver.label(), sizes(&program));
 
     let mut solution = if let Some(which) = crossed_bounds(names, problem, &program) {
         let outcome = Outcome {
@@ -128,6 +130,9 @@ fn class_of(problem: &Problem, program: &Program, functions: &dyn Functions) -> 
     let has_functions = [Part::Objective, Part::Constraints, Part::Residuals]
         .into_iter()
         .any(|part| functions.provides(part));
+    if !problem.matrix_inequalities.orders.is_empty() {
+        return Class::Semidefinite;
+    }
     match has_functions || !problem.nonlinear.constraint_bounds.lower.is_empty() {
         true => Class::Nonlinear,
         false if program.is_linear() => Class::Linear,

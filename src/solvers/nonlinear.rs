@@ -1,5 +1,6 @@
 //! The course of a nonlinear solve.
 
+use super::pennon::{self, Extras};
 use super::presets::NonlinearMethod;
 use super::reduced_gradient;
 use super::sqp::{self, Guess, recipe::Preset};
@@ -21,6 +22,7 @@ pub enum Plan {
     Descent(descent::Rule),
     Sqp(sqp::recipe::Recipe),
     ReducedGradient(Direction),
+    Pennon(pennon::recipe::Recipe),
 }
 
 impl Plan {
@@ -32,6 +34,7 @@ impl Plan {
             NonlinearMethod::ReducedGradient(named) => {
                 Self::ReducedGradient(named.unwrap_or(nlp.options.direction))
             }
+            NonlinearMethod::Pennon(preset) => Self::Pennon(pennon::recipe::Recipe::chosen(preset, nlp)),
             NonlinearMethod::Descent => Self::Descent(descent::Rule::chosen(nlp)?),
             NonlinearMethod::Sqp(preset) => {
                 Self::Sqp(sqp::recipe::Recipe::chosen(preset, nlp.options.algorithm, nlp)?)
@@ -48,7 +51,7 @@ impl Plan {
             Self::ReducedGradient(_) if !nlp.nonlinear_rows().is_empty() => {
                 return sqp::recipe::Recipe::chosen(Preset::FirstOrder, 0, nlp).map(Self::Sqp);
             }
-            Self::Sqp(_) | Self::ReducedGradient(_) => return Ok(self),
+            Self::Sqp(_) | Self::ReducedGradient(_) | Self::Pennon(_) => return Ok(self),
             Self::TrustRegion(recipe) => (Preset::Filter, recipe.curvature),
             Self::Descent(descent::Rule::Newton(recipe)) => (Preset::LineSearch, recipe.curvature),
             Self::Descent(descent::Rule::ConjugateGradients(_)) => {
@@ -88,15 +91,17 @@ impl Plan {
             Self::TrustRegion(recipe) => recipe.describe(nlp),
             Self::Descent(rule) => rule.describe(nlp),
             Self::Sqp(recipe) => recipe.describe(nlp),
+            Self::Pennon(recipe) => recipe.describe(),
             Self::ReducedGradient(direction) => reduced_gradient::describe(*direction),
         }
     }
 
-    fn run(&self, nlp: &mut Nlp, guess: Guess) -> (Run<LocalEnding>, Vec<BasisState>) {
+    fn run(&self, nlp: &mut Nlp, guess: Guess, extras: &mut Extras) -> (Run<LocalEnding>, Vec<BasisState>) {
         match *self {
             Self::TrustRegion(recipe) => (trust_region::minimise(nlp, guess.x, recipe), Vec::new()),
             Self::Descent(rule) => (descent::minimise(nlp, guess.x, rule), Vec::new()),
             Self::Sqp(recipe) => sqp::minimise(nlp, guess, recipe),
+            Self::Pennon(recipe) => (pennon::minimise(nlp, guess.x, recipe, extras), Vec::new()),
             Self::ReducedGradient(direction) => reduced_gradient::minimise(nlp, guess, direction),
         }
     }
@@ -116,14 +121,16 @@ impl Plan {
                 basis: &[],
             },
         };
-        let (ending, basis) = self.run(nlp, guess);
+        let mut extras = Extras::default();
+        let (ending, basis) = self.run(nlp, guess, &mut extras);
         let ending = match ending {
             Ok(ending) => ending,
             Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
             Err(Halt::Failed(error)) => return Err(error),
         };
         let algorithm = self.describe(nlp);
-        Ok(conclude(names, nlp, ending, basis, algorithm))
+        let solution = conclude(names, nlp, ending, basis, extras.ray, algorithm);
+        Ok(Solution { newton_steps: extras.newton_steps, line_search_steps: extras.trials, ..solution })
     }
 }
 
@@ -132,11 +139,19 @@ fn conclude(
     nlp: &mut Nlp,
     ending: LocalEnding,
     basis: Vec<BasisState>,
+    ray: Option<Vec<f64>>,
     algorithm: String,
 ) -> Solution {
     let best = nlp.best().expect("limits apply only after the first review");
     let (linearisation, point) = nlp.linearise(best);
-    let proof = (ending == LocalEnding::LinearInfeasible).then(|| linear_conflict(nlp, &point.y)).flatten();
+    let proof = match ending {
+        LocalEnding::LinearInfeasible if best.cones.is_some() => {
+            Some(Certificate::Infeasible { bounds: point.z.clone(), rows: point.y.clone() })
+        }
+        LocalEnding::LinearInfeasible => linear_conflict(nlp, &point.y),
+        LocalEnding::Ray => ray.map(|direction| Certificate::Unbounded { direction }),
+        _ => None,
+    };
     let outcome =
         Outcome { point, basis, finding: proof.map_or(Finding::Local(ending), Finding::Proved), algorithm };
     let mut solution = Solution::checked(names, linearisation, outcome, nlp.options, nlp.gate.progress);

@@ -2,6 +2,7 @@
 
 use super::attempt::Method;
 use super::interior::{Algebra, Factorisation, Preconditioner};
+use super::pennon::recipe::Preset as Steps;
 use super::sqp::recipe::Preset;
 use super::trust_region::recipe::Leaning;
 use crate::error::{Error, Result};
@@ -23,6 +24,7 @@ pub enum NonlinearMethod {
     TrustRegion(Leaning),
     Descent,
     Sqp(Preset),
+    Pennon(Steps),
     /// With the direction that the name demands.
     ReducedGradient(Option<Direction>),
 }
@@ -33,6 +35,7 @@ pub enum Class {
     Linear,
     Quadratic,
     Nonlinear,
+    Semidefinite,
 }
 
 /// Whose name a solver bears, which sets the numbers in `Result.Inform`.
@@ -48,6 +51,7 @@ enum Origin {
     Dundee,
     NlpSolve,
     ConSolve,
+    Penopt,
 }
 
 /// A named solver. Get one with `"ipm_pc_chol".parse()`; the default is `auto`.
@@ -77,9 +81,13 @@ const fn reduced_gradient(direction: Option<Direction>) -> Strategy {
     Strategy::Nonlinear(NonlinearMethod::ReducedGradient(direction))
 }
 
+const fn pennon(steps: Steps) -> Strategy {
+    Strategy::Nonlinear(NonlinearMethod::Pennon(steps))
+}
+
 const SOLVERS: &[Solver] = {
-    use Class::{Linear, Nonlinear, Quadratic};
-    use Origin::{Base, ConSolve, Dundee, Minos, NlpSolve, Other, Own, Snopt};
+    use Class::{Linear, Nonlinear, Quadratic, Semidefinite};
+    use Origin::{Base, ConSolve, Dundee, Minos, NlpSolve, Other, Own, Penopt, Snopt};
     const fn solver(
         name: &'static str,
         strategy: Strategy,
@@ -95,7 +103,7 @@ const SOLVERS: &[Solver] = {
     const MWB: Strategy = interior(Algebra::Iterative(Preconditioner::MaximumWeightBasis));
     const ORTHOGONAL: Strategy = interior(Algebra::Iterative(Preconditioner::OrthogonalRows));
     &[
-        solver("auto", Strategy::Auto, Nonlinear, Own, "the default for the problem's class"),
+        solver("auto", Strategy::Auto, Semidefinite, Own, "the default for the problem's class"),
         solver("ipm_pc_chol", CHOLESKY, Quadratic, Own, "LP, convex QP: interior point, sparse Cholesky"),
         solver("ipm_pc_lu", LU, Quadratic, Own, "LP, convex QP: interior point, sparse LU"),
         solver("ipm_pc_cg_mwb", MWB, Linear, Own, "LP: interior point, CG under a weighted basis"),
@@ -150,6 +158,22 @@ const SOLVERS: &[Solver] = {
             Own,
             "nonsmooth, linear rows: r-algorithm",
         ),
+        solver(
+            "pennon",
+            pennon(Steps::Direct),
+            Semidefinite,
+            Penopt,
+            "NLP, SDP: augmented Lagrangian, Cholesky",
+        ),
+        solver(
+            "pennon_cg",
+            pennon(Steps::Iterative),
+            Semidefinite,
+            Penopt,
+            "NLP, SDP: the same with Krylov steps",
+        ),
+        solver("pensdp", pennon(Steps::ByCost), Semidefinite, Penopt, "SDP: the same with the cheaper steps"),
+        solver("penbmi", pennon(Steps::ByCost), Semidefinite, Penopt, "BMI: the same as pensdp"),
     ]
 };
 
@@ -181,6 +205,7 @@ impl Solver {
     pub(super) fn strategy_for(self, class: Class) -> Result<Strategy> {
         if class <= self.class {
             return Ok(match (self.strategy, class == Class::Nonlinear) {
+                (Strategy::Auto, _) if class == Class::Semidefinite => pennon(Steps::ByCost),
                 (Strategy::Auto, true) => trust_region(Leaning::General),
                 // With known curvature, the reduced-gradient method is the simplex or the active-set method.
                 (Strategy::Nonlinear(NonlinearMethod::ReducedGradient(_)), false) => {
@@ -200,23 +225,31 @@ impl Solver {
 #[cfg_attr(not(feature = "mex"), allow(dead_code))]
 impl Solver {
     pub(crate) fn reads(self, scope: Scope) -> bool {
-        use NonlinearMethod::{Descent, ReducedGradient, Sqp, TrustRegion};
+        use NonlinearMethod::{Descent, Pennon, ReducedGradient, Sqp, TrustRegion};
         match (scope, self.strategy) {
             (Scope::All, _) | (Scope::Program | Scope::Interior | Scope::Basis, Strategy::Auto) => true,
             (
-                Scope::Nonlinear | Scope::Unconstrained | Scope::TrustRegion | Scope::Radius | Scope::Sqp,
+                Scope::Nonlinear
+                | Scope::Unconstrained
+                | Scope::TrustRegion
+                | Scope::Radius
+                | Scope::Sqp
+                | Scope::Pennon
+                | Scope::Krylov
+                | Scope::Nested,
                 Strategy::Auto,
-            ) => self.class == Class::Nonlinear,
+            ) => self.class >= Class::Nonlinear,
             (Scope::Program, Strategy::Program(_))
             | (Scope::Basis, Strategy::Program(Method::ActiveSet))
             | (Scope::Interior, Strategy::Program(Method::Interior(_))) => true,
             (scope, Strategy::Nonlinear(method)) => matches!(
                 (scope, method),
                 (Scope::Nonlinear, _)
-                    | (Scope::Unconstrained, TrustRegion(_) | Descent)
+                    | (Scope::Unconstrained | Scope::Krylov, TrustRegion(_) | Descent)
+                    | (Scope::Pennon | Scope::Krylov | Scope::Nested | Scope::LineSearch, Pennon(_))
                     | (Scope::TrustRegion, TrustRegion(_))
                     | (Scope::Radius, TrustRegion(_) | Sqp(Preset::Filter))
-                    | (Scope::Sqp, Sqp(_))
+                    | (Scope::Sqp | Scope::Nested, Sqp(_))
                     | (Scope::Subspace, TrustRegion(Leaning::Subspace))
                     | (Scope::LineSearch | Scope::Wolfe, Descent)
                     | (Scope::Basis, ReducedGradient(_))
@@ -244,6 +277,7 @@ impl Solver {
                 Origin::Minos => [0, 3, 3, 2, 9, 1, 1],
                 Origin::Snopt if self.class == Class::Nonlinear => [1, 32, 34, 21, 41, 11, 13],
                 Origin::Snopt => [1, 31, 34, 21, 41, 11, 11],
+                Origin::Penopt => [0, 4, 4, 7, 3, 2, 2],
                 Origin::Dundee => [0, 6, 6, 1, 5, 2, 3],
                 Origin::NlpSolve => [10, 101, 101, 3, 2, 104, 104],
                 Origin::ConSolve => [4, 101, 101, 102, 8, 104, 104],
@@ -266,6 +300,7 @@ impl Class {
             Self::Linear => "linear programs",
             Self::Quadratic => "quadratic programs",
             Self::Nonlinear => "nonlinear problems",
+            Self::Semidefinite => "problems with matrix inequalities",
         }
     }
 }

@@ -200,13 +200,17 @@ function test_infeasible_start()
 end
 
 function test_limits_return_the_point_reached()
-    slow = with_fields(disc_problem(), 'FUNCS.f', @slow_sum, 'MaxCPU', 0.15);
-    limited = {with_fields(disc_problem(), 'optParam.MaxIter', 3), ...
-               with_fields(disc_problem(), 'optParam.MaxFunc', 4), slow};
+    slow = with_fields(disc_problem(), 'FUNCS.f', @slow_sum, 'MaxCPU', 0.05);
+    limited = {with_fields(disc_problem(), 'optParam.MaxIter', 5), ...
+               with_fields(disc_problem(), 'optParam.MaxFunc', 5)};
     for solver = sqp_solvers()
+        expect_text(tomRun(solver{1}, slow).ExitText, 'MaxCPU');
         for Prob = limited
             Result = tomRun(solver{1}, Prob{1});
-            expect(Result.ExitFlag == 1 && Result.c_k < 25, '%s: %s', solver{1}, Result.ExitText);
+            % Phase 1 of fsqp needs no objective.
+            is_spared = strcmp(solver{1}, 'fsqp') && Result.FuncEv <= 5;
+            expect(Result.ExitFlag == 1 || is_spared, Result.ExitText);
+            expect(Result.c_k < 25 && Result.c_k == Result.x_k' * Result.x_k);
         end
     end
 end

@@ -11,6 +11,9 @@ use crate::model::program::Program;
 /// The text, and warnings about names that had to change.
 pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
     let program = problem.to_program()?;
+    if !problem.matrix_inequalities.orders.is_empty() {
+        return Err(Error::Value("MPS cannot hold matrix inequalities: use .dat-s or .mat.".into()));
+    }
     if let Some(i) = program.rows.iter().position(|(lower, upper)| lower > upper) {
         return Err(Error::Value(format!(
             "MPS cannot hold {}, whose lower bound exceeds its upper bound.",

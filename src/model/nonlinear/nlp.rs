@@ -15,6 +15,7 @@ use crate::model::options::Options;
 use crate::model::problem::{Problem, clean_bounds};
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::Progress;
+use crate::model::semidefinite::{ConeValues, MatrixInequalities};
 
 /// TOMLAB's number for the complex step.
 const COMPLEX_STEP_METHOD: f64 = 5.0;
@@ -47,6 +48,7 @@ pub struct Iterate {
     pub y: Vec<f64>,
     /// Those of the bounds. If empty, they follow from y at the bounds that x touches.
     pub z: Vec<f64>,
+    pub cones: Option<Rc<ConeValues>>,
     pub(super) gradient_error: Vec<f64>,
     /// For the nonlinear rows alone.
     pub(super) jacobian_error: Option<Rc<SparseMatrix>>,
@@ -85,6 +87,7 @@ struct Source {
 pub struct Nlp<'a, 'm> {
     pub gate: Gate<'a, 'm>,
     pub program: &'a Program,
+    pub matrices: &'a MatrixInequalities,
     pub options: &'a Options,
     /// Of the linear rows, then the nonlinear ones.
     pub row_bounds: Bounds,
@@ -140,6 +143,7 @@ impl<'a, 'm> Nlp<'a, 'm> {
             ),
             gate: Gate::new(functions, &program.bounds, constraint_bounds.len(), progress),
             program,
+            matrices: &problem.matrix_inequalities,
             options,
             row_bounds: program.rows.iter().chain(constraint_bounds.iter()).collect(),
             linear_rows: Rc::new(program.matrix.clone()),
@@ -162,6 +166,13 @@ impl<'a, 'm> Nlp<'a, 'm> {
 
     pub fn nonlinear_rows(&self) -> std::ops::Range<usize> {
         self.program.row_count()..self.row_bounds.len()
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.objective_part.is_none()
+            && self.nonlinear_rows().is_empty()
+            && self.program.is_linear()
+            && self.matrices.is_linear()
     }
 
     pub fn is_least_squares(&self) -> bool {
@@ -252,6 +263,7 @@ impl<'a, 'm> Nlp<'a, 'm> {
             residual_jacobian: None,
             y: vec![0.0; self.row_bounds.len()],
             z: Vec::new(),
+            cones: None,
             gradient_error: Vec::new(),
             jacobian_error: None,
             is_rough: self.can_sharpen(),
@@ -348,8 +360,12 @@ impl<'a, 'm> Nlp<'a, 'm> {
         self.is_central = true;
         iterate.is_rough = false;
         if let Some(sharp) = self.differentiate(iterate.at.clone())? {
-            *iterate =
-                Iterate { y: std::mem::take(&mut iterate.y), z: std::mem::take(&mut iterate.z), ..sharp };
+            *iterate = Iterate {
+                y: std::mem::take(&mut iterate.y),
+                z: std::mem::take(&mut iterate.z),
+                cones: iterate.cones.take(),
+                ..sharp
+            };
         }
         Ok(true)
     }

@@ -147,7 +147,11 @@ impl Nlp<'_, '_> {
         // The relative error levels off far from the rows, so it would not tell such points apart.
         let violations =
             iterate.at.rows.iter().enumerate().map(|(i, &value)| self.row_bounds.violation(i, value));
-        let violation = if kkt.primal <= self.options.feasibility_tolerance { 0.0 } else { violations.sum() };
+        let violation = if kkt.primal <= self.options.feasibility_tolerance {
+            0.0
+        } else {
+            violations.chain(iterate.cones.as_ref().map(|cones| cones.violation)).sum()
+        };
         let rank =
             Rank { violation, objective: if iterate.at.f.is_nan() { f64::INFINITY } else { iterate.at.f } };
         self.reviewer.note_progress(kkt.excess(self.options), rank);
@@ -305,6 +309,7 @@ impl Nlp<'_, '_> {
                 linear_rows: self.program.row_count(),
                 jacobian: &iterate.jacobian,
                 rows: self.row_values(iterate),
+                cones: iterate.cones.as_deref(),
                 objective,
             },
             Point { x: x.clone(), y, z },

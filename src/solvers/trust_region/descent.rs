@@ -42,6 +42,11 @@ impl Rule {
             (choice, _) => Source::chosen(nlp, choice),
         };
         let is_iterative = match nlp.options.linear_solver {
+            LinearSolver::Hybrid => {
+                return Err(Error::Option(
+                    "Prob.FERROPT.LinearSolver = 'hybrid' is for the PENNON solvers only.".into(),
+                ));
+            }
             LinearSolver::Auto => source == Source::Products,
             solver => solver != LinearSolver::Cholesky,
         };

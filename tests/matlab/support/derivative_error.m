@@ -4,8 +4,8 @@ function worst = derivative_error(Prob)
 
     irregular = @(count, stride) mod((1:count)' * stride, 1) - 0.4;
     width = min(Prob.x_U - Prob.x_L, 1 + abs(Prob.x_0));
-    x = Prob.x_0 + 1e-2 * width .* irregular(Prob.N, sqrt(2));
-    x = min(max(x, Prob.x_L + 1e-2 * width), Prob.x_U - 1e-2 * width);
+    x = min(max(Prob.x_0, Prob.x_L + 2e-2 * width), Prob.x_U - 2e-2 * width);
+    x = x + 1e-2 * width .* irregular(Prob.N, sqrt(2));
     d = width .* irregular(Prob.N, sqrt(3));
     F = Prob.FUNCS;
     worst = max(along(F.f, F.g(x)', x, d), along(F.g, F.H(x), x, d));

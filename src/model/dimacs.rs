@@ -1,0 +1,37 @@
+//! The six errors of the seventh DIMACS challenge (Mittelmann, 2003), for linear SDPs.
+
+use super::check::Linearisation;
+use super::program::{Bounds, Point};
+use crate::linalg::sparse::Columns;
+use crate::linalg::vector::{all_finite, axpy, dot, max_abs, norm};
+
+impl Linearisation<'_> {
+    /// The third is zero, since the slack matrix is defined by x.
+    pub fn dimacs_errors(&self, point: &Point) -> Option<[f64; 6]> {
+        let cones = self.cones.filter(|cones| cones.is_linear)?;
+        let mut residual = self.objective.gradient.clone();
+        axpy(1.0, &cones.gradient, &mut residual);
+        axpy(-1.0, &point.z, &mut residual);
+        self.jacobian.add_transposed_product(-1.0, &point.y, &mut residual);
+        let weighted_slacks = |bounds: &Bounds, values: &[f64], multipliers: &[f64]| -> f64 {
+            let bounded = (0..values.len()).filter(|&i| bounds.side(i, multipliers[i]).is_finite());
+            bounded.map(|i| multipliers[i] * (values[i] - bounds.side(i, multipliers[i]))).sum()
+        };
+        let product = weighted_slacks(self.bounds, &point.x, &point.z)
+            + weighted_slacks(self.row_bounds, &self.rows.values, &point.y)
+            - cones.product;
+        let (objective, difference) =
+            (dot(&self.objective.gradient, &point.x), product + dot(&residual, &point.x));
+        let (cost_size, objective_size) =
+            (1.0 + max_abs(&self.objective.gradient), 1.0 + objective.abs() + (objective - difference).abs());
+        let errors = [
+            norm(&residual) / cost_size,
+            cones.dual_violation / cost_size,
+            0.0,
+            cones.violation / (1.0 + cones.constant_size),
+            difference / objective_size,
+            product / objective_size,
+        ];
+        Some(if all_finite(&errors) { errors } else { [f64::INFINITY; 6] })
+    }
+}

@@ -1,0 +1,125 @@
+//! One matrix inequality A(x) = A_0 + Σ t_k(x) A_k ⪯ 0, stored on the places where it has entries.
+
+use std::collections::BTreeMap;
+
+use faer::Mat;
+
+use super::formulas::{Formula, choose_formulas};
+use super::resolvent::Resolvent;
+use crate::error::Result;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+use crate::linalg::vector::max_abs;
+use crate::model::nonlinear::Sample;
+use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
+
+pub struct Block {
+    pub order: usize,
+    /// In the lower triangle. Those where only A_0 or the diagonal has an entry come last.
+    pub places: Vec<(usize, usize)>,
+    constant: Vec<f64>,
+    /// A column for each A_k, the densest first, with a row for each of the leading places.
+    pub data: SparseMatrix,
+    pub factors: Vec<Factor>,
+    pub formulas: Vec<Formula>,
+    pub resolvent: Resolvent,
+}
+
+pub fn blocks_of(matrices: &MatrixInequalities, threads: usize) -> Result<Vec<Block>> {
+    matrices.require_room()?;
+    let mut entries = vec![Vec::new(); matrices.orders.len()];
+    for entry in matrices.entries.iter().filter(|entry| entry.value != 0.0) {
+        let (i, j) = entry.place;
+        entries[entry.block].push(MatrixEntry { place: (i.max(j), i.min(j)), ..*entry });
+    }
+    matrices.orders.iter().zip(entries).map(|(&order, entries)| Block::new(order, entries, threads)).collect()
+}
+
+impl Block {
+    fn new(order: usize, mut entries: Vec<MatrixEntry>, threads: usize) -> Result<Self> {
+        entries.sort_by_key(|entry| (entry.factor, entry.place.1, entry.place.0));
+        let mut is_constant: BTreeMap<(usize, usize), bool> = (0..order).map(|j| ((j, j), true)).collect();
+        for entry in &entries {
+            *is_constant.entry((entry.place.1, entry.place.0)).or_insert(true) &= entry.factor == Factor::One;
+        }
+        let of_kind =
+            |kind: bool| is_constant.iter().filter(move |place| *place.1 == kind).map(|(&(j, i), _)| (i, j));
+        let (places, varying): (Vec<_>, _) =
+            (of_kind(false).chain(of_kind(true)).collect(), of_kind(false).count());
+        let index: BTreeMap<(usize, usize), usize> = places.iter().copied().zip(0..).collect();
+
+        let mut terms: Vec<&[MatrixEntry]> = entries.chunk_by(|a, b| a.factor == b.factor).collect();
+        terms.sort_by_key(|term| std::cmp::Reverse(term.len()));
+        let (mut constant, mut data, mut factors) =
+            (vec![0.0; places.len()], ColumnBuilder::new(varying), Vec::new());
+        for term in terms {
+            let summed = term
+                .chunk_by(|a, b| a.place == b.place)
+                .map(|same| (index[&same[0].place], same.iter().map(|entry| entry.value).sum()));
+            if term[0].factor == Factor::One {
+                summed.for_each(|(place, value)| constant[place] = value);
+            } else {
+                data.push_column(summed);
+                factors.push(term[0].factor);
+            }
+        }
+        let data = data.finish();
+        Ok(Self {
+            formulas: choose_formulas(order, &places, &data),
+            resolvent: Resolvent::new(order, &places, threads)?,
+            order,
+            places,
+            constant,
+            data,
+            factors,
+        })
+    }
+
+    pub fn constant_size(&self) -> f64 {
+        max_abs(&self.constant)
+    }
+
+    /// A(x) on the places. `linear` counts the rows above the nonlinear ones.
+    pub fn values(&self, at: &Sample, linear: usize) -> Vec<f64> {
+        let factor = |factor: &Factor| match *factor {
+            Factor::One => 1.0,
+            Factor::Variable(j) => at.x[j],
+            Factor::Product(i, j) => at.x[i] * at.x[j],
+            Factor::Row(i) => at.rows[linear + i],
+        };
+        let mut values = self.constant.clone();
+        self.data.add_product(
+            1.0,
+            &self.factors.iter().map(factor).collect::<Vec<_>>(),
+            &mut values[..self.data.height()],
+        );
+        values
+    }
+
+    /// The gradients of the factors t_k, as columns. `by_rows` has those of the nonlinear rows.
+    pub fn factor_gradients(&self, x: &[f64], by_rows: &SparseMatrix, linear: usize) -> SparseMatrix {
+        let mut gradients = ColumnBuilder::new(x.len());
+        for &factor in &self.factors {
+            match factor {
+                Factor::One => gradients.push_column([]),
+                Factor::Variable(j) => gradients.push_column([(j, 1.0)]),
+                Factor::Product(i, j) if i == j => gradients.push_column([(j, 2.0 * x[j])]),
+                Factor::Product(i, j) => gradients.push_column([(i, x[j]), (j, x[i])]),
+                Factor::Row(i) => gradients.push_column(by_rows.entries(linear + i)),
+            }
+        }
+        gradients.finish()
+    }
+
+    /// For the first `count` places, the weights whose dot product with values there is <M, A>.
+    pub fn gathered(&self, matrix: &Mat<f64>, count: usize) -> Vec<f64> {
+        self.places[..count]
+            .iter()
+            .map(|&(i, j)| if i == j { matrix[(i, i)] } else { matrix[(i, j)] + matrix[(j, i)] })
+            .collect()
+    }
+
+    /// <M, A_k> for each k.
+    pub fn inner_products(&self, gathered: &[f64]) -> Vec<f64> {
+        (0..self.factors.len()).map(|k| self.data.column_dot(k, gathered)).collect()
+    }
+}

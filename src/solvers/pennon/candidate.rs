@@ -1,0 +1,77 @@
+//! The point and the multipliers that are put to the final check.
+
+use std::rc::Rc;
+
+use faer::Mat;
+
+use super::lagrangian::{BlockState, Lagrangian, State, trace};
+use super::resolvent::least_shift;
+use crate::linalg::shifted::DenseShifted;
+use crate::linalg::sparse::Columns;
+use crate::linalg::vector::{dot, larger, max_abs};
+use crate::model::nonlinear::{Iterate, Nlp};
+use crate::model::semidefinite::ConeValues;
+
+/// Within this multiple of the tolerances, the multipliers are worth polishing.
+const NEARLY_SOLVED: f64 = 10.0;
+
+impl Lagrangian {
+    /// `last_step` is a Newton step, with the state that it started from.
+    pub fn candidate(&mut self, nlp: &Nlp, state: &State, last_step: Option<&(State, Vec<f64>)>) -> Iterate {
+        let mut plain = state.iterate.clone();
+        (plain.y, plain.z) = (state.slopes.y.clone(), self.bound_multipliers(nlp, state));
+        if self.blocks.is_empty() {
+            return plain;
+        }
+        let violation = self.violation(state.blocks.iter().map(|block| &block.values));
+        plain.cones = Some(self.cone_values(
+            state,
+            state.blocks.iter().map(|block| block.w.clone()).collect(),
+            violation,
+        ));
+        let errors = nlp.errors(&plain);
+        let is_near = self.is_linear
+            && errors.primal <= NEARLY_SOLVED * nlp.options.feasibility_tolerance
+            && errors.gap < 1e-3;
+        let Some((from, step)) = last_step.filter(|_| is_near) else { return plain };
+
+        // The multipliers that the Newton step predicts balance the gradient to rounding, however
+        // small the penalty is, but they may just leave their cone.
+        let mut polished = plain.clone();
+        let changes = from.iterate.jacobian.product(step);
+        (0..changes.len())
+            .for_each(|i| polished.y[i] = from.slopes.y[i] - from.slopes.row_curvatures[i] * changes[i]);
+        let predicted =
+            self.blocks.iter().zip(&from.blocks).map(|(block, BlockState { w, z, factor_gradients, .. })| {
+                let change: Vec<f64> =
+                    (0..block.factors.len()).map(|k| factor_gradients.column_dot(k, step)).collect();
+                let half = block.sandwich(w, z, &block.data.product(&change));
+                w + &half + half.transpose()
+            });
+        polished.cones = Some(self.cone_values(state, predicted.collect(), violation));
+        if nlp.errors(&polished).excess(nlp.options) < errors.excess(nlp.options) { polished } else { plain }
+    }
+
+    fn cone_values(&self, state: &State, multipliers: Vec<Mat<f64>>, violation: f64) -> Rc<ConeValues> {
+        let (mut gradient, mut product, mut dual_violation) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
+        for ((block, own), u) in self.blocks.iter().zip(&state.blocks).zip(&multipliers) {
+            let gathered = block.gathered(u, own.values.len());
+            own.factor_gradients.add_product(1.0, &block.inner_products(&gathered), &mut gradient);
+            product += dot(&gathered, &own.values);
+            let (mut shifted, floor) = (
+                DenseShifted::new(u.clone()),
+                1e-12 * (1.0 + max_abs(&state.iterate.gradient)).max(trace(u)),
+            );
+            dual_violation = larger(dual_violation, least_shift(floor, |shift| shifted.factor(shift)));
+        }
+        Rc::new(ConeValues {
+            multipliers,
+            gradient,
+            product,
+            violation,
+            dual_violation,
+            constant_size: self.constant_size(),
+            is_linear: self.is_linear,
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! How the Newton systems of each named solver are solved.
+
+use crate::linalg::precondition;
+use crate::model::choices::{HessianProducts, LinearSolver, Preconditioner};
+use crate::model::nonlinear::Nlp;
+use crate::model::semidefinite::Factor;
+
+/// The hybrid is the default where a factorisation costs as much as this many products.
+const LEAST_HYBRID_BUDGET: f64 = 100.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Preset {
+    Direct,
+    Iterative,
+    ByCost,
+}
+
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub solver: LinearSolver,
+    pub products: HessianProducts,
+    pub preconditioner: precondition::Recipe,
+    /// The Krylov iterations that cost as much as a factorisation.
+    pub budget: usize,
+}
+
+impl Recipe {
+    pub fn chosen(preset: Preset, nlp: &Nlp) -> Self {
+        let (options, orders) = (nlp.options, &nlp.matrices.orders);
+        let varying = nlp.matrices.entries.iter().filter(|entry| entry.factor != Factor::One).count() as f64;
+        let cost = |&order: &usize| (4.0 * (order as f64).powi(3)).min(20.0 * varying * order as f64);
+        let n = nlp.bounds().len() as f64;
+        let budget = n * n * (n / 3.0 + 30.0) / (orders.iter().map(cost).sum::<f64>() + 1e5);
+        let solver = match (options.linear_solver, preset) {
+            (LinearSolver::Auto, Preset::Iterative) => LinearSolver::ConjugateGradients,
+            (LinearSolver::Auto, Preset::ByCost) if budget >= LEAST_HYBRID_BUDGET && orders.len() == 1 => {
+                LinearSolver::Hybrid
+            }
+            (LinearSolver::Auto, _) => LinearSolver::Cholesky,
+            (solver, _) => solver,
+        };
+        let has_matrix = orders.is_empty() && nlp.has_hessian();
+        let default = if has_matrix { Preconditioner::GaussSeidel } else { Preconditioner::Diagonal };
+        let preconditioner = options.preconditioner_recipe(default);
+        let needs_matrix = preconditioner.needs_matrix() && preconditioner != precondition::Recipe::Diagonal;
+        let products = match options.hessian_products {
+            HessianProducts::Auto if needs_matrix => HessianProducts::Assembled,
+            HessianProducts::Auto => HessianProducts::Implicit,
+            products => products,
+        };
+        let budget = if orders.is_empty() { 100 } else { budget.clamp(20.0, 1e5) as usize };
+        Self { solver, products, preconditioner, budget }
+    }
+
+    pub fn describe(self) -> String {
+        let products = match self.products {
+            HessianProducts::Assembled => "the assembled Hessian",
+            HessianProducts::Differences => "differences of gradients",
+            _ => "exact products",
+        };
+        let krylov =
+            |method: &str| format!("{method} on {products} under {}", self.preconditioner.describe());
+        let steps = match self.solver {
+            LinearSolver::ConjugateGradients => krylov("CG"),
+            LinearSolver::Qmr => krylov("QMR"),
+            LinearSolver::Hybrid => krylov("CG") + ", or Cholesky where that is slow",
+            _ => "Cholesky".into(),
+        };
+        format!("generalised augmented Lagrangian method, with Newton steps by {steps}")
+    }
+}
