@@ -12,6 +12,7 @@ const CONSISTENCY: f64 = 1e-9;
 #[derive(Default)]
 pub struct DependentEquations {
     pub redundant: Vec<usize>,
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub contradictory: Vec<usize>,
 }
 

@@ -11,12 +11,17 @@ pub fn wide<T>(loops: impl FnOnce() -> T) -> T {
 
 #[inline(always)]
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    dot_in_lanes::<LANES>(x, y)
+}
+
+#[inline(always)]
+pub fn dot_in_lanes<const COUNT: usize>(x: &[f64], y: &[f64]) -> f64 {
     debug_assert_eq!(x.len(), y.len());
-    let (x_blocks, x_rest) = x.as_chunks::<LANES>();
-    let (y_blocks, y_rest) = y.as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
+    let (x_blocks, x_rest) = x.as_chunks::<COUNT>();
+    let (y_blocks, y_rest) = y.as_chunks::<COUNT>();
+    let mut sums = [0.0; COUNT];
     for (a, b) in x_blocks.iter().zip(y_blocks) {
-        for lane in 0..LANES {
+        for lane in 0..COUNT {
             sums[lane] += a[lane] * b[lane];
         }
     }

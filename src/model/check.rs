@@ -1,5 +1,6 @@
 //! The one test of the optimality conditions. Nothing else may declare a point optimal.
 
+use super::dimacs::dimacs_unit;
 use super::options::Options;
 use super::program::{Bounds, Point, Program};
 use super::semidefinite::ConeValues;
@@ -140,22 +141,36 @@ impl Linearisation<'_> {
         let wrong_sign = variables.wrong_sign.max(rows.wrong_sign);
         let primal = (0..point.x.len())
             .map(bound_violation)
+            .chain(self.cones.map(|cones| cones.relative_violation))
             .fold(self.rows.largest_violation(self.row_bounds), larger);
-        if let Some([residual, dual_cone, _, primal_cone, difference, product]) = self.dimacs_errors(point) {
+        if let Some([residual, dual_cone, _, primal_cone, difference, product]) =
+            self.dimacs_errors(point, dimacs_unit(&self.objective.gradient))
+        {
             return Kkt {
                 primal: primal.max(primal_cone),
                 dual: residual.max(dual_cone).max(wrong_sign / gradient_size),
                 gap: difference.abs().max(product.abs()),
             };
         }
-        let (violation, dual_violation, product) = self.cones.map_or((0.0, 0.0, 0.0), |cones| {
-            (cones.violation / (1.0 + cones.constant_size), cones.dual_violation, cones.product.abs())
-        });
+        let (dual_violation, product) =
+            self.cones.map_or((0.0, 0.0), |cones| (cones.dual_violation, cones.product.abs()));
         Kkt {
-            primal: primal.max(violation),
+            primal,
             dual: self.stationarity(point, gradient_size).max(wrong_sign).max(dual_violation) / gradient_size,
             gap: (variables.gap + rows.gap + product) / (self.objective.unit + self.objective.size),
         }
+    }
+
+    /// Whether each residual is also small beside its own terms. The check itself measures it against
+    /// the largest gradient entry, which a large cost on another variable may inflate.
+    pub fn is_balanced(&self, point: &Point) -> bool {
+        let ObjectiveValues { gradient, gradient_error, gradient_unit, .. } = &self.objective;
+        (0..gradient.len()).all(|j| {
+            let terms =
+                self.jacobian.entries(j).map(|(i, a)| a * point.y[i]).chain([point.z[j], -gradient[j]]);
+            terms.clone().sum::<f64>().abs() - gradient_error[j]
+                <= 1e-3 * (gradient_unit + terms.map(f64::abs).sum::<f64>())
+        })
     }
 
     fn stationarity(&self, point: &Point, gradient_size: f64) -> f64 {

@@ -1,13 +1,18 @@
 //! The six errors of the seventh DIMACS challenge (Mittelmann, 2003), for linear SDPs.
 
-use super::check::Linearisation;
+use super::check::{Linearisation, unit};
 use super::program::{Bounds, Point};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs, norm};
 
+/// The 1 in the denominators as the final check takes it: it shrinks with a tiny cost.
+pub fn dimacs_unit(cost: &[f64]) -> f64 {
+    unit(100.0 * max_abs(cost))
+}
+
 impl Linearisation<'_> {
     /// The third is zero, since the slack matrix is defined by x.
-    pub fn dimacs_errors(&self, point: &Point) -> Option<[f64; 6]> {
+    pub fn dimacs_errors(&self, point: &Point, unit: f64) -> Option<[f64; 6]> {
         let cones = self.cones.filter(|cones| cones.is_linear)?;
         let mut residual = self.objective.gradient.clone();
         axpy(1.0, &cones.gradient, &mut residual);
@@ -22,8 +27,10 @@ impl Linearisation<'_> {
             - cones.product;
         let (objective, difference) =
             (dot(&self.objective.gradient, &point.x), product + dot(&residual, &point.x));
-        let (cost_size, objective_size) =
-            (1.0 + max_abs(&self.objective.gradient), 1.0 + objective.abs() + (objective - difference).abs());
+        let (cost_size, objective_size) = (
+            unit + max_abs(&self.objective.gradient),
+            unit + objective.abs() + (objective - difference).abs(),
+        );
         let errors = [
             norm(&residual) / cost_size,
             cones.dual_violation / cost_size,

@@ -3,7 +3,7 @@
 pub mod certificate;
 pub mod check;
 pub mod choices;
-mod dimacs;
+pub mod dimacs;
 pub mod nonlinear;
 pub mod options;
 pub mod presolve;

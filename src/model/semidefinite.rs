@@ -89,6 +89,8 @@ pub struct ConeValues {
     /// Upper bounds on the greatest eigenvalue of A and of -U, or 0.
     pub violation: f64,
     pub dual_violation: f64,
+    /// The worst of the blocks, each beside its own data.
+    pub relative_violation: f64,
     /// The largest entry of the constant terms.
     pub constant_size: f64,
     /// Whether the whole problem is linear, so that the DIMACS errors apply.

@@ -160,7 +160,7 @@ impl Solution {
         progress: &Progress,
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
-        let (kkt, dimacs_errors) = (at.errors(&point), at.dimacs_errors(&point));
+        let (kkt, dimacs_errors) = (at.errors(&point), at.dimacs_errors(&point, 1.0));
         let multipliers = at.cones.iter().flat_map(|cones| &cones.multipliers);
         let matrix_multipliers =
             multipliers.map(|u| (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).copied().collect()).collect();

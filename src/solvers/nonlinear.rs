@@ -124,6 +124,7 @@ impl Plan {
         let mut extras = Extras::default();
         let (ending, basis) = self.run(nlp, guess, &mut extras);
         let ending = match ending {
+            Ok(LocalEnding::Stalled) if nlp.went_beyond_a_solution() => LocalEnding::Converged,
             Ok(ending) => ending,
             Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
             Err(Halt::Failed(error)) => return Err(error),

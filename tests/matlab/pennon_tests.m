@@ -87,6 +87,20 @@ function test_infeasible_and_unbounded()
     end
 end
 
+function test_no_scaling_turns_a_wrong_point_into_a_success()
+    Prob = hyperbola();
+    limited = @(s, limit) with_fields(Prob, 'PENOPT.SDP', [Prob.PENOPT.SDP, ...
+                                                           struct('Q', {{-s * limit, s}}, 'Qidx', 0:1)]);
+    for s = [1e-9, 1e-5, 1e9]
+        expect_near(pensdp(limited(s, 1)).x_k, [1; 1], 1e-4);
+        expect(pensdp(limited(s, -1)).ExitFlag ~= 0);
+        expect_near(pensdp(with_fields(Prob, 'A', [s 0], 'b_U', s)).x_k, [1; 1], 1e-4);
+        Result = pensdp(with_fields(Prob, 'QP.c', s * [1; 2]));
+        expect_near([Result.x_k; Result.ExitFlag], [sqrt(2); sqrt(0.5); 0], 1e-4);
+    end
+    expect_semidefinite(pensdp(limited(1, 1e12)), [sqrt(2); sqrt(0.5)], sqrt(8));
+end
+
 function test_the_examples()
     A = [0 1; -2 -3];
     P = lyapunov_stability(A);

@@ -190,6 +190,15 @@ function test_infeasible_nonlinear()
     end
 end
 
+function test_a_large_cost_on_another_variable()
+    Prob = conAssign(@(x) 1e7 * x(1) + (x(2) - 2)^2, @(x) [1e7; 2 * (x(2) - 2)], [], [], ...
+                     [0; -Inf], [], 'big M', [0; 0], [], [], [1 1], [], 10);
+    for solver = [sqp_solvers(), {'minos', 'ralg', 'pennon'}]
+        Result = tomRun(solver{1}, Prob);
+        expect(Result.ExitFlag == 0 && norm(Result.x_k - [0; 2]) < 2e-3, solver{1});
+    end
+end
+
 function test_infeasible_start()
     for solver = sqp_solvers()
         for kept = {'', 'gradients', 'values'}
@@ -212,6 +221,19 @@ function test_limits_return_the_point_reached()
             expect(Result.ExitFlag == 1 || is_spared, Result.ExitText);
             expect(Result.c_k < 25 && Result.c_k == Result.x_k' * Result.x_k);
         end
+    end
+end
+
+function test_interrupts()
+    for solver = sqp_solvers()
+        printed = child_octave({'function f = slow(x), pause(0.5); f = sum(x); end', ...
+                                'Slow = with_fields(disc_problem(), ''FUNCS.f'', @slow);', ...
+                                'system(sprintf(''(sleep 0.3; kill -INT %d) &'', getpid()));', ...
+                                [solver{1} '(Slow); disp(upper(''not stopped''));'], ...
+                                ['Result = ' solver{1} '(disc_problem());'], ...
+                                'fprintf(''f = %.3f\n'', Result.f_k);'}, '');
+        expect_text(printed, 'f = -2.000');
+        expect(isempty(strfind(printed, 'NOT STOPPED')));
     end
 end
 

@@ -9,6 +9,7 @@ mod gate;
 pub mod line_search;
 mod nlp;
 mod review;
+mod second_order;
 
 pub use functions::{Evaluations, Functions, NoFunctions, Nonlinear, Part};
 #[cfg(feature = "mex")]

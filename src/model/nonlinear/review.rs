@@ -23,6 +23,8 @@ const LARGEST_VARIABLE: f64 = 1e20;
 const DIVERGENCE: (f64, f64) = (1e15, 1e12);
 /// Iterates in a row that may be no better in any respect.
 const PATIENCE: usize = 200;
+/// Iterates that may pass the check with unbalanced residuals before one is taken.
+const MOST_PASSES: usize = 30;
 const MOST_REPRIEVES: usize = 20;
 /// A variable this close to a bound, relatively, is on it.
 const TOUCHING: f64 = 1e-9;
@@ -45,6 +47,7 @@ pub struct Reviewer {
     /// The least error and the least rank, as they stood when each last fell clearly.
     marks: Option<(f64, Rank)>,
     idle_reviews: usize,
+    passes: usize,
     halfway_objective: f64,
     reprieves: usize,
 }
@@ -159,7 +162,22 @@ impl Nlp<'_, '_> {
             self.reviewer.best = Some((rank, iterate.clone()));
         }
         self.gate.enforces_limits = true;
-        Ok(kkt.passes(self.options))
+        self.reviewer.passes += usize::from(kkt.passes(self.options));
+        Ok(kkt.passes(self.options) && self.is_solved(iterate))
+    }
+
+    /// Whether the iterate passes the check, and more iterations are not worth trying.
+    pub fn is_solved(&self, iterate: &Iterate) -> bool {
+        let (linearisation, point) = self.linearise(iterate);
+        linearisation.errors(&point).passes(self.options)
+            && (iterate.cones.is_some()
+                || self.reviewer.passes > MOST_PASSES
+                || linearisation.is_balanced(&point))
+    }
+
+    /// Whether the best iterate passes the check, although the method went on from it.
+    pub fn went_beyond_a_solution(&self) -> bool {
+        self.best().is_some_and(|best| self.errors(best).passes(self.options) && !self.is_solved(best))
     }
 
     /// Why a method should stop after a review that it did not pass.

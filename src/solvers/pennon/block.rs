@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use faer::Mat;
 
 use super::formulas::{Formula, choose_formulas};
-use super::resolvent::Resolvent;
+use super::resolvent::{Resolvent, least_shift};
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::max_abs;
@@ -14,6 +14,8 @@ use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
 
 pub struct Block {
     pub order: usize,
+    /// The block is stored as this multiple of the user's.
+    pub scale: f64,
     /// In the lower triangle. Those where only A_0 or the diagonal has an entry come last.
     pub places: Vec<(usize, usize)>,
     constant: Vec<f64>,
@@ -34,9 +36,17 @@ pub fn blocks_of(matrices: &MatrixInequalities, threads: usize) -> Result<Vec<Bl
     matrices.orders.iter().zip(entries).map(|(&order, entries)| Block::new(order, entries, threads)).collect()
 }
 
+/// All blocks share one penalty parameter, so those with extreme data are scaled, by a power of two.
+fn scale_of(entries: &[MatrixEntry]) -> f64 {
+    let size = |entry: &MatrixEntry| entry.value.abs() * if entry.factor == Factor::One { 1e-2 } else { 1.0 };
+    let size = entries.iter().map(size).fold(0.0, f64::max);
+    if (0.1..1e6).contains(&size) || !size.is_normal() { 1.0 } else { (-size.log2().round()).exp2() }
+}
+
 impl Block {
     fn new(order: usize, mut entries: Vec<MatrixEntry>, threads: usize) -> Result<Self> {
         entries.sort_by_key(|entry| (entry.factor, entry.place.1, entry.place.0));
+        let scale = scale_of(&entries);
         let mut is_constant: BTreeMap<(usize, usize), bool> = (0..order).map(|j| ((j, j), true)).collect();
         for entry in &entries {
             *is_constant.entry((entry.place.1, entry.place.0)).or_insert(true) &= entry.factor == Factor::One;
@@ -52,9 +62,9 @@ impl Block {
         let (mut constant, mut data, mut factors) =
             (vec![0.0; places.len()], ColumnBuilder::new(varying), Vec::new());
         for term in terms {
-            let summed = term
-                .chunk_by(|a, b| a.place == b.place)
-                .map(|same| (index[&same[0].place], same.iter().map(|entry| entry.value).sum()));
+            let summed = term.chunk_by(|a, b| a.place == b.place).map(|same| {
+                (index[&same[0].place], scale * same.iter().map(|entry| entry.value).sum::<f64>())
+            });
             if term[0].factor == Factor::One {
                 summed.for_each(|(place, value)| constant[place] = value);
             } else {
@@ -67,6 +77,7 @@ impl Block {
             formulas: choose_formulas(order, &places, &data),
             resolvent: Resolvent::new(order, &places, threads)?,
             order,
+            scale,
             places,
             constant,
             data,
@@ -76,6 +87,13 @@ impl Block {
 
     pub fn constant_size(&self) -> f64 {
         max_abs(&self.constant)
+    }
+
+    /// An upper bound on the greatest eigenvalue of the matrix with these values, or 0.
+    pub fn violation(&mut self, values: &[f64]) -> f64 {
+        least_shift(1e-12 * (1.0 + self.constant_size()), |shift| {
+            self.resolvent.factor(&self.places, values, shift)
+        })
     }
 
     /// A(x) on the places. `linear` counts the rows above the nonlinear ones.

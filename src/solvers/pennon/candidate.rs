@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use faer::Mat;
+use faer::{Mat, Scale};
 
+use super::block::Block;
 use super::lagrangian::{BlockState, Lagrangian, State, trace};
 use super::resolvent::least_shift;
 use crate::linalg::shifted::DenseShifted;
@@ -23,11 +24,17 @@ impl Lagrangian {
         if self.blocks.is_empty() {
             return plain;
         }
-        let violation = self.violation(state.blocks.iter().map(|block| &block.values));
+        let violations: Vec<f64> = self
+            .blocks
+            .iter_mut()
+            .zip(&state.blocks)
+            .map(|(block, own)| block.violation(&own.values))
+            .collect();
+        self.violation = max_abs(&violations);
         plain.cones = Some(self.cone_values(
             state,
             state.blocks.iter().map(|block| block.w.clone()).collect(),
-            violation,
+            &violations,
         ));
         let errors = nlp.errors(&plain);
         let is_near = self.is_linear
@@ -48,29 +55,36 @@ impl Lagrangian {
                 let half = block.sandwich(w, z, &block.data.product(&change));
                 w + &half + half.transpose()
             });
-        polished.cones = Some(self.cone_values(state, predicted.collect(), violation));
+        polished.cones = Some(self.cone_values(state, predicted.collect(), &violations));
         if nlp.errors(&polished).excess(nlp.options) < errors.excess(nlp.options) { polished } else { plain }
     }
 
-    fn cone_values(&self, state: &State, multipliers: Vec<Mat<f64>>, violation: f64) -> Rc<ConeValues> {
+    fn cone_values(
+        &self,
+        state: &State,
+        mut multipliers: Vec<Mat<f64>>,
+        violations: &[f64],
+    ) -> Rc<ConeValues> {
         let (mut gradient, mut product, mut dual_violation) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
-        for ((block, own), u) in self.blocks.iter().zip(&state.blocks).zip(&multipliers) {
+        for ((block, own), u) in self.blocks.iter().zip(&state.blocks).zip(&mut multipliers) {
             let gathered = block.gathered(u, own.values.len());
             own.factor_gradients.add_product(1.0, &block.inner_products(&gathered), &mut gradient);
             product += dot(&gathered, &own.values);
-            let (mut shifted, floor) = (
-                DenseShifted::new(u.clone()),
-                1e-12 * (1.0 + max_abs(&state.iterate.gradient)).max(trace(u)),
-            );
+            let (mut shifted, floor) = (DenseShifted::new(u.clone()), 1e-12 * trace(u).max(1e-100));
             dual_violation = larger(dual_violation, least_shift(floor, |shift| shifted.factor(shift)));
+            *u *= Scale(block.scale);
         }
+        let worst = |measure: fn(&Block, f64) -> f64| {
+            self.blocks.iter().zip(violations).map(|(block, &v)| measure(block, v)).fold(0.0, larger)
+        };
         Rc::new(ConeValues {
             multipliers,
             gradient,
             product,
-            violation,
             dual_violation,
-            constant_size: self.constant_size(),
+            violation: worst(|block, violation| violation / block.scale),
+            relative_violation: worst(|block, violation| violation / (1.0 + block.constant_size())),
+            constant_size: worst(|block, _| block.constant_size() / block.scale),
             is_linear: self.is_linear,
         })
     }

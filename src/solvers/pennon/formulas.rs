@@ -9,7 +9,7 @@ use faer::{Accum, Mat};
 use super::block::Block;
 use super::resolvent::mirror_lower;
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::linalg::vector::{axpy, dot, wide};
+use crate::linalg::vector::{axpy, dot_in_lanes, wide};
 
 /// Dense products are this many times as fast, for each operation, as the loops here.
 const DENSE_SPEED: f64 = 12.0;
@@ -217,9 +217,9 @@ impl Block {
                 }
                 let rows = half.transpose().to_owned();
                 for (sum, &(i, j)) in gathered.iter_mut().zip(&self.places) {
-                    *sum = dot(rows.col_as_slice(i), z.col_as_slice(j));
+                    *sum = dot_in_lanes::<16>(rows.col_as_slice(i), z.col_as_slice(j));
                     if i != j {
-                        *sum += dot(rows.col_as_slice(j), z.col_as_slice(i));
+                        *sum += dot_in_lanes::<16>(rows.col_as_slice(j), z.col_as_slice(i));
                     }
                 }
             },

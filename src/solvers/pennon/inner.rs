@@ -10,6 +10,9 @@ use crate::model::nonlinear::{Nlp, Run};
 /// The minimisation is accurate enough when what it could still gain is this share of the
 /// multipliers' distance (after Rockafellar, 1976).
 const RELATIVE_ERROR: f64 = 0.1;
+/// A slope below this share of the tolerance moves x by less than its size. Where the minimum is
+/// not attained, x would otherwise grow until rounding spoils the multipliers.
+const DAMPING: f64 = 0.1;
 const MOST_STEPS: usize = 100;
 const SUFFICIENT_DECREASE: f64 = 1e-3;
 /// No step is longer than this times 1 + |x|.
@@ -52,6 +55,11 @@ impl Inner<'_> {
                 if nlp.bounds().is_fixed(j) { 0.0 } else { -state.gradient[j] - state.slopes.forces[j] }
             };
             let rhs: Vec<f64> = (0..state.gradient.len()).map(downhill).collect();
+            if !lagrangian.blocks.is_empty() {
+                let damping = DAMPING * nlp.options.optimality_tolerance * nlp.gradient_unit()
+                    / (1.0 + max_abs(&state.iterate.at.x));
+                state.slopes.curvatures.iter_mut().for_each(|curvature| *curvature += damping);
+            }
             let direction = self.newton.step(nlp, lagrangian, state, &rhs)?;
             let decrement = dot(&direction, &rhs);
             self.extras.newton_steps += 1;

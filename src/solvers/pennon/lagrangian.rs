@@ -3,10 +3,10 @@
 use faer::{Mat, Scale};
 
 use super::block::{Block, blocks_of};
-use super::resolvent::least_shift;
 use super::scalars::{Scalars, Slopes};
 use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, dot, larger, norm};
+use crate::model::dimacs::dimacs_unit;
 use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
 use crate::model::semidefinite::Factor;
 
@@ -16,6 +16,8 @@ pub struct Lagrangian {
     multipliers: Vec<Mat<f64>>,
     /// P
     pub penalty: f64,
+    /// An upper bound on the eigenvalues of the blocks at the last candidate.
+    pub violation: f64,
     pub is_linear: bool,
     /// 0 while only a feasible point is sought.
     pub objective_weight: f64,
@@ -64,40 +66,33 @@ pub fn trace(matrix: &Mat<f64>) -> f64 {
 impl Lagrangian {
     pub fn new(nlp: &Nlp, first: &Iterate) -> Run<Self> {
         let blocks = blocks_of(nlp.matrices, nlp.options.threads)?;
+        let unit = if nlp.is_linear() { dimacs_unit(&first.gradient) } else { 1.0 };
         // Large enough to balance the objective against each data matrix (Kočvara and Stingl, 2003).
         let first_multiplier = |block: &Block| {
             let size = |(k, factor): (usize, &Factor)| {
                 let cost = if let Factor::Variable(j) = *factor { first.gradient[j].abs() } else { 0.0 };
-                (1.0 + cost) / (1.0 + norm(block.data.column(k).1))
+                (unit + cost) / (1.0 + norm(block.data.column(k).1))
             };
-            let size = block.factors.iter().enumerate().map(size).fold(1e-8, larger);
+            let size = block.factors.iter().enumerate().map(size).fold(1e-8 * unit, larger);
             Mat::<f64>::identity(block.order, block.order) * Scale(size * (block.order as f64).sqrt())
         };
         let mut lagrangian = Self {
-            scalars: Scalars::new(first, nlp.bounds(), &nlp.row_bounds),
+            scalars: Scalars::new(nlp, first, unit),
             multipliers: blocks.iter().map(first_multiplier).collect(),
             is_linear: nlp.is_linear(),
             penalty: 0.0,
+            violation: 0.0,
             objective_weight: 1.0,
             blocks,
         };
-        let values: Vec<Vec<f64>> =
-            lagrangian.blocks.iter().map(|block| block.values(&first.at, nlp.program.row_count())).collect();
-        lagrangian.penalty = (2.0 * lagrangian.violation(values.iter())).max(1.0);
+        let violation =
+            |block: &mut Block| block.violation(&block.values(&first.at, nlp.program.row_count()));
+        lagrangian.penalty = 2.0 * lagrangian.blocks.iter_mut().map(violation).fold(0.5, larger);
         Ok(lagrangian)
     }
 
     pub fn constant_size(&self) -> f64 {
         self.blocks.iter().map(Block::constant_size).fold(0.0, larger)
-    }
-
-    /// An upper bound on the greatest eigenvalue of any block, or 0.
-    pub fn violation<'v>(&mut self, values: impl Iterator<Item = &'v Vec<f64>>) -> f64 {
-        let (floor, mut worst) = (1e-12 * (1.0 + self.constant_size()), 0.0);
-        for (Block { resolvent, places, .. }, values) in self.blocks.iter_mut().zip(values) {
-            worst = least_shift(floor.max(worst), |shift| resolvent.factor(places, values, shift)).max(worst);
-        }
-        worst
     }
 
     /// None where it is undefined.

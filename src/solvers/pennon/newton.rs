@@ -158,7 +158,7 @@ impl Newton {
         state: &State,
         rhs: &[f64],
     ) -> Run<(Vec<f64>, bool)> {
-        let Recipe { solver, products, preconditioner, budget } = self.recipe;
+        let Recipe { solver, products, preconditioner, budget, .. } = self.recipe;
         let is_diagonal = preconditioner == precondition::Recipe::Diagonal;
         let is_assembled =
             products == HessianProducts::Assembled || (preconditioner.needs_matrix() && !is_diagonal);

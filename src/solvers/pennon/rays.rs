@@ -72,7 +72,7 @@ pub fn ray_towards(nlp: &Nlp, lagrangian: &Lagrangian, candidate: &Iterate) -> O
         })
     };
     // A(x) is its linear part plus the constant term.
-    let violation = candidate.cones.as_ref().map_or(0.0, |cones| cones.violation);
+    let violation = lagrangian.violation;
     let holds = |block: &Block| {
         violation + block.order as f64 * block.constant_size()
             <= RAY_TOLERANCE * size * max_abs(block.data.values())

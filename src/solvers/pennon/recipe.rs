@@ -1,6 +1,7 @@
 //! How the Newton systems of each named solver are solved.
 
 use crate::linalg::precondition;
+use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::choices::{HessianProducts, LinearSolver, Preconditioner};
 use crate::model::nonlinear::Nlp;
 use crate::model::semidefinite::Factor;
@@ -22,6 +23,8 @@ pub struct Recipe {
     pub preconditioner: precondition::Recipe,
     /// The Krylov iterations that cost as much as a factorisation.
     pub budget: usize,
+    /// Whether the preconditioner is a default that needs J'DJ, and yields if that is dense.
+    pub is_tentative: bool,
 }
 
 impl Recipe {
@@ -49,7 +52,25 @@ impl Recipe {
             products => products,
         };
         let budget = if orders.is_empty() { 100 } else { budget.clamp(20.0, 1e5) as usize };
-        Self { solver, products, preconditioner, budget }
+        let is_tentative = needs_matrix
+            && options.preconditioner == Preconditioner::Auto
+            && options.hessian_products == HessianProducts::Auto;
+        Self { solver, products, preconditioner, budget, is_tentative }
+    }
+
+    /// Once the Jacobian is known.
+    pub fn settled(self, jacobian: &SparseMatrix) -> Self {
+        let by_rows = jacobian.transposed();
+        let fill: usize = (0..by_rows.width()).map(|i| by_rows.span(i).len().pow(2)).sum();
+        if self.is_tentative && fill > 100 * jacobian.nnz() + 1_000_000 {
+            Self {
+                preconditioner: precondition::Recipe::Diagonal,
+                products: HessianProducts::Implicit,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     pub fn describe(self) -> String {
@@ -66,6 +87,11 @@ impl Recipe {
             LinearSolver::Hybrid => krylov("CG") + ", or Cholesky where that is slow",
             _ => "Cholesky".into(),
         };
-        format!("generalised augmented Lagrangian method, with Newton steps by {steps}")
+        let proviso = if self.is_tentative && self.solver != LinearSolver::Cholesky {
+            "; with dense rows, on exact products under the diagonal one"
+        } else {
+            ""
+        };
+        format!("generalised augmented Lagrangian method, with Newton steps by {steps}{proviso}")
     }
 }

@@ -138,7 +138,7 @@ impl Face {
         let small = nlp.options.optimality_tolerance * (1.0 + max_abs(&self.iterate.gradient));
         self.largest_gain().max(max_abs(&self.superbasic_gradient())) <= small && {
             self.take_multipliers();
-            nlp.errors(&self.iterate).passes(nlp.options)
+            nlp.is_solved(&self.iterate)
         }
     }
 

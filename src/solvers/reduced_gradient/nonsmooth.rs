@@ -126,9 +126,13 @@ fn adaptive_step(nlp: &mut Nlp, face: &mut Face, moves: &[Move], block: Option<B
         }
     }
     let Some(next) = reached else { return Ok(0.0) };
+    // The change of the subgradient marks a kink only if the slope changed its sign.
+    let has_crossed = dot(&face.iterate.gradient, &ray) < 0.0 && dot(&next.gradient, &ray) >= 0.0;
     let change = face.advance(moves, step, next);
     face.space.factor.scale(stride.recip());
-    dilate(face, change);
+    if has_crossed {
+        dilate(face, change);
+    }
     Ok(step * fastest(moves))
 }
 

@@ -84,7 +84,7 @@ impl Sqp<'_, '_, '_> {
             std::mem::replace(&mut iterate.y, step.y.clone()),
             std::mem::replace(&mut iterate.z, step.z.clone()),
         );
-        let is_proved = self.nlp.errors(iterate).passes(self.nlp.options);
+        let is_proved = self.nlp.is_solved(iterate);
         if !is_proved {
             (iterate.y, iterate.z) = old;
         }
