@@ -1,5 +1,5 @@
 function Result = clsSolve(varargin)
-    % CLSSOLVE  Nonlinear least squares within bounds, by Levenberg-Marquardt.
+    % CLSSOLVE  Nonlinear least squares by Levenberg-Marquardt; rows go to SQP.
     %
     %   Result = clsSolve(Prob) takes Gauss-Newton steps within a trust region. Result.r_k and
     %   Result.J_k hold the weighted residuals and their Jacobian. Further arguments go to your

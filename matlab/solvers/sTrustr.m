@@ -1,5 +1,5 @@
 function Result = sTrustr(varargin)
-    % STRUSTR  Trust-region method for smooth functions within bounds.
+    % STRUSTR  Trust-region method for smooth functions within bounds; rows go to SQP.
     %
     %   Result = sTrustr(Prob) uses the Hessian if there is one. Otherwise it uses BFGS, or for
     %   many variables a matrix-free method. Prob.Solver.Alg = 1 asks for BFGS, 2 for DFP.

@@ -1,5 +1,5 @@
 function Result = ucSolve(varargin)
-    % UCSOLVE  Line-search methods for smooth functions within bounds.
+    % UCSOLVE  Line-search methods for smooth functions within bounds; rows go to SQP.
     %
     %   Result = ucSolve(Prob) takes its direction from Prob.Solver.Alg:
     %

@@ -89,8 +89,8 @@ end
 
 function test_no_scaling_turns_a_wrong_point_into_a_success()
     Prob = hyperbola();
-    limited = @(s, limit) with_fields(Prob, 'PENOPT.SDP', [Prob.PENOPT.SDP, ...
-                                                           struct('Q', {{-s * limit, s}}, 'Qidx', 0:1)]);
+    block = @(s, limit) struct('Q', {{-s * limit, s}}, 'Qidx', 0:1);
+    limited = @(s, limit) with_fields(Prob, 'PENOPT.SDP', [Prob.PENOPT.SDP, block(s, limit)]);
     for s = [1e-9, 1e-5, 1e9]
         expect_near(pensdp(limited(s, 1)).x_k, [1; 1], 1e-4);
         expect(pensdp(limited(s, -1)).ExitFlag ~= 0);
