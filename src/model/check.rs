@@ -11,6 +11,8 @@ use crate::linalg::vector::{all_finite, larger, max_abs};
 pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// The most that is put down to rounding, so that huge multipliers cannot excuse themselves.
 const MOST_ROUNDING: f64 = 1e-6;
+/// The same for a quadratic term, beside the cost and the gradient.
+const MOST_GRADIENT_ROUNDING: f64 = 1e-4;
 
 /// Relative errors in the optimality conditions of the original, unscaled problem.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,7 +86,8 @@ pub struct ObjectiveValues {
     /// The smaller magnitude of the value with and without its constant.
     pub size: f64,
     pub gradient: Vec<f64>,
-    /// How far rounding or differencing may have moved each gradient entry.
+    /// How far rounding or differencing may have moved each gradient entry. Negative where that is
+    /// too far to be excused.
     pub gradient_error: Vec<f64>,
     /// See [`unit`]: beside the objective, and beside its gradient.
     pub unit: f64,
@@ -99,11 +102,15 @@ impl ObjectiveValues {
         let value = program.objective(x);
         let term_size = |j| program.hessian.entries(j).map(|(i, h)| (h * x[i]).abs()).sum::<f64>();
         let unit = unit(max_abs(&program.cost).max(max_abs(program.hessian.values())));
+        let gradient = program.gradient(x);
+        // Far out along a ray, rounding wipes out the cost. It then counts against the point.
+        let most = MOST_GRADIENT_ROUNDING * (unit + max_abs(&program.cost) + max_abs(&gradient));
+        let allowance = |rounding: f64| if rounding <= most { rounding } else { -rounding };
         Self {
             value,
             size: value.abs().min((value - program.offset).abs()),
-            gradient: program.gradient(x),
-            gradient_error: (0..x.len()).map(|j| ROUNDING * term_size(j)).collect(),
+            gradient,
+            gradient_error: (0..x.len()).map(|j| allowance(ROUNDING * term_size(j))).collect(),
             unit,
             gradient_unit: unit,
             is_tiny: false,
@@ -251,6 +258,17 @@ mod tests {
             Bounds::uniform(2, 0.0, f64::INFINITY),
             Bounds::uniform(1, r, f64::INFINITY),
         )
+    }
+
+    #[test]
+    fn a_point_far_out_along_a_ray_fails() {
+        // Minimise (x1 - x2)²/2 - x1/100.
+        let matrix = crate::linalg::sparse::zeros(0, 2);
+        let mut program = Program::linear(vec![-0.01, 0.0], matrix, Bounds::free(2), Bounds::default());
+        program.hessian =
+            SparseMatrix::new_csc((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![1.0, -1.0, -1.0, 1.0]);
+        let point = Point { x: vec![1e15; 2], y: Vec::new(), z: vec![0.0; 2] };
+        assert!(!errors(&program, &point).passes(&Options::default()));
     }
 
     #[test]
