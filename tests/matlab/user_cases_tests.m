@@ -199,6 +199,15 @@ function test_a_large_cost_on_another_variable()
     end
 end
 
+function test_huge_variables_do_not_make_the_start_optimal()
+    for solver = [bound_solvers(), sqp_solvers(), {'minos'}]
+        Prob = conAssign(@(x) sum((x / 1e9 - [1; 2]).^2), [], [], [], [], [], '', [0; 0], ...
+                         [], [], [1 1], [], 1e9);
+        Result = tomRun(solver{1}, Prob);
+        expect(Result.ExitFlag ~= 0 || abs(Result.f_k - 2) < 1e-4, solver{1});
+    end
+end
+
 function test_infeasible_start()
     for solver = sqp_solvers()
         for kept = {'', 'gradients', 'values'}

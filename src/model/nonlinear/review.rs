@@ -141,6 +141,8 @@ impl Nlp<'_, '_> {
             kkt = self.errors(iterate);
         }
         if kkt.excess(self.options) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+            // Forward differences may have rounded a small gradient to zero.
+            self.reviewer.learn(iterate);
             kkt = self.errors(iterate);
         }
         let report =
