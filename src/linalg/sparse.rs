@@ -149,6 +149,13 @@ impl Columns for SparseMatrix {
     }
 }
 
+/// The greatest magnitude in each row.
+pub fn largest_in_rows(matrix: &SparseMatrix) -> Vec<f64> {
+    let mut sizes = vec![0.0; matrix.height()];
+    matrix.triplets().for_each(|(i, _, a)| sizes[i] = super::vector::larger(sizes[i], a.abs()));
+    sizes
+}
+
 pub fn zeros(height: usize, width: usize) -> SparseMatrix {
     SparseMatrix::new_csc((height, width), vec![0; width + 1], Vec::new(), Vec::new())
 }

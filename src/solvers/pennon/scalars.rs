@@ -4,7 +4,7 @@
 //! that a small multiplier does not weaken it (Ben-Tal and Zibulevsky, 1997). Bounds are kept by a
 //! primal-dual barrier.
 
-use crate::linalg::sparse::Columns;
+use crate::linalg::sparse::largest_in_rows;
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::{Iterate, Nlp, Sample};
 use crate::model::program::Bounds;
@@ -95,8 +95,7 @@ impl Scalars {
     /// `unit` is the least size that the gradient is taken to have.
     pub fn new(nlp: &Nlp, first: &Iterate, unit: f64) -> Self {
         let (bounds, rows) = (nlp.bounds(), &nlp.row_bounds);
-        let mut sizes = vec![0.0; rows.len()];
-        first.jacobian.triplets().for_each(|(i, _, a)| sizes[i] = larger(sizes[i], a.abs()));
+        let sizes = largest_in_rows(&first.jacobian);
         let slope = max_abs(&first.gradient).max(unit);
         // A nonlinear row's gradient may be small by chance.
         let is_tiny = |i: usize| i < nlp.program.row_count() && sizes[i] > 0.0 && sizes[i] < 1e-2;

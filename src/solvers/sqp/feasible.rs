@@ -7,9 +7,9 @@
 use super::Sqp;
 use super::qp::{Answer, QpSolver};
 use super::restoration::Goal;
-use super::rows::{Rows, largest_entries};
+use super::rows::Rows;
 use super::subproblem::{Model, Step};
-use crate::linalg::sparse::{ColumnBuilder, Columns};
+use crate::linalg::sparse::{ColumnBuilder, Columns, largest_in_rows};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::check::{ROUNDING, RowValues};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
@@ -76,7 +76,7 @@ fn phase_1(sqp: &mut Sqp, mut iterate: Iterate) -> Run<Result<Iterate, LocalEndi
             break;
         }
         sqp.nlp.review(&mut iterate, 0.0)?;
-        let sizes = largest_entries(&iterate.jacobian);
+        let sizes = largest_in_rows(&iterate.jacobian);
         for i in sqp.nlp.nonlinear_rows() {
             let (lower, upper) = inequalities.get(i);
             let inset = |bound: f64| {
@@ -114,7 +114,7 @@ impl Sqp<'_, '_, '_> {
 impl Feasible {
     fn new(sqp: &Sqp, iterate: &Iterate) -> Self {
         let (mut walls, mut pressures) = (sqp.rows.clone(), vec![0.0; iterate.y.len()]);
-        let sizes = largest_entries(&iterate.jacobian);
+        let sizes = largest_in_rows(&iterate.jacobian);
         for i in sqp.nlp.nonlinear_rows().filter(|&i| sqp.rows.bounds.is_fixed(i)) {
             let (level, size) =
                 (walls.bounds.lower[i], max_abs(&iterate.gradient).max(1e-2) / sizes[i].max(1.0));
@@ -160,7 +160,7 @@ impl Feasible {
 
         // A row with two walls is tilted away from the nearer. The new variable is γ/|g|.
         let Program { bounds, rows, .. } = &mut qp.program;
-        let sizes = largest_entries(&iterate.jacobian);
+        let sizes = largest_in_rows(&iterate.jacobian);
         let tilts = sqp
             .nlp
             .nonlinear_rows()

@@ -1,11 +1,11 @@
 //! SQP with a line search on a merit function, and elastic mode for inconsistent subproblems.
 
-use super::Sqp;
 use super::filter::{Filter, Pair};
 use super::merit::{Along, Merit, Penalty};
 use super::recipe::{MeritKind, Source};
 use super::restoration::Goal;
 use super::subproblem::{Model, Step};
+use super::{Event, Sqp};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
 use crate::model::nonlinear::{Iterate, Run, Sample};
@@ -37,13 +37,6 @@ struct Search {
     short_steps: usize,
     /// The first shift of the Hessian. It grows while steps are cut short, as in Levenberg's method.
     damping: f64,
-}
-
-enum Event {
-    Moved(Box<Iterate>, f64),
-    Proved,
-    Inconsistent,
-    Stuck,
 }
 
 pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, kind: MeritKind) -> Run<LocalEnding> {

@@ -39,6 +39,15 @@ struct Sqp<'s, 'a, 'm> {
     retries: usize,
 }
 
+/// What one iteration came to.
+enum Event {
+    /// With the step's length, or its share in a line search.
+    Moved(Box<Iterate>, f64),
+    Proved,
+    Inconsistent,
+    Stuck,
+}
+
 /// Also returns the basis of the last subproblem, if it had one.
 pub fn minimise(nlp: &mut Nlp, guess: Guess, recipe: Recipe) -> (Run<LocalEnding>, Vec<BasisState>) {
     let mut sqp = Sqp {

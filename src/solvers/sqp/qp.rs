@@ -3,8 +3,7 @@
 
 use super::barrier::Barrier;
 use super::hessian::Hessian;
-use super::rows::largest_entries;
-use crate::linalg::sparse::{Columns, scale_entries};
+use crate::linalg::sparse::{Columns, largest_in_rows, scale_entries};
 use crate::linalg::vector::{axpy, dot, max_abs, scale};
 use crate::model::nonlinear::{Halt, Nlp, Run};
 use crate::model::program::{Point, Program};
@@ -98,7 +97,7 @@ impl QpSolver {
 
     pub fn solve(&mut self, mut qp: Qp, nlp: &mut Nlp) -> Run<Answer> {
         let (program, unit) = (&mut qp.program, qp.unit);
-        let sizes = largest_entries(&program.matrix);
+        let sizes = largest_in_rows(&program.matrix);
         let row_factors: Vec<f64> = (0..sizes.len())
             .map(|i| reciprocal(sizes[i].max(1e-8 * program.rows.violation(i, 0.0))))
             .collect();

@@ -1,6 +1,6 @@
 //! The rows that a method aims to satisfy, and its measure of their violation.
 
-use crate::linalg::sparse::{Columns, SparseMatrix};
+use crate::linalg::sparse::{Columns, SparseMatrix, largest_in_rows};
 use crate::linalg::vector::larger;
 use crate::model::check::{ROUNDING, RowValues};
 use crate::model::nonlinear::{Iterate, Nlp};
@@ -19,12 +19,6 @@ pub struct Rows {
     pub linear: usize,
 }
 
-pub fn largest_entries(matrix: &SparseMatrix) -> Vec<f64> {
-    let mut sizes = vec![0.0; matrix.height()];
-    matrix.triplets().for_each(|(i, _, a)| sizes[i] = larger(sizes[i], a.abs()));
-    sizes
-}
-
 impl Rows {
     pub fn new(nlp: &Nlp) -> Self {
         let bounds = nlp.row_bounds.clone();
@@ -33,7 +27,7 @@ impl Rows {
 
     pub fn weigh(&mut self, jacobian: &SparseMatrix) {
         self.weights =
-            largest_entries(jacobian).iter().map(|size| (LARGEST_GRADIENT / size).min(1.0)).collect();
+            largest_in_rows(jacobian).iter().map(|size| (LARGEST_GRADIENT / size).min(1.0)).collect();
     }
 
     /// The weighted sum of the violations.

@@ -2,8 +2,8 @@
 
 use super::hessian::Hessian;
 use super::qp::{Answer, Qp, QpSolver};
-use super::rows::{Rows, largest_entries};
-use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
+use super::rows::Rows;
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, largest_in_rows};
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs};
 use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
 use crate::model::program::{Bounds, Point, Program};
@@ -107,7 +107,7 @@ impl<'a> Model<'a> {
         let Qp { program, start, .. } = qp;
         let mut columns = ColumnBuilder::new(program.row_count());
         (0..self.x.len()).for_each(|j| columns.push_column(self.jacobian.entries(j)));
-        for (i, size) in largest_entries(self.jacobian).into_iter().enumerate().skip(first) {
+        for (i, size) in largest_in_rows(self.jacobian).into_iter().enumerate().skip(first) {
             let size = size.max(1e-4 * program.rows.violation(i, 0.0));
             let size = if size > 0.0 { size } else { 1.0 };
             for sign in [1.0, -1.0].into_iter().filter(|&sign| program.rows.side(i, sign).is_finite()) {

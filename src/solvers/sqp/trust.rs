@@ -1,11 +1,11 @@
 //! SQP in a trust region, whose steps are judged by a filter or by the l1 merit function.
 
-use super::Sqp;
 use super::filter::{Filter, Pair};
 use super::merit::Penalty;
 use super::recipe::Acceptance;
 use super::restoration::Goal;
 use super::subproblem::{Model, Step};
+use super::{Event, Sqp};
 use crate::linalg::vector::{difference, max_abs};
 use crate::model::nonlinear::line_search::noise;
 use crate::model::nonlinear::{Iterate, Run, Sample};
@@ -24,13 +24,6 @@ struct Region {
     /// With a merit function, it serves only the restoration phase and the bound on the violation.
     filter: Filter,
     penalty: Option<Penalty>,
-}
-
-enum Event {
-    Moved(Box<Iterate>, f64),
-    Proved,
-    Inconsistent,
-    Stuck,
 }
 
 pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance) -> Run<LocalEnding> {
