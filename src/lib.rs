@@ -27,12 +27,14 @@ mod linalg;
 #[allow(unsafe_code)]
 mod mex;
 mod model;
+mod nlp;
 mod solvers;
+mod termination;
 
 pub use error::{Error, Result};
 pub use formats::{Expressions, Loaded, read_problem, write_mps, write_sdpa};
-pub use model::certificate::Certificate;
-pub use model::check::Kkt;
+pub use termination::certificate::Certificate;
+pub use termination::check::Kkt;
 pub use model::choices::{
     CurvatureChoice, Direction, FirstBasis, HessianProducts, Interpolation, LinearSolver, MeritChoice,
     NewtonSystem, Preconditioner, Refactorisation, StepChoice, StepRule,
@@ -43,7 +45,9 @@ pub use model::problem::{Problem, Sense};
 pub use model::program::Bounds;
 pub use model::progress::{Iteration, Monitor, Phase, Snapshot};
 pub use model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
-pub use model::solution::{BoundState, Solution, Status};
+pub use termination::solution::{BoundState, Solution, Status};
 pub use model::warm_start::{BasisState, WarmStart};
 pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};
 pub use sprs;
+pub(crate) fn tune(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub use termination::scales::Scales;

@@ -108,6 +108,19 @@ impl Triangle {
         }
     }
 
+    /// Adds row·row' to M, by Givens rotations.
+    pub fn add_row(&mut self, row: &mut [f64]) {
+        for (i, own) in self.rows.iter_mut().enumerate() {
+            if row[i] != 0.0 {
+                let r = own[i].hypot(row[i]);
+                let (cos, sin) = (own[i] / r, row[i] / r);
+                for (x, y) in own[i..].iter_mut().zip(&mut row[i..]) {
+                    (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
+                }
+            }
+        }
+    }
+
     /// Zeroes entry (i + 1, j) against the one above it.
     fn rotate_away(&mut self, i: usize, j: usize) {
         self.rotate(i, j, self.rows[i][j], self.rows[i + 1][j]);

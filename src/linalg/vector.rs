@@ -109,3 +109,9 @@ pub fn positions(indices: &[usize], len: usize) -> Vec<usize> {
 
 /// Stands for "no index" in index vectors.
 pub const ABSENT: usize = usize::MAX;
+
+/// Numbers between 0.5 and 1.5 from the golden ratio's multiples. As weights of a direction, they
+/// keep it from following a symmetry or a valley of a function.
+pub fn uneven(index: usize) -> f64 {
+    0.5 + (0.5 + 0.618_034 * index as f64).fract()
+}

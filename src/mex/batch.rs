@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::progress::Monitor;
-use crate::model::solution::Solution;
+use crate::termination::solution::Solution;
 use crate::solvers::{self, Solver};
 
 /// How long Ctrl-C and the progress line may wait.

@@ -30,8 +30,8 @@ pub fn audit_all(prob: Prob, table: Array, x: &[f64], tolerances: &[f64]) -> Res
     let (bounds, count) = (problem.to_program()?.bounds, problem.nonlinear.constraint_bounds.len());
     bounds.project(&mut x);
     let (mut callbacks, mut host) = (Callbacks::new(table, prob.get("AMPL")?)?, Host::default());
-    let mut progress = Progress::new(&mut host, &Options::default(), problem.sense);
-    let mut gate = Gate::new(&mut callbacks, &bounds, count, &mut progress);
+    let progress = Progress::new(&mut host, &Options::default(), problem.sense);
+    let mut gate = Gate::new(&mut callbacks, &bounds, count, progress);
     // Unequal, so that errors in two rows cannot cancel.
     let multipliers: Vec<f64> = (0..count).map(|i| 0.5 + (0.5 + i as f64 * 0.618).fract()).collect();
 

@@ -5,7 +5,7 @@ use super::prob::Prob;
 use crate::error::{Error, Result};
 use crate::model::problem::Problem;
 use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
-use crate::model::solution::Solution;
+use crate::termination::solution::Solution;
 
 /// Block, two variables, row, column, value. A variable 0 is absent; -k is nonlinear row k.
 const COLUMNS: usize = 6;

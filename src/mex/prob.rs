@@ -53,6 +53,7 @@ impl<'a> Prob<'a> {
         require_room(n, m.saturating_add(count), 0)?;
         problem.nonlinear.constraint_bounds = self.bounds("c_L", "c_U", count)?;
         problem.start = self.vector("x_0")?.unwrap_or_default();
+        problem.typical_x = self.vector("optParam.size_x")?.unwrap_or_default();
         problem.constant = self.scalar("ObjConstant")?.unwrap_or(0.0);
         problem.sense = match self.scalar("ObjSense")? {
             None | Some(1.0) => Sense::Minimise,
@@ -85,6 +86,8 @@ impl<'a> Prob<'a> {
         let pattern =
             |path: &str| self.get(path)?.map(|field| field.matrix(&format!("Prob.{path}"))).transpose();
         problem.nonlinear.jacobian_pattern = pattern("ConsPattern")?;
+        problem.nonlinear.forward_steps = self.vector("optParam.DiffInt")?.unwrap_or_default();
+        problem.nonlinear.central_steps = self.vector("optParam.CentralDiff")?.unwrap_or_default();
         problem.nonlinear.residual_pattern = pattern("JacPattern")?;
         problem.nonlinear.hessian_pattern =
             match (pattern("d2LPattern")?, pattern("HessPattern")?, pattern("d2cPattern")?) {

@@ -5,11 +5,11 @@ use super::output::Owned;
 use super::prob::Prob;
 use crate::error::Result;
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::model::certificate::Certificate;
+use crate::termination::certificate::Certificate;
 use crate::model::nonlinear::Part;
 use crate::model::problem::Problem;
 use crate::model::progress::{FilterTrace, Iteration};
-use crate::model::solution::{BoundState, Solution, Status};
+use crate::termination::solution::{BoundState, Obstacle, Solution, Status};
 use crate::model::warm_start::BasisState;
 use crate::solvers::Solver;
 
@@ -45,7 +45,6 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
     };
     let flag = exit_flag(solution.status);
     let multipliers = [&solution.bound_multipliers[..], &solution.row_multipliers].concat();
-    let kkt = [("primal", solution.kkt.primal), ("dual", solution.kkt.dual), ("gap", solution.kkt.gap)];
     let start = if problem.start.is_empty() { &vec![0.0; problem.cost.len()] } else { &problem.start };
     let is_pennon = solver.is_pennon() || !problem.matrix_inequalities.orders.is_empty();
     let m = problem.matrix.rows();
@@ -76,14 +75,7 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
         ("x_0", Owned::column(start)?),
         ("f_0", Owned::scalar(solution.first_objective)?),
         ("Iter", Owned::scalar(solution.iterations as f64)?),
-        (
-            "KKT",
-            Owned::record(
-                kkt.into_iter()
-                    .map(|(name, value)| Ok((name, Owned::scalar(value)?)))
-                    .collect::<Result<Vec<_>>>()?,
-            )?,
-        ),
+        ("KKT", check(solution)?),
         ("MinorIter", Owned::scalar(solution.minor_iterations as f64)?),
         ("SOL", warm_start(solution)?),
         (
@@ -117,6 +109,27 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
             .chain(toolbox.map(|report| Ok(("TOOLBOX", report))))
             .collect::<Result<Vec<_>>>()?,
     )
+}
+
+fn check(Solution { kkt, scales, obstacle, .. }: &Solution) -> Result<Owned> {
+    let obstacle = match obstacle {
+        Some(Obstacle::Noise) => "noise",
+        Some(Obstacle::Kink) => "kink",
+        None => "",
+    };
+    Owned::record([
+        ("primal", Owned::scalar(kkt.primal)?),
+        ("dual", Owned::scalar(kkt.dual)?),
+        ("gap", Owned::scalar(kkt.gap)?),
+        ("primal_scale", Owned::column(&scales.primal)?),
+        ("primal_allowance", Owned::column(&scales.primal_allowance)?),
+        ("dual_scale", Owned::column(&scales.dual)?),
+        ("dual_allowance", Owned::column(&scales.dual_allowance)?),
+        ("gap_scale", Owned::scalar(scales.gap)?),
+        ("move", Owned::column(&scales.moves)?),
+        ("variation", Owned::scalar(scales.objective)?),
+        ("obstacle", Owned::text(obstacle)?),
+    ])
 }
 
 fn warn(message: &str) -> Result<()> {

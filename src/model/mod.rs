@@ -1,20 +1,17 @@
-//! Problems, options and solutions, and the steps that every solve shares.
+//! Problems and options, the user's functions, presolve and scaling.
 
-pub mod certificate;
-pub mod check;
 pub mod choices;
-pub mod dimacs;
 pub mod nonlinear;
 pub mod options;
 pub mod presolve;
 pub mod problem;
 pub mod program;
 pub mod progress;
+pub mod rows;
 pub mod scaling;
 pub mod semidefinite;
 pub mod setting;
-pub mod solution;
+pub mod sizes;
 #[cfg(feature = "mex")]
 pub mod starts;
-mod verdict;
 pub mod warm_start;

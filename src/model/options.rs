@@ -103,9 +103,9 @@ options! {
     max_iterations: Option<usize> = None, in (0.0, INF), for All, at ["SOL.optPar(35)", "SOL.optPar(30)", "optParam.MaxIter", "optParam.MajorIter"];
     /// Time limit in seconds of elapsed time. Left empty, there is none.
     max_seconds: Option<f64> = None, in (0.0, INF), for All, at ["MaxCPU"];
-    /// Largest relative violation of a row or bound that counts as success.
+    /// Largest violation of a constraint that counts as success; less is asked of a tiny constraint.
     feasibility_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.FeasibilityTolerance", "SOL.optPar(9)", "SOL.optPar(11)", "DUNDEE.optPar(9)", "optParam.cTol", "optParam.bTol"];
-    /// Largest relative stationarity residual and complementarity gap that count as success.
+    /// Largest stationarity residual and complementarity gap, each in its own scale, that count as success.
     optimality_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All, at ["FERROPT.OptimalityTolerance", "SOL.optPar(10)", "DUNDEE.optPar(9)", "optParam.eps_g"];
     /// Threads for large factorisations; 0 means one for each core.
     threads: usize = 0, in (0.0, 1024.0), for All, at ["FERROPT.Threads"];
@@ -131,6 +131,17 @@ options! {
     objective_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["NumDiff"];
     /// The same for the nonlinear rows.
     constraint_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["ConsDiff"];
+    /// Whether differences are central from the start. Otherwise they are forward until the
+    /// solution is near.
+    central_differences: bool = false, for Nonlinear, at ["FERROPT.CentralDifferences"];
+    /// The shortest step of a difference.
+    least_difference_step: f64 = 0.0, in (0.0, 1e100), for Nonlinear, at ["FERROPT.DiffMinChange"];
+    /// The longest step of a difference.
+    greatest_difference_step: f64 = INF, in (1e-100, INF), for Nonlinear, at ["FERROPT.DiffMaxChange"];
+    /// A step below this fraction of each variable's size is no progress, and no nearer point is polled.
+    step_tolerance: f64 = 1e-7, in (0.0, INF), for Nonlinear, at ["FERROPT.StepTolerance"];
+    /// A gain below this fraction of the objective's variation is no progress.
+    function_tolerance: f64 = 1e-9, in (0.0, INF), for Nonlinear, at ["FERROPT.FunctionTolerance"];
     /// Whether Result.H_k gets the Hessian of the Lagrangian at the end: yours, or else by
     /// differences.
     returns_hessian: bool = false, for Nonlinear, at ["FERROPT.ReturnHessian"];

@@ -61,6 +61,8 @@ pub struct Problem {
     pub matrix_inequalities: MatrixInequalities,
     /// A starting point, or empty. Interior methods choose their own.
     pub start: Vec<f64>,
+    /// The typical magnitude of each variable, or one for all, or empty. A zero leaves it open.
+    pub typical_x: Vec<f64>,
     /// The end of an earlier solve, from [`Solution::warm_start`](crate::Solution::warm_start).
     pub warm_start: Option<WarmStart>,
     /// Indices of integer variables. Files may mark them, but no solver accepts them.
@@ -87,6 +89,7 @@ impl Problem {
             nonlinear: Nonlinear::default(),
             matrix_inequalities: MatrixInequalities::default(),
             start: Vec::new(),
+            typical_x: Vec::new(),
             warm_start: None,
             integers: Vec::new(),
             variable_names: Vec::new(),
@@ -116,6 +119,7 @@ impl Problem {
                 self.matrix.rows() + self.nonlinear.constraint_bounds.lower.len(),
             )?;
         }
+        check_finite("optParam.size_x", &self.typical_x)?;
         check_finite("c", &self.cost)?;
         check_finite("The objective constant", &[self.constant])?;
         let sign = self.sense.sign();
@@ -131,6 +135,11 @@ impl Problem {
             program.hessian = clean_matrix("F", &(&hessian + &hessian.transposed()).map(|h| 0.5 * sign * h))?;
         }
         Ok(program)
+    }
+
+    /// An entry for each variable, which is zero where the user gave none.
+    pub(crate) fn typical_sizes(&self) -> Vec<f64> {
+        self.typical_x.iter().cycle().map(|size| size.abs()).chain(std::iter::repeat(0.0)).take(self.cost.len()).collect()
     }
 
     /// The warning that is due if the Hessian differs from its transpose by more than rounding.
@@ -169,6 +178,9 @@ impl Problem {
             if len != n {
                 return Err(Error::Size(format!("{name} has {len} entries, but c has {n}.")));
             }
+        }
+        if ![0, 1, n].contains(&self.typical_x.len()) {
+            return Err(Error::Size(format!("optParam.size_x has {} entries, but there are {n} variables.", self.typical_x.len())));
         }
         for (name, len) in [("b_L", self.row_bounds.lower.len()), ("b_U", self.row_bounds.upper.len())] {
             if len != m {

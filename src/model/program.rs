@@ -54,6 +54,17 @@ impl Bounds {
         self.lower[i] == self.upper[i]
     }
 
+    /// The distance between the bounds. A fixed entry has no range that could limit anything.
+    #[inline]
+    pub(crate) fn width(&self, i: usize) -> f64 {
+        if self.lower[i] < self.upper[i] { self.upper[i] - self.lower[i] } else { f64::INFINITY }
+    }
+
+    /// The smaller magnitude of the nonzero bounds, or infinity.
+    pub(crate) fn size(&self, i: usize) -> f64 {
+        [self.lower[i], self.upper[i]].into_iter().map(f64::abs).filter(|&b| b > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
     #[inline]
     pub(crate) fn is_free(&self, i: usize) -> bool {
         self.lower[i] == f64::NEG_INFINITY && self.upper[i] == f64::INFINITY

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::options::Options;
 use super::problem::Sense;
+use super::program::Program;
 use crate::error::{Error, Result};
 
 /// The caller's eyes and ears during a solve.
@@ -177,6 +178,11 @@ impl<'a> Progress<'a> {
         self.max_iterations = options.max_iterations.or(Some(self.iterations + allowance));
     }
 
+    /// The same for a method that goes from basis to basis.
+    pub fn allow_pivots(&mut self, program: &Program, options: &Options) {
+        self.add_default_iterations(10_000 + 100 * (program.variable_count() + program.row_count()), options);
+    }
+
     /// Shows the monitor the iterate of the last line.
     pub fn is_stopped_at(&mut self, x: &[f64], gradient: &[f64], residuals: &[f64], violation: f64) -> bool {
         let Some(&line) = self.history.last() else { return false };
@@ -193,10 +199,10 @@ impl<'a> Progress<'a> {
     /// Runs an inner solver, whose iterations are minor ones and stay out of the log.
     pub fn nested<T>(&mut self, limit: usize, solver: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (std::mem::take(&mut self.iterations), self.max_iterations.replace(limit));
-        self.is_nested = true;
+        let was_nested = std::mem::replace(&mut self.is_nested, true);
         let result = solver(self);
         self.minor_iterations += self.iterations;
-        ((self.iterations, self.max_iterations), self.is_nested) = (outer, false);
+        ((self.iterations, self.max_iterations), self.is_nested) = (outer, was_nested);
         result
     }
 

@@ -1,6 +1,7 @@
-//! Scales rows, columns, right-hand side and objective by powers of two, which round nothing.
+//! Shifts the variables, and scales them, the rows and the objective by powers of two, which round nothing.
 
 use super::program::{Bounds, Point, Program};
+use super::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
 use crate::linalg::sparse::{Columns, scale_entries};
 use crate::linalg::vector::{larger, scale};
 
@@ -13,21 +14,28 @@ const WIDEST_SPREAD: f64 = 1e-6;
 /// whatever computed the data.
 const NOISE: f64 = 1e-10;
 
-/// Original x = `columns` × scaled x; scaled row = `rows` × original row;
+/// Original x = `origin` + `columns` × scaled x; scaled row = `rows` × original row;
 /// original objective = `objective` × scaled objective.
+#[derive(Clone, PartialEq)]
 pub struct Scaling {
-    rows: Vec<f64>,
-    columns: Vec<f64>,
+    pub origin: Vec<f64>,
+    pub rows: Vec<f64>,
+    pub columns: Vec<f64>,
     pub objective: f64,
 }
 
 impl Scaling {
     pub fn identity(program: &Program) -> Self {
         Self {
+            origin: vec![0.0; program.variable_count()],
             rows: vec![1.0; program.row_count()],
             columns: vec![1.0; program.variable_count()],
             objective: 1.0,
         }
+    }
+
+    pub fn shifts(&self) -> bool {
+        self.origin.iter().any(|&origin| origin != 0.0)
     }
 
     pub fn of(program: &Program) -> Self {
@@ -79,6 +87,11 @@ impl Scaling {
     }
 
     pub fn apply(&self, program: &mut Program) {
+        if self.shifts() {
+            (program.offset, program.cost) = (program.objective(&self.origin), program.gradient(&self.origin));
+            shift_bounds(&mut program.bounds, &self.origin);
+            shift_bounds(&mut program.rows, &program.matrix.product(&self.origin));
+        }
         scale_entries(&mut program.matrix, &self.rows, &self.columns);
         scale_entries(&mut program.hessian, &self.columns, &self.columns);
         scale(self.objective.recip(), program.hessian.data_mut());
@@ -90,22 +103,71 @@ impl Scaling {
         scale_bounds(&mut program.rows, self.rows.iter().copied());
     }
 
-    pub fn apply_to_point(&self, point: Point) -> Point {
-        let inverse = |factors: &[f64]| factors.iter().map(|factor| factor.recip()).collect();
-        Self { rows: inverse(&self.rows), columns: inverse(&self.columns), objective: self.objective.recip() }
-            .undo(point)
+    /// The same matrices as functions of the scaled variables and rows.
+    pub fn apply_to_matrices(&self, matrices: &MatrixInequalities, linear_rows: usize) -> MatrixInequalities {
+        let (origin, columns, mut entries) = (&self.origin, &self.columns, Vec::new());
+        for entry in &matrices.entries {
+            let mut add = |factor: Factor, multiple: f64| {
+                entries.extend((multiple != 0.0).then_some(MatrixEntry { factor, value: multiple * entry.value, ..*entry }));
+            };
+            match entry.factor {
+                Factor::One => add(Factor::One, 1.0),
+                Factor::Row(i) => add(entry.factor, self.rows[linear_rows + i].recip()),
+                Factor::Variable(j) => {
+                    add(entry.factor, columns[j]);
+                    add(Factor::One, origin[j]);
+                }
+                Factor::Product(i, j) => {
+                    add(entry.factor, columns[i] * columns[j]);
+                    add(Factor::Variable(i), columns[i] * origin[j]);
+                    add(Factor::Variable(j), origin[i] * columns[j]);
+                    add(Factor::One, origin[i] * origin[j]);
+                }
+            }
+        }
+        MatrixInequalities { orders: matrices.orders.clone(), entries }
     }
 
-    pub fn undo(&self, mut point: Point) -> Point {
-        for ((x, z), column) in point.x.iter_mut().zip(&mut point.z).zip(&self.columns) {
-            *x *= column;
-            *z *= self.objective / column;
-        }
-        for (y, row) in point.y.iter_mut().zip(&self.rows) {
-            *y *= self.objective * row;
-        }
-        point
+    pub fn scaled_x(&self, x: &[f64]) -> Vec<f64> {
+        x.iter().zip(&self.origin).zip(&self.columns).map(|((x, origin), column)| (x - origin) / column).collect()
     }
+
+    pub fn original_x(&self, x: &[f64]) -> Vec<f64> {
+        x.iter().zip(&self.origin).zip(&self.columns).map(|((x, origin), column)| origin + x * column).collect()
+    }
+
+    pub fn original_direction(&self, direction: &[f64]) -> Vec<f64> {
+        direction.iter().zip(&self.columns).map(|(d, column)| d * column).collect()
+    }
+
+    /// Also for the multipliers of the bounds.
+    pub fn scaled_gradient(&self, gradient: &[f64]) -> Vec<f64> {
+        gradient.iter().zip(&self.columns).map(|(g, column)| g * (column / self.objective)).collect()
+    }
+
+    pub fn original_gradient(&self, gradient: &[f64]) -> Vec<f64> {
+        gradient.iter().zip(&self.columns).map(|(g, column)| g * (self.objective / column)).collect()
+    }
+
+    pub fn scaled_multipliers(&self, y: &[f64]) -> Vec<f64> {
+        y.iter().zip(&self.rows).map(|(y, row)| y / (self.objective * row)).collect()
+    }
+
+    pub fn original_multipliers(&self, y: &[f64]) -> Vec<f64> {
+        y.iter().zip(&self.rows).map(|(y, row)| y * (self.objective * row)).collect()
+    }
+
+    pub fn apply_to_point(&self, Point { x, y, z }: &Point) -> Point {
+        Point { x: self.scaled_x(x), y: self.scaled_multipliers(y), z: self.scaled_gradient(z) }
+    }
+
+    pub fn undo(&self, Point { x, y, z }: &Point) -> Point {
+        Point { x: self.original_x(x), y: self.original_multipliers(y), z: self.original_gradient(z) }
+    }
+}
+
+fn shift_bounds(bounds: &mut Bounds, origin: &[f64]) {
+    *bounds = bounds.iter().zip(origin).map(|((lower, upper), origin)| (lower - origin, upper - origin)).collect();
 }
 
 fn scale_bounds(bounds: &mut Bounds, factors: impl Iterator<Item = f64>) {
@@ -118,12 +180,12 @@ fn scale_bounds(bounds: &mut Bounds, factors: impl Iterator<Item = f64>) {
 /// Far enough from the ends of the floating-point range that products of factors stay inside it.
 const LARGEST_EXPONENT: i32 = 200;
 
-fn exponent(value: f64) -> i32 {
+pub fn exponent(value: f64) -> i32 {
     let rounded_up = value.abs() * std::f64::consts::SQRT_2;
     ((rounded_up.to_bits() >> 52) as i32 - 1023).clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT)
 }
 
-fn power_of_two(value: f64) -> f64 {
+pub fn power_of_two(value: f64) -> f64 {
     f64::from_bits(((exponent(value) + 1023) as u64) << 52)
 }
 
@@ -132,7 +194,7 @@ pub fn normaliser(size: f64) -> f64 {
     if size > 1e-150 && size.is_finite() { (-size.log2().round()).exp2() } else { 1.0 }
 }
 
-fn noise_level(values: impl Iterator<Item = f64>) -> f64 {
+pub fn noise_level(values: impl Iterator<Item = f64>) -> f64 {
     NOISE * values.filter(|v| v.is_finite()).map(f64::abs).fold(0.0, larger).min(1.0)
 }
 

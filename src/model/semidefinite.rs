@@ -1,9 +1,13 @@
 //! Matrix inequalities as the user states them, and what the final check needs to know of them.
 
+use std::rc::Rc;
+
 use faer::Mat;
+use sprs::TriMat;
 
 use crate::error::{Error, Result};
 use crate::linalg::memory;
+use crate::linalg::sparse::SparseMatrix;
 
 /// What multiplies a matrix in a matrix inequality.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +76,25 @@ impl MatrixInequalities {
         Ok(())
     }
 
+    /// A row for each block with each variable's largest coefficient there, and each block's
+    /// largest constant.
+    pub(crate) fn magnitudes(&self, variables: usize) -> (SparseMatrix, Vec<f64>) {
+        let (mut constants, mut largest) = (vec![0.0f64; self.orders.len()], Vec::new());
+        for entry in &self.entries {
+            match entry.factor {
+                Factor::One => constants[entry.block] = constants[entry.block].max(entry.value.abs()),
+                Factor::Variable(j) => largest.push(((j, entry.block), entry.value.abs())),
+                Factor::Product(..) | Factor::Row(_) => {}
+            }
+        }
+        largest.sort_unstable_by_key(|entry| entry.0);
+        let mut matrix = TriMat::new((constants.len(), variables));
+        for same in largest.chunk_by(|a, b| a.0 == b.0) {
+            matrix.add_triplet(same[0].0.1, same[0].0.0, same.iter().map(|entry| entry.1).fold(0.0, f64::max));
+        }
+        (matrix.to_csc(), constants)
+    }
+
     /// A solve keeps about a dozen dense matrices for each block.
     pub(crate) fn require_room(&self) -> Result<()> {
         let entries: f64 = self.orders.iter().map(|&order| (order as f64).powi(2) + 20.0).sum();
@@ -80,19 +103,33 @@ impl MatrixInequalities {
 }
 
 /// The matrix inequalities A(x) ⪯ 0 at a point, with their multipliers U.
+#[derive(Clone)]
 pub struct ConeValues {
-    pub multipliers: Vec<Mat<f64>>,
-    /// Of <U, A(x)>.
+    /// U is these matrices times `multiplier_scale`.
+    pub multipliers: Rc<[Mat<f64>]>,
+    pub multiplier_scale: f64,
+    /// Of <U, A(x)>, with the sum of the magnitudes of each entry's terms.
     pub gradient: Vec<f64>,
-    /// <U, A(x)>
+    pub gradient_terms: Vec<f64>,
+    /// <U, A(x)>, and how much of it may be rounding.
     pub product: f64,
+    pub product_rounding: f64,
     /// Upper bounds on the greatest eigenvalue of A and of -U, or 0.
     pub violation: f64,
     pub dual_violation: f64,
-    /// The worst of the blocks, each beside its own data.
+    /// The first of them beyond rounding, with each diagonal entry in its own scale of at most 1.
     pub relative_violation: f64,
+    /// The second over the largest trace of a multiplier.
+    pub relative_dual_violation: f64,
     /// The largest entry of the constant terms.
     pub constant_size: f64,
     /// Whether the whole problem is linear, so that the DIMACS errors apply.
     pub is_linear: bool,
+}
+
+impl ConeValues {
+    /// Of all multipliers together.
+    pub fn trace(&self) -> f64 {
+        self.multiplier_scale * self.multipliers.iter().map(|u| u.diagonal().column_vector().sum()).sum::<f64>()
+    }
 }

@@ -4,8 +4,7 @@ use super::active_set::{self, Start, StartKind};
 use super::interior::{self, Algebra};
 use super::task::Task;
 use crate::error::Result;
-use crate::model::check;
-use crate::model::options::Options;
+use super::judge::Judge;
 use crate::model::presolve::presolve;
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Ending, Progress};
@@ -31,9 +30,9 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    pub fn new(program: &Program, point: Point, ending: Ending, options: &Options) -> Self {
+    pub fn new(judge: &Judge, point: Point, ending: Ending) -> Self {
         Self {
-            excess: check::errors(program, &point).excess(options),
+            excess: judge.verdict(&point).excess,
             point,
             ending,
             basis: Vec::new(),
@@ -53,23 +52,18 @@ pub fn resting_point(program: &Program) -> Point {
 }
 
 /// Solves a convex program from scratch.
-pub fn attempt(
-    program: &Program,
-    method: Method,
-    options: &Options,
-    persistent: bool,
-    progress: &mut Progress,
-) -> Result<Attempt> {
-    let Some((mut reduced, postsolve)) = presolve(program, options.presolve, progress)? else {
+pub fn attempt(judge: &Judge, method: Method, presolves: bool, persistent: bool, progress: &mut Progress) -> Result<Attempt> {
+    let (program, options) = (&*judge.program, judge.options);
+    let Some((mut reduced, postsolve)) = presolve(program, presolves, progress)? else {
         progress.note(|| "Presolve found signs of infeasibility or unboundedness.".into());
-        return Ok(Attempt::new(program, resting_point(program), Ending::Stalled, options));
+        return Ok(Attempt::new(judge, resting_point(program), Ending::Stalled));
     };
     progress.note(|| format!("After presolve: {}", sizes(&reduced)));
-    let scaling = scale(&mut reduced, options, progress);
-    let undo = |point: Point| postsolve.undo(&scaling.undo(point)).tidied(program);
-    let excess = |point: Point| check::errors(program, &undo(point)).excess(options);
+    let scaling = scale(&mut reduced, judge, progress);
+    let undo = |point: Point| postsolve.undo(&scaling.undo(&point)).tidied(program);
+    let check = |point: Point| judge.verdict(&undo(point));
 
-    let mut task = Task { options, progress, excess: &excess, persistent };
+    let mut task = Task { options, progress, check: &check, persistent };
     let (point, ending) = match method {
         _ if reduced.variable_count() == 0 => (resting_point(&reduced), Ending::Converged),
         Method::Interior(algebra) => interior::solve(&reduced, algebra, &mut task)?,
@@ -83,37 +77,39 @@ pub fn attempt(
             (found.point, found.ending)
         }
     };
-    Ok(Attempt::new(program, undo(point), ending, options))
+    Ok(Attempt::new(judge, undo(point), ending))
 }
 
 /// Runs the active-set method without presolve, so that its basis is one of the whole program.
-pub fn attempt_from(
-    program: &Program,
-    start: Start,
-    convex: bool,
-    options: &Options,
-    progress: &mut Progress,
-) -> Result<Attempt> {
+pub fn attempt_from(judge: &Judge, start: Start, convex: bool, progress: &mut Progress) -> Result<Attempt> {
+    let (program, options) = (&*judge.program, judge.options);
     let mut scaled = program.clone();
-    let scaling = scale(&mut scaled, options, progress);
-    let undo = |point: Point| scaling.undo(point).tidied(program);
-    let excess = |point: Point| check::errors(program, &undo(point)).excess(options);
+    let scaling = scale(&mut scaled, judge, progress);
+    let undo = |point: Point| scaling.undo(&point).tidied(program);
+    let check = |point: Point| judge.verdict(&undo(point));
 
-    let start = Start { point: scaling.apply_to_point(start.point), ..start };
+    let start = Start { point: scaling.apply_to_point(&start.point), ..start };
     let found = active_set::solve(
         &scaled,
         &start,
         convex,
-        &mut Task { options, progress, excess: &excess, persistent: true },
+        &mut Task { options, progress, check: &check, persistent: true },
     )?;
-    let ray = found.ray.map(|x| scaling.undo(Point { x, ..found.point.clone() }).x);
-    Ok(Attempt { basis: found.basis, ray, ..Attempt::new(program, undo(found.point), found.ending, options) })
+    let ray = found.ray.map(|x| scaling.original_direction(&x));
+    Ok(Attempt { basis: found.basis, ray, ..Attempt::new(judge, undo(found.point), found.ending) })
 }
 
-fn scale(program: &mut Program, options: &Options, progress: &mut Progress) -> Scaling {
-    let scaling = if options.scale { Scaling::of(program) } else { Scaling::identity(program) };
+/// Crossover. The point stays as it is unless the vertex passes the check or is nearer to that.
+pub fn to_vertex(judge: &Judge, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
+    progress.note(|| "Finding a basis of the whole problem.".into());
+    let vertex = attempt_from(judge, Start { point: found.point.clone(), kind: StartKind::NearSolution }, true, progress)?;
+    Ok(if vertex.excess <= found.excess.max(1.0) { vertex } else { Attempt { ray: vertex.ray, ..found } })
+}
+
+fn scale(program: &mut Program, judge: &Judge, progress: &mut Progress) -> Scaling {
+    let scaling = if judge.options.scale { Scaling::of(program) } else { Scaling::identity(program) };
     scaling.apply(program);
-    progress.objective_scale = scaling.objective;
+    progress.objective_scale = scaling.objective * judge.objective_scale();
     scaling
 }
 

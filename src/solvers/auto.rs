@@ -1,15 +1,16 @@
 //! The choice of a nonlinear method, and of a second one where the first fails.
 
-use super::nonlinear::{Course, Plan};
+use super::course::Course;
+use super::nonlinear::Plan;
 use super::pennon::recipe::Preset as Steps;
 use super::presets::NonlinearMethod;
 use super::sqp::recipe::{Preset, Source};
 use super::trust_region::recipe::Leaning;
 use crate::error::Result;
 use crate::model::choices::LinearSolver;
-use crate::model::nonlinear::Nlp;
+use crate::model::nonlinear::Evaluator;
 use crate::model::progress::Limit;
-use crate::model::solution::LocalEnding;
+use crate::termination::solution::LocalEnding;
 
 /// SQP needs the fewest evaluations, but beyond this many variables and rows together its
 /// subproblems cost more than it saves.
@@ -20,14 +21,15 @@ const LARGEST_FOR_QUASI_NEWTON: usize = 300;
 /// problem, an iteration of a subproblem costs about as much, so those are rationed too.
 const RATION: (usize, usize) = (400, 1000);
 
-fn is_small(nlp: &Nlp) -> bool {
+const SQP: NonlinearMethod = NonlinearMethod::Sqp(Preset::Filter);
+
+fn is_small(nlp: &Evaluator) -> bool {
     let (n, m) = (nlp.bounds().len(), nlp.row_bounds.len());
     let has_hessian = nlp.has_hessian() || nlp.prefers_differenced_hessian();
     n + m <= LARGEST_FOR_SQP || (!has_hessian && n <= LARGEST_FOR_QUASI_NEWTON)
 }
 
-pub fn methods(nlp: &Nlp) -> [NonlinearMethod; 2] {
-    const SQP: NonlinearMethod = NonlinearMethod::Sqp(Preset::Filter);
+pub fn methods(nlp: &Evaluator) -> [NonlinearMethod; 2] {
     if !nlp.matrices.orders.is_empty() {
         [NonlinearMethod::Pennon(Steps::ByCost), NonlinearMethod::Pennon(Steps::Direct)]
     } else if !nlp.has_rows() || (nlp.is_least_squares() && nlp.nonlinear_rows().is_empty()) {
@@ -39,58 +41,61 @@ pub fn methods(nlp: &Nlp) -> [NonlinearMethod; 2] {
     }
 }
 
+/// Runs the first plan, and `auto`'s second method if that is given. A solution above a feasible point
+/// that was seen gives way to a run from there, and if the same happens again, to one of SQP, which
+/// does not begin by leaving the bounds.
+pub fn carry_out(course: &mut Course, first: &Plan, second: Option<NonlinearMethod>) -> Result<()> {
+    match second {
+        Some(second) => run_both(course, first, second)?,
+        None => course.run(first, None)?,
+    }
+    course.run_from_lower_point(first)?;
+    if course.evaluator.matrices.orders.is_empty() && !first.stays_feasible() {
+        course.run_from_lower_point(&Plan::new(SQP, &course.evaluator).unwrap_or(*first))?;
+    }
+    Ok(())
+}
+
 /// Runs the first plan; if it fails, the second method from the same start; and if that fails too,
 /// whichever were cut short, to their end.
-pub fn carry_out(course: &mut Course, nlp: &mut Nlp, first: &Plan, second: NonlinearMethod) -> Result<()> {
+fn run_both(course: &mut Course, first: &Plan, second: NonlinearMethod) -> Result<()> {
     let is_newton = match first {
         Plan::Barrier(curvature) => *curvature == Source::Hessian,
         Plan::Sqp(recipe) => recipe.curvature == Source::Hessian,
-        Plan::Pennon(recipe) if recipe.solver == LinearSolver::Cholesky => return course.run(first, nlp),
+        Plan::Pennon(recipe) if recipe.solver == LinearSolver::Cholesky => return course.run(first, None),
         _ => false,
     };
-    let was_cut = run_rationed(course, nlp, first, is_newton)?;
-    if !(has_failed(course) || was_cut) || nlp.progress().limit_reached()?.is_some() {
+    let was_cut = run_rationed(course, first, is_newton)?;
+    if !(has_failed(course) || was_cut) || course.evaluator.progress().limit_reached()?.is_some() {
         return Ok(());
     }
-    let verdict = nlp.best().cloned().filter(|_| course.ending == LocalEnding::Infeasible);
-    let reached = nlp.best().map(|best| best.at.x.clone());
-    if verdict.is_some() {
-        nlp.forget_best();
-    }
-    let second = Plan::new(second, nlp)?;
-    let second_was_cut = run_rationed(course, nlp, &second, was_cut)?;
+    let reached = course.latest.as_ref().map(|latest| latest.point.clone());
+    let second = Plan::new(second, &course.evaluator)?;
+    let second_was_cut = run_rationed(course, &second, was_cut)?;
     if was_cut && (second_was_cut || has_failed(course)) {
-        let start = std::mem::replace(&mut course.start, reached.unwrap_or_default());
-        course.run(first, nlp)?;
+        course.run(first, reached)?;
         if second_was_cut && has_failed(course) {
-            course.start = start;
-            course.run(&second, nlp)?;
+            course.run(&second, None)?;
         }
-        return Ok(());
-    }
-    // A stall outside the feasible set says less than a minimum of the violation.
-    let is_feasible =
-        |nlp: &Nlp| nlp.best().is_some_and(|best| nlp.violation(best) <= nlp.options.feasibility_tolerance);
-    if let Some(verdict) =
-        verdict.filter(|_| course.ending != LocalEnding::LinearInfeasible && !is_feasible(nlp))
-    {
-        nlp.settle_on(&verdict);
-        course.ending = LocalEnding::Infeasible;
     }
     Ok(())
 }
 
 /// True if the ration ended the run, and no limit of the user's.
-fn run_rationed(course: &mut Course, nlp: &mut Nlp, plan: &Plan, is_rationed: bool) -> Result<bool> {
+fn run_rationed(course: &mut Course, plan: &Plan, is_rationed: bool) -> Result<bool> {
     if is_rationed {
-        let inner = if nlp.bounds().len() <= LARGEST_FOR_QUASI_NEWTON { usize::MAX } else { RATION.1 };
-        nlp.progress().ration(RATION.0, inner);
+        let inner = if course.evaluator.bounds().len() <= LARGEST_FOR_QUASI_NEWTON { usize::MAX } else { RATION.1 };
+        course.evaluator.progress().ration(RATION.0, inner);
     }
-    course.run(plan, nlp)?;
-    nlp.progress().ration(usize::MAX, usize::MAX);
-    Ok(course.ending == LocalEnding::Limit(Limit::Iterations) && nlp.progress().limit_reached()?.is_none())
+    course.run(plan, None)?;
+    course.evaluator.progress().ration(usize::MAX, usize::MAX);
+    Ok(course.ending() == LocalEnding::Limit(Limit::Iterations) && course.evaluator.progress().limit_reached()?.is_none())
 }
 
+/// A problem that comes with its Hessian has no kinks, so a method that settles there has merely stalled.
 fn has_failed(course: &Course) -> bool {
-    matches!(course.ending, LocalEnding::Stalled | LocalEnding::Infeasible)
+    match course.ending() {
+        LocalEnding::Settled(_) => course.evaluator.has_hessian(),
+        ending => matches!(ending, LocalEnding::Stalled | LocalEnding::Infeasible),
+    }
 }

@@ -1,14 +1,15 @@
 //! Finds out why a program has no solution, by solving two linear programs that always have one.
 
-use super::attempt::{Attempt, Method, attempt};
+use super::attempt::{Attempt, Method, attempt, resting_point, to_vertex};
+use super::judge::Judge;
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns, stacked};
 use crate::linalg::vector::{larger, max_abs};
-use crate::model::certificate::{self, Certificate, recession_cone, row_units};
-use crate::model::check;
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::progress::{Ending, Phase, Progress};
+use crate::model::rows::row_units;
+use crate::termination::certificate::{Certificate, recession_cone};
 
 /// A ray has to be more accurate than a solution, since it is followed without end.
 const RAY_TOLERANCE: f64 = 1e-9;
@@ -16,40 +17,56 @@ const RAY_TOLERANCE: f64 = 1e-9;
 /// Rows that can be met to this accuracy contradict each other only by the rounding of their data.
 const ROUNDED_DATA: f64 = 1e-11;
 
-/// A proof that there is no solution, with a point of least violation.
-pub fn diagnose(
-    program: &Program,
+/// A point of least violation, and a proof if there is no solution.
+pub fn diagnose(judge: &Judge, method: Method, progress: &mut Progress) -> Result<(Point, Option<Certificate>)> {
+    let (program, n) = (&*judge.program, judge.program.variable_count());
+    let search = Search { options: judge.options, method };
+    let own_point = |found: &Point| Point { x: found.x[..n].to_vec(), ..resting_point(program) };
+    progress.note(|| "Looking for the least violation of the rows.".into());
+    let (nearest, proof) = search.run(&least_violation(program), Phase::Feasibility, progress, |found| {
+        let kkt = judge.errors(&own_point(found));
+        let proof = if kkt.primal > ROUNDED_DATA { judge.infeasibility(&found.x[..n], &found.y) } else { None };
+        let is_decided = proof.is_some() || kkt.primal <= ROUNDED_DATA;
+        is_decided.then_some(proof)
+    })?;
+    let point = own_point(&nearest.point);
+    let proof = proof.flatten();
+    if proof.is_some() || matches!(nearest.ending, Ending::Limit(_)) || !judge.errors(&point).is_feasible(judge.options) {
+        return Ok((point, proof));
+    }
+    progress.note(|| "Looking for a ray along which the objective improves.".into());
+    let rays = steepest_ray(program, &point.x);
+    let (_, proof) = search.run(&rays, Phase::Ray, progress, |ray| judge.unboundedness(&point, &ray.x))?;
+    Ok((point, proof))
+}
+
+struct Search<'a> {
+    options: &'a Options,
     method: Method,
-    options: &Options,
-    progress: &mut Progress,
-) -> Result<Option<(Point, Certificate)>> {
-    let strict = Options {
-        feasibility_tolerance: RAY_TOLERANCE,
-        optimality_tolerance: RAY_TOLERANCE,
-        ..options.clone()
-    };
-    let mut solve = |auxiliary: &Program, phase: Phase, purpose: &str| -> Result<Attempt> {
-        progress.note(|| format!("Looking for {purpose}."));
+}
+
+impl Search<'_> {
+    /// Solves an auxiliary program, and goes on to a vertex if the interior solution decides nothing.
+    fn run<T>(
+        &self,
+        auxiliary: &Program,
+        phase: Phase,
+        progress: &mut Progress,
+        decide: impl Fn(&Point) -> Option<T>,
+    ) -> Result<(Attempt, Option<T>)> {
+        let strict = Options { feasibility_tolerance: RAY_TOLERANCE, optimality_tolerance: RAY_TOLERANCE, ..self.options.clone() };
+        let judge = Judge::new(auxiliary, &[], &strict);
         progress.phase = phase;
-        let result = attempt(auxiliary, method, &strict, true, progress);
+        let mut found = attempt(&judge, self.method, strict.presolve, true, progress)?;
+        let mut decision = decide(&found.point);
+        if decision.is_none() && auxiliary.objective(&found.point.x).abs() > 0.0 && progress.limit_reached()?.is_none() {
+            progress.allow_pivots(auxiliary, self.options);
+            found = to_vertex(&judge, Attempt { excess: f64::INFINITY, ..found }, progress)?;
+            decision = decide(&found.point);
+        }
         progress.phase = Phase::Optimality;
-        result
-    };
-    let nearest = solve(&least_violation(program), Phase::Feasibility, "the least violation of the rows")?;
-    let mut point = Point::zero(program.variable_count(), program.row_count());
-    point.x.copy_from_slice(&nearest.point.x[..program.variable_count()]);
-    let violation = check::errors(program, &point).primal;
-    if violation > ROUNDED_DATA
-        && let Some(proof) = certificate::infeasibility(program, &nearest.point.y)
-    {
-        return Ok(Some((point, proof)));
+        Ok((found, decision))
     }
-    if matches!(nearest.ending, Ending::Limit(_)) || violation > options.feasibility_tolerance {
-        return Ok(None);
-    }
-    let ray =
-        solve(&steepest_ray(program, &point.x), Phase::Ray, "a ray along which the objective improves")?;
-    Ok(certificate::unboundedness(program, &point.x, &ray.point.x).map(|proof| (point, proof)))
 }
 
 /// Minimises the sum of the rows' violations, each in the units of its largest coefficient.

@@ -4,9 +4,14 @@ mod active_set;
 mod attempt;
 mod auto;
 mod barrier;
+mod conclusion;
+mod course;
 mod diagnosis;
 pub mod interior;
+mod judge;
+mod least_squares;
 mod nonlinear;
+mod nonsmooth;
 mod pennon;
 mod presets;
 mod program;
@@ -18,14 +23,15 @@ mod trust_region;
 pub use presets::Solver;
 
 use crate::error::{Error, Result};
-use crate::model::check::Linearisation;
-use crate::model::nonlinear::{Functions, Nlp, NoFunctions, Part};
+use crate::termination::check::Linearisation;
+use crate::model::nonlinear::{Evaluator, Functions, NoFunctions, Part};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::{Console, Monitor, Progress, scientific};
-use crate::model::solution::{Finding, Outcome, Solution};
+use crate::termination::solution::{Finding, Outcome, Solution};
 use attempt::{resting_point, sizes};
+use judge::Judge;
 use presets::{Class, Strategy};
 
 /// Solves a linear or quadratic program. Any log goes to standard output.
@@ -80,34 +86,39 @@ pub fn run(
     let heading =
         |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}{others}", solver.label(), sizes(&program));
 
-    let mut solution = if let Some(which) = crossed_bounds(names, problem, &program) {
-        let outcome = Outcome {
-            point: resting_point(&program),
-            basis: Vec::new(),
-            finding: Finding::CrossedBounds(which),
-            algorithm: "none".into(),
-        };
-        conclude(problem, names, &program, outcome, options, &progress)
-    } else if class >= Class::Nonlinear || matches!(strategy, Strategy::Nonlinear(_)) {
-        let mut nlp = Nlp::new(problem, &program, functions, options, &mut progress)?;
-        let (first, second) = match (strategy, auto::methods(&nlp)) {
+    let crossed = crossed_bounds(names, problem, &program);
+    let mut solution = if crossed.is_none() && (class >= Class::Nonlinear || matches!(strategy, Strategy::Nonlinear(_))) {
+        let mut evaluator = Evaluator::new(problem, &program, functions, options, progress)?;
+        let (first, second) = match (strategy, auto::methods(&evaluator)) {
             (Strategy::Nonlinear(method), _) => (method, None),
             (_, [first, second]) => (first, Some(second)),
         };
-        let plan = nonlinear::Plan::new(first, &nlp)?;
-        let algorithm = plan.describe(&nlp);
-        nlp.progress().summary(|| heading(algorithm));
-        let mut course = nonlinear::Course::new(problem, &plan, &mut nlp);
-        match second {
-            Some(second) => auto::carry_out(&mut course, &mut nlp, &plan, second)?,
-            None => course.run(&plan, &mut nlp)?,
-        }
-        course.conclude(names, &mut nlp)?
+        let plan = nonlinear::Plan::new(first, &evaluator)?;
+        let algorithm = plan.describe(&evaluator);
+        evaluator.progress().summary(|| heading(algorithm));
+        let mut course = course::Course::new(problem, &plan, evaluator)?;
+        auto::carry_out(&mut course, &plan, second)?;
+        let solution = conclusion::conclude(&mut course, names)?;
+        progress = course.evaluator.gate.progress;
+        solution
     } else {
-        let plan = program::Plan::new(problem, &program, strategy, options)?;
-        progress.summary(|| heading(plan.describe()));
-        let outcome = plan.carry_out(&mut progress)?;
-        conclude(problem, names, &program, outcome, options, &progress)
+        let judge = Judge::new(&program, &problem.typical_sizes(), options);
+        let outcome = match crossed {
+            Some(which) => Outcome {
+                point: resting_point(&program),
+                basis: Vec::new(),
+                finding: Finding::CrossedBounds(which),
+                algorithm: "none".into(),
+            },
+            None => {
+                let plan = program::Plan::new(problem, &program, strategy, options)?;
+                progress.summary(|| heading(plan.describe()));
+                plan.carry_out(&judge, &mut progress)?
+            }
+        };
+        let at = Linearisation::of(&program, &judge.sizes, &outcome.point.x);
+        let first_objective = if problem.start.is_empty() { problem.constant } else { problem.objective(&problem.start) };
+        Solution { first_objective, ..Solution::checked(names, at, outcome, options, &progress) }
     };
     solution.warnings.extend(problem.asymmetry());
     let seconds = progress.seconds();
@@ -120,21 +131,6 @@ pub fn run(
         )
     });
     Ok(solution)
-}
-
-fn conclude(
-    problem: &Problem,
-    names: &dyn Names,
-    program: &Program,
-    outcome: Outcome,
-    options: &Options,
-    progress: &Progress,
-) -> Solution {
-    let mut solution =
-        Solution::checked(names, Linearisation::of(program, &outcome.point.x), outcome, options, progress);
-    solution.first_objective =
-        if problem.start.is_empty() { problem.constant } else { problem.objective(&problem.start) };
-    solution
 }
 
 fn class_of(problem: &Problem, program: &Program, functions: &dyn Functions) -> Class {

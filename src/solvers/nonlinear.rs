@@ -1,25 +1,27 @@
-//! The course of a nonlinear solve.
+//! The nonlinear methods, each with its choices made.
 
-use super::barrier;
 use super::pennon::{self, Extras};
 use super::presets::NonlinearMethod;
-use super::reduced_gradient;
 use super::sqp::{self, Guess, recipe::Preset};
-use super::task::FALLBACK;
 use super::trust_region::recipe::{Recipe, Source};
 use super::trust_region::{self, descent};
+use super::{barrier, least_squares, reduced_gradient};
 use crate::error::Result;
 use crate::linalg::quasi_newton::BFGS;
-use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
-use crate::model::certificate::{self, Certificate};
 use crate::model::choices::{Direction, StepChoice};
-use crate::model::nonlinear::{Halt, Nlp, Part, Run};
-use crate::model::problem::{Names, Problem};
-use crate::model::solution::{Finding, LocalEnding, Outcome, Solution};
+use crate::model::nonlinear::Evaluator;
+use crate::model::rows::RowValues;
 use crate::model::warm_start::BasisState;
+use crate::nlp::{Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
+
+/// With more variables, least squares takes the sparse J'J instead of a dense orthogonal factor.
+const LARGEST_DENSE_FIT: usize = 200;
 
 /// A method with all its choices made.
+#[derive(Clone, Copy)]
 pub enum Plan {
+    LevenbergMarquardt,
     TrustRegion(Recipe),
     Descent(descent::Rule),
     Sqp(sqp::recipe::Recipe),
@@ -28,19 +30,8 @@ pub enum Plan {
     Pennon(pennon::recipe::Recipe),
 }
 
-/// What has run so far, and how the last method ended.
-pub struct Course<'p> {
-    pub start: Vec<f64>,
-    multipliers: Vec<f64>,
-    first_basis: &'p [BasisState],
-    pub ending: LocalEnding,
-    basis: Vec<BasisState>,
-    extras: Extras,
-    algorithm: String,
-}
-
 impl Plan {
-    pub fn new(method: NonlinearMethod, nlp: &Nlp) -> Result<Self> {
+    pub fn new(method: NonlinearMethod, nlp: &Evaluator) -> Result<Self> {
         let named = match method {
             NonlinearMethod::TrustRegion(leaning) => {
                 Self::TrustRegion(Recipe::for_trust_region(nlp, leaning)?)
@@ -55,22 +46,33 @@ impl Plan {
                 Self::Sqp(sqp::recipe::Recipe::chosen(preset, nlp.options.algorithm, nlp)?)
             }
         };
-        if nlp.has_rows() { named.with_rows(nlp) } else { Ok(named.without_rows(nlp)) }
+        if nlp.has_rows() { named.with_rows(nlp) } else { Ok(named.without_rows(nlp).for_least_squares(nlp)) }
+    }
+
+    fn for_least_squares(self, nlp: &Evaluator) -> Self {
+        let is_plain_fit = nlp.program.is_linear()
+            && nlp.program.cost.iter().all(|&cost| cost == 0.0)
+            && nlp.gate.progress.sense.sign() > 0.0
+            && nlp.bounds().len() <= LARGEST_DENSE_FIT;
+        match self {
+            Self::TrustRegion(Recipe { curvature: Source::GaussNewton, step: StepChoice::Auto, .. }) if is_plain_fit => Self::LevenbergMarquardt,
+            _ => self,
+        }
     }
 
     /// A method for bounds hands on to SQP with its own step control and curvature.
-    fn with_rows(self, nlp: &Nlp) -> Result<Self> {
+    fn with_rows(self, nlp: &Evaluator) -> Result<Self> {
         use sqp::recipe::Source as Own;
         let (preset, source) = match self {
             Self::ReducedGradient(_) if !nlp.nonlinear_rows().is_empty() => {
                 return sqp::recipe::Recipe::chosen(Preset::FirstOrder, 0, nlp).map(Self::Sqp);
             }
-            Self::Sqp(_) | Self::Barrier(_) | Self::ReducedGradient(_) | Self::Pennon(_) => return Ok(self),
             Self::TrustRegion(recipe) => (Preset::Filter, recipe.curvature),
             Self::Descent(descent::Rule::Newton(recipe)) => (Preset::LineSearch, recipe.curvature),
             Self::Descent(descent::Rule::ConjugateGradients(_)) => {
                 (Preset::LineSearch, Source::LimitedMemory)
             }
+            _ => return Ok(self),
         };
         let curvature = match source {
             Source::Hessian => Own::Hessian,
@@ -84,7 +86,7 @@ impl Plan {
     }
 
     /// Without rows, SQP is Newton's method or a quasi-Newton method, and those do it better.
-    fn without_rows(self, nlp: &Nlp) -> Self {
+    fn without_rows(self, nlp: &Evaluator) -> Self {
         use sqp::recipe::{Control, Source as Own};
         let Self::Sqp(recipe) = self else { return self };
         let source = match recipe.curvature {
@@ -100,8 +102,9 @@ impl Plan {
         }
     }
 
-    pub fn describe(&self, nlp: &Nlp) -> String {
+    pub fn describe(&self, nlp: &Evaluator) -> String {
         match self {
+            Self::LevenbergMarquardt => least_squares::DESCRIPTION.into(),
             Self::TrustRegion(recipe) => recipe.describe(nlp),
             Self::Descent(rule) => rule.describe(nlp),
             Self::Sqp(recipe) => recipe.describe(nlp),
@@ -111,8 +114,40 @@ impl Plan {
         }
     }
 
-    fn run(&self, nlp: &mut Nlp, guess: Guess, extras: &mut Extras) -> (Run<LocalEnding>, Vec<BasisState>) {
+    pub fn default_iterations(&self, variables: usize) -> usize {
+        (10_000 + 20 * variables) * if matches!(self, Self::ReducedGradient(Direction::Shor)) { 20 } else { 1 }
+    }
+
+    /// Whether it evaluates the objective only where the rows hold.
+    pub fn stays_feasible(&self) -> bool {
+        matches!(self, Self::ReducedGradient(_) | Self::Sqp(sqp::recipe::Recipe { control: sqp::recipe::Control::Feasible, .. }))
+    }
+
+    /// Whether it would only repeat the work of [`Self::first_iterate`] if it began at the start.
+    pub fn begins_at_first_iterate(&self) -> bool {
+        matches!(self, Self::Sqp(_))
+    }
+
+    /// The point at which the method first calls the user's functions, from which the units are chosen.
+    pub fn first_iterate(&self, nlp: &mut Nlp, start: &[f64]) -> Run<Option<Iterate>> {
+        let (program, tolerance) = (nlp.program, nlp.options.feasibility_tolerance);
+        let x = match self {
+            Self::Sqp(_) | Self::ReducedGradient(_) => sqp::nearest_point(nlp, start)?.0,
+            Self::Barrier(_) | Self::Pennon(_) => pennon::inside(start, nlp.bounds()),
+            Self::LevenbergMarquardt | Self::TrustRegion(_) | Self::Descent(_) => start.to_vec(),
+        };
+        let Some(at) = nlp.sample_rows(&x)? else { return Ok(None) };
+        let is_feasible = || {
+            RowValues::linear(&program.matrix, &x).largest_violation(&program.rows) <= 1e-4 * tolerance
+                && nlp.nonlinear_rows().all(|i| nlp.row_bounds.is_fixed(i) || nlp.row_bounds.violation(i, at.rows[i]) == 0.0)
+        };
+        let at = if self.stays_feasible() && !is_feasible() { Some(at) } else { nlp.with_objective(at)? };
+        at.map_or(Ok(None), |at| nlp.differentiate(at))
+    }
+
+    pub fn run(&self, nlp: &mut Nlp, guess: Guess, extras: &mut Extras) -> (Run<LocalEnding>, Vec<BasisState>) {
         match *self {
+            Self::LevenbergMarquardt => (least_squares::minimise(nlp, guess.x), Vec::new()),
             Self::TrustRegion(recipe) => (trust_region::minimise(nlp, guess.x, recipe), Vec::new()),
             Self::Descent(rule) => (descent::minimise(nlp, guess.x, rule), Vec::new()),
             Self::Sqp(recipe) => sqp::minimise(nlp, guess, recipe),
@@ -123,115 +158,3 @@ impl Plan {
     }
 }
 
-impl<'p> Course<'p> {
-    pub fn new(problem: &'p Problem, first: &Plan, nlp: &mut Nlp) -> Self {
-        let (n, sign, warm) = (nlp.bounds().len(), problem.sense.sign(), problem.warm_start.as_ref());
-        let slowness = if matches!(first, Plan::ReducedGradient(Direction::Shor)) { 20 } else { 1 };
-        nlp.gate.progress.add_default_iterations(slowness * (10_000 + 20 * n), nlp.options);
-        let mut start = warm.map_or(&problem.start, |warm| &warm.x).clone();
-        start.resize(n, 0.0);
-        Self {
-            start,
-            multipliers: warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| sign * y).collect(),
-            first_basis: warm.map_or(&[], |warm| &warm.basis),
-            ending: LocalEnding::Stalled,
-            basis: Vec::new(),
-            extras: Extras::default(),
-            algorithm: String::new(),
-        }
-    }
-
-    pub fn run(&mut self, plan: &Plan, nlp: &mut Nlp) -> Result<()> {
-        if !self.algorithm.is_empty() {
-            let next = plan.describe(nlp);
-            nlp.progress().summary(|| format!("No solution so far. Next: {next}"));
-            nlp.renew_patience();
-            self.algorithm += FALLBACK;
-        }
-        let guess = Guess { x: &self.start, y: &self.multipliers, basis: self.first_basis };
-        let (ending, basis) = plan.run(nlp, guess, &mut self.extras);
-        self.ending = match ending {
-            Ok(LocalEnding::Stalled) if nlp.went_beyond_a_solution() => LocalEnding::Converged,
-            Ok(ending) => ending,
-            Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
-            Err(Halt::Failed(error)) => return Err(error),
-        };
-        self.basis = basis;
-        self.algorithm += &plan.describe(nlp);
-        Ok(())
-    }
-
-    pub fn conclude(self, names: &dyn Names, nlp: &mut Nlp) -> Result<Solution> {
-        let Self { ending, basis, extras, algorithm, .. } = self;
-        let hessian = if nlp.options.returns_hessian { final_hessian(nlp)? } else { zeros(0, 0) };
-        let solution = conclude(names, nlp, ending, basis, extras.ray, algorithm);
-        Ok(Solution {
-            newton_steps: extras.newton_steps,
-            line_search_steps: extras.trials,
-            hessian,
-            ..solution
-        })
-    }
-}
-
-fn final_hessian(nlp: &mut Nlp) -> Result<SparseMatrix> {
-    let (mut best, sign) = (nlp.best().expect("a method has run").clone(), nlp.progress().sense.sign());
-    let hessian = nlp.without_limits(|nlp| {
-        nlp.sharpen(&mut best)?;
-        nlp.hessian(&best, f64::from(best.at.f.is_finite()), &best.y)
-    });
-    match hessian {
-        Ok(hessian) => Ok(hessian.map(|h| sign * h)),
-        Err(Halt::Failed(error)) => Err(error),
-        Err(Halt::Limit(_)) => unreachable!("the limits are lifted"),
-    }
-}
-
-fn conclude(
-    names: &dyn Names,
-    nlp: &mut Nlp,
-    ending: LocalEnding,
-    basis: Vec<BasisState>,
-    ray: Option<Vec<f64>>,
-    algorithm: String,
-) -> Solution {
-    let best = nlp.best().expect("limits apply only after the first review");
-    let (linearisation, point) = nlp.linearise(best);
-    let proof = match ending {
-        LocalEnding::LinearInfeasible if best.cones.is_some() => {
-            Some(Certificate::Infeasible { bounds: point.z.clone(), rows: point.y.clone() })
-        }
-        LocalEnding::LinearInfeasible => linear_conflict(nlp, &point.y),
-        LocalEnding::Ray => ray.map(|direction| Certificate::Unbounded { direction }),
-        _ => None,
-    };
-    let outcome =
-        Outcome { point, basis, finding: proof.map_or(Finding::Local(ending), Finding::Proved), algorithm };
-    let mut solution = Solution::checked(names, linearisation, outcome, nlp.options, nlp.gate.progress);
-
-    let rows: Vec<usize> = nlp.nonlinear_rows().collect();
-    solution.jacobian = best.jacobian.submatrix(&rows, &(0..best.at.x.len()).collect::<Vec<_>>());
-    if let Some(jacobian) = &best.residual_jacobian {
-        (solution.residuals, solution.residual_jacobian) =
-            (best.at.residuals().to_vec(), (**jacobian).clone());
-    }
-    // A difference would have to leave the bounds of a fixed variable.
-    for j in (0..solution.x.len()).filter(|&j| nlp.is_differenced() && nlp.bounds().is_fixed(j)) {
-        solution.bound_multipliers[j] = f64::NAN;
-        if !nlp.gate.provides(Part::Gradient) {
-            solution.gradient[j] = f64::NAN;
-        }
-    }
-    solution.first_objective = nlp.first_objective().map_or(f64::NAN, |f| nlp.gate.progress.sense.sign() * f);
-    solution.evaluations = nlp.gate.evaluations;
-    solution
-}
-
-/// Farkas's proof, in which the nonlinear rows take no part.
-fn linear_conflict(nlp: &Nlp, y: &[f64]) -> Option<Certificate> {
-    let mut proof = certificate::infeasibility(nlp.program, &y[..nlp.program.row_count()])?;
-    if let Certificate::Infeasible { rows, .. } = &mut proof {
-        rows.resize(y.len(), 0.0);
-    }
-    Some(proof)
-}

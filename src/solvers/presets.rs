@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::choices::Direction;
 use crate::model::options::Scope;
 use crate::model::setting::nearest;
-use crate::model::solution::{Solution, Status};
+use crate::termination::solution::{Solution, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {

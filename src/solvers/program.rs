@@ -1,7 +1,7 @@
 //! The course of a linear or quadratic solve: which method, and what follows if it fails.
 
 use super::active_set::{Start, StartKind};
-use super::attempt::{Attempt, Method, attempt, attempt_from, resting_point};
+use super::attempt::{Attempt, Method, attempt, attempt_from, resting_point, to_vertex};
 use super::diagnosis::diagnose;
 use super::interior::{Algebra, Factorisation};
 use super::presets::Strategy;
@@ -9,19 +9,29 @@ use super::task::FALLBACK;
 use crate::error::Result;
 use crate::linalg::definite::is_semidefinite;
 use crate::linalg::sparse::Columns;
-use crate::model::certificate;
+use super::judge::Judge;
 use crate::model::choices::StepRule;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::program::{Point, Program};
+use crate::model::rows::RowValues;
 use crate::model::progress::{Ending, Progress};
-use crate::model::solution::{Finding, Outcome};
+use crate::termination::solution::{Finding, Outcome};
 
 /// Up to this many variables and rows together, the active-set method is as fast as the interior
 /// one, and its answer lies exactly on its bounds.
 const LARGEST_SMALL_PROBLEM: usize = 60;
 
 const INTERIOR: Method = Method::Interior(Algebra::Direct(Factorisation::Cholesky));
+
+const MOST_REFINEMENTS: usize = 3;
+const POLISHED: &str = ", with crossover to meet the tolerances";
+
+/// An outcome with its worst error as a multiple of the tolerance, which is zero for a proof.
+struct Ranked {
+    outcome: Outcome,
+    excess: f64,
+}
 
 #[derive(Clone, Copy)]
 pub struct Plan<'a> {
@@ -61,9 +71,12 @@ impl<'a> Plan<'a> {
         self.method == Method::ActiveSet || self.options.crossover
     }
 
-    fn default_iterations(&self) -> usize {
+    fn allow_iterations(&self, progress: &mut Progress) {
         let size = self.program.variable_count() + self.program.row_count();
-        if self.wants_basis() { 10_000 + 100 * size } else { 500 + size.isqrt() }
+        match self.wants_basis() {
+            true => progress.allow_pivots(self.program, self.options),
+            false => progress.add_default_iterations(500 + size.isqrt(), self.options),
+        }
     }
 
     pub fn describe(&self) -> String {
@@ -84,104 +97,114 @@ impl<'a> Plan<'a> {
         }
     }
 
-    pub fn carry_out(&self, progress: &mut Progress) -> Result<Outcome> {
-        progress.add_default_iterations(self.default_iterations(), self.options);
-        let (first, first_excess) = self.try_method(progress)?;
-        let Some(method) = self.second.filter(|_| first_excess > 1.0) else { return Ok(first) };
+    pub fn carry_out(&self, judge: &Judge, progress: &mut Progress) -> Result<Outcome> {
+        let first = self.try_method(judge, progress)?;
+        let Some(method) = self.second.filter(|_| first.excess > 1.0) else { return Ok(first.outcome) };
         let next = Self { method, ..*self };
-        progress.add_default_iterations(next.default_iterations(), self.options);
+        next.allow_iterations(progress);
         if progress.limit_reached()?.is_some() {
-            return Ok(first);
+            return Ok(first.outcome);
         }
         progress.summary(|| format!("No solution so far. Next: {}", next.describe()));
-        let (mut second, excess) = next.try_method(progress)?;
-        second.algorithm = format!("{}{FALLBACK}{}", first.algorithm, second.algorithm);
-        if first_excess < excess {
-            (second.point, second.basis) = (first.point, first.basis);
+        let Ranked { outcome: mut second, excess } = next.try_method(judge, progress)?;
+        second.algorithm = format!("{}{FALLBACK}{}", first.outcome.algorithm, second.algorithm);
+        if first.excess < excess {
+            (second.point, second.basis) = (first.outcome.point, first.outcome.basis);
         }
         Ok(second)
     }
 
+    /// Where rounding or the user's units keep the method from the tolerances, it solves for the
+    /// correction to its point (Gleixner, Steffy and Wolter, 2016).
+    fn try_method(&self, judge: &Judge, progress: &mut Progress) -> Result<Ranked> {
+        let (mut best, mut centre) = self.try_units(&judge.clone().normalised(), None, progress)?;
+        for refinement in 0..MOST_REFINEMENTS {
+            if best.excess <= 1.0 || !self.options.scale || progress.limit_reached()?.is_some() {
+                break;
+            }
+            progress.note(|| "Solving for a correction to that point.".into());
+            let (next, reached) = self.try_units(&judge.around(&centre, refinement > 0), Some(&centre), progress)?;
+            centre = reached;
+            if next.excess <= best.excess {
+                best = next;
+            }
+        }
+        if let Some(limit) = progress.limit_reached()?.filter(|_| best.excess > 1.0) {
+            best.outcome.finding = self.finding(Ending::Limit(limit));
+        }
+        Ok(best)
+    }
+
     /// A first attempt that gives up early; if it fails, a diagnosis; then a persistent attempt
-    /// without presolve.
-    fn try_method(&self, progress: &mut Progress) -> Result<(Outcome, f64)> {
-        let Self { program, options, method, .. } = *self;
-        let mut best = self.first_attempt(progress)?;
-        if let Some(proof) =
-            best.ray.as_ref().and_then(|ray| certificate::unboundedness(program, &best.point.x, ray))
-        {
-            return Ok(self.outcome(best, Finding::Proved(proof)));
-        }
-        if !best.is_final() {
-            if let Some((point, proof)) = diagnose(program, method, options, progress)? {
-                return Ok(self.outcome(
-                    Attempt::new(program, point, Ending::Stalled, options),
-                    Finding::Proved(proof),
-                ));
-            }
-            if self.convex && progress.limit_reached()?.is_none() {
+    /// without presolve. Also returns the point around which to solve again.
+    fn try_units(&self, judge: &Judge, centre: Option<&[f64]>, progress: &mut Progress) -> Result<(Ranked, Vec<f64>)> {
+        self.allow_iterations(progress);
+        let mut best = self.first_attempt(judge, centre, progress)?;
+        let mut proof = best.ray.as_ref().and_then(|ray| judge.unboundedness(&best.point, ray));
+        let mut nearest = None;
+        if proof.is_none() && !best.is_final() && !is_near(judge, &best) {
+            let point;
+            (point, proof) = diagnose(judge, self.method, progress)?;
+            if proof.is_some() {
+                best = Attempt::new(judge, point, Ending::Stalled);
+            } else if self.convex && progress.limit_reached()?.is_none() {
                 progress.note(|| "Neither was shown. Solving again without presolve.".into());
-                let second = attempt(
-                    program,
-                    method,
-                    &Options { presolve: false, ..options.clone() },
-                    true,
-                    progress,
-                )?;
-                if second.excess < best.excess {
-                    best = self.with_basis(second, progress)?;
-                }
+                self.allow_iterations(progress);
+                let second = self.polished(judge, attempt(judge, self.method, false, true, progress)?, progress)?;
+                best = if second.excess < best.excess { second } else { best };
+                nearest = Some(point).filter(|_| !is_near(judge, &best));
             }
-            best.ending = progress.limit_reached()?.map_or(best.ending, Ending::Limit);
         }
-        let finding =
-            if self.convex { Finding::Ended(best.ending) } else { Finding::EndedNonconvex(best.ending) };
-        Ok(self.outcome(best, finding))
+        let centre = judge.original_point(nearest.as_ref().unwrap_or(&best.point)).x.clone();
+        let excess = if proof.is_some() { 0.0 } else { best.excess };
+        let outcome = Outcome {
+            point: judge.original_point(&best.point).into_owned(),
+            algorithm: self.describe() + if best.basis.is_empty() || self.wants_basis() { "" } else { POLISHED },
+            basis: best.basis,
+            finding: proof.map_or(self.finding(best.ending), Finding::Proved),
+        };
+        Ok((Ranked { outcome, excess }, centre))
     }
 
-    /// With the excess over the tolerances, which is zero for a proof.
-    fn outcome(&self, attempt: Attempt, finding: Finding) -> (Outcome, f64) {
-        let excess = if matches!(finding, Finding::Proved(_)) { 0.0 } else { attempt.excess };
-        (Outcome { point: attempt.point, basis: attempt.basis, finding, algorithm: self.describe() }, excess)
+    fn finding(&self, ending: Ending) -> Finding {
+        if self.convex { Finding::Ended(ending) } else { Finding::EndedNonconvex(ending) }
     }
 
-    fn first_attempt(&self, progress: &mut Progress) -> Result<Attempt> {
-        let Self { problem, program, options, method, convex, .. } = *self;
+    fn first_attempt(&self, judge: &Judge, centre: Option<&[f64]>, progress: &mut Progress) -> Result<Attempt> {
+        let Self { problem, options, method, convex, .. } = *self;
         let (x, kind) = match &problem.warm_start {
             _ if method != Method::ActiveSet => (None, StartKind::Cold),
-            Some(warm) if warm.basis.is_empty() => (Some(&warm.x), StartKind::NearSolution),
-            Some(warm) => (Some(&warm.x), StartKind::Basis(&warm.basis)),
+            _ if centre.is_some() => (centre.filter(|_| !convex), StartKind::Cold),
+            Some(warm) if warm.basis.is_empty() => (Some(&warm.x[..]), StartKind::NearSolution),
+            Some(warm) => (Some(&warm.x[..]), StartKind::Basis(&warm.basis)),
             // Presolve would lose the start, which decides the local optimum that is found.
-            None => ((!convex || !options.presolve).then_some(&problem.start), StartKind::Cold),
+            None => ((!convex || !options.presolve).then_some(&problem.start[..]), StartKind::Cold),
         };
-        match x {
-            None => self.with_basis(attempt(program, method, options, false, progress)?, progress),
-            Some(x) if x.is_empty() => attempt_from(
-                program,
-                Start { point: resting_point(program), kind },
-                convex,
-                options,
-                progress,
-            ),
-            Some(x) => attempt_from(
-                program,
-                Start { point: Point { x: x.clone(), ..resting_point(program) }, kind },
-                convex,
-                options,
-                progress,
-            ),
-        }
+        let Some(x) = x else {
+            return self.polished(judge, attempt(judge, method, options.presolve, false, progress)?, progress);
+        };
+        let resting = resting_point(&judge.program);
+        let point = if x.is_empty() { resting } else { Point { x: judge.own_x(x), ..resting } };
+        attempt_from(judge, Start { point, kind }, convex, progress)
     }
 
-    /// Crossover, which also turns a presolved vertex into a basis of the whole program.
-    fn with_basis(&self, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
-        const NEAR_ENOUGH: f64 = 1e3;
-        if !self.wants_basis() || found.excess > NEAR_ENOUGH || matches!(found.ending, Ending::Limit(_)) {
+    /// Crossover, where a basis is wanted or an interior point falls just short of the check. It also
+    /// turns a presolved vertex into a basis of the whole program.
+    fn polished(&self, judge: &Judge, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
+        let is_due = self.wants_basis() || found.excess > 1.0;
+        if !is_due || matches!(found.ending, Ending::Limit(_)) || !is_near(judge, &found) {
             return Ok(found);
         }
-        progress.note(|| "Finding a basis of the whole problem.".into());
-        let start = Start { point: found.point.clone(), kind: StartKind::NearSolution };
-        let vertex = attempt_from(self.program, start, true, self.options, progress)?;
-        Ok(if vertex.excess <= found.excess.max(1.0) { vertex } else { found })
+        progress.allow_pivots(self.program, self.options);
+        to_vertex(judge, found, progress)
     }
+}
+
+/// Whether the point would be a solution by relative measures.
+fn is_near(judge: &Judge, found: &Attempt) -> bool {
+    const NEAR_ENOUGH: f64 = 1e3;
+    let (program, options) = (&judge.program, judge.options);
+    found.excess <= NEAR_ENOUGH
+        || (judge.errors(&found.point).conventional <= options.optimality_tolerance
+            && RowValues::linear(&program.matrix, &found.point.x).largest_violation(&program.rows) <= options.feasibility_tolerance)
 }

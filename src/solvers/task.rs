@@ -10,12 +10,19 @@ pub const AIM: f64 = 0.01;
 /// What joins the descriptions of two methods that ran in turn.
 pub const FALLBACK: &str = "; then, since that found no solution, ";
 
+pub struct Verdict {
+    /// The worst error as a multiple of its tolerance.
+    pub excess: f64,
+    /// A method may stop once this is down to [`AIM`]: the point passes, and its violation and its
+    /// conventional errors are at that share of the tolerances.
+    pub distance: f64,
+}
+
 pub struct Task<'a, 'm> {
     pub options: &'a Options,
     pub progress: &'a mut Progress<'m>,
-    /// The worst error of the final check, as a multiple of its tolerance, at a point of the
-    /// presolved and scaled program.
-    pub excess: &'a dyn Fn(Point) -> f64,
+    /// The final check of a point of the presolved and scaled program.
+    pub check: &'a dyn Fn(Point) -> Verdict,
     /// Whether to go on despite signs that there is no solution.
     pub persistent: bool,
 }

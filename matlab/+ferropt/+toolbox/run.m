@@ -1,7 +1,9 @@
 function [Result, exitflag, message] = run(Prob, S)
     % Solves under the settings S, and gives the outcome in the toolbox's terms.
 
-    Prob.optParam = struct('MaxIter', S.MaxIter, 'MaxFunc', S.MaxFunc);
+    Prob.optParam = S.optParam;
+    Prob.optParam.MaxIter = S.MaxIter;
+    Prob.optParam.MaxFunc = S.MaxFunc;
     Prob.MaxCPU = S.MaxCPU;
     Prob.FERROPT = S.FERROPT;
     Prob.PriLevOpt = 2 * (strncmp(S.Display, 'iter', 4) || strcmp(S.Display, 'testing'));
@@ -63,6 +65,8 @@ function [exitflag, message] = without_success(Result, S)
     elseif all(errors <= max(asked, 1e-6)) && any(errors > asked)
         exitflag = 2 + strcmp(S.solver, 'linprog');
         message = [message ' It passes the check at the default tolerances.'];
+    elseif ~isempty(Result.KKT.obstacle)
+        exitflag = 2;
     elseif ~isfield(Result, 'TOOLBOX')
         exitflag = -7;
     elseif errors(1) > max(asked(1), 1e-6)
@@ -76,6 +80,9 @@ function text = reworded(text)
              'FERROPT\.OptimalityTolerance', 'OptimalityTolerance'
              '(Prob\.)?optParam\.MaxIter', 'MaxIterations'
              '(Prob\.)?optParam\.MaxFunc', 'MaxFunctionEvaluations'
+             '(Prob\.)?optParam\.size_x', 'TypicalX'
+             'Prob\.optParam\.DiffInt', 'FiniteDifferenceStepSize'
+             'Prob\.FERROPT\.Diff', 'Diff'
              'Prob\.MaxCPU', 'MaxTime'
              '(Prob\.)?\<x_0', 'x0'
              '(Prob\.)?\<x_L', 'lb'

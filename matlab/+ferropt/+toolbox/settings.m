@@ -5,7 +5,7 @@ function S = settings(solver, options)
     S = struct('solver', solver, 'Algorithm', 'auto', 'Display', 'final', 'MaxIter', [], ...
                'MaxFunc', [], 'MaxCPU', [], 'FERROPT', struct(), 'gradient', false, ...
                'row_gradients', false, 'hessian', [], 'pattern', [], 'NumDiff', 0, ...
-               'check', false, 'watchers', [], 'lowest', -Inf);
+               'optParam', struct(), 'check', false, 'watchers', [], 'lowest', -Inf);
     if isempty(options)
         return
     elseif ~(isstruct(options) && isscalar(options))
@@ -42,9 +42,26 @@ function S = with_option(S, name, value)
             S.MaxCPU = number(value, name);
         case {'tolfun', 'optimalitytolerance'}
             S.FERROPT.OptimalityTolerance = tolerance(value, name);
+            % The old name stands for FunctionTolerance too.
+            if strcmpi(name, 'tolfun')
+                S.FERROPT.FunctionTolerance = number(value, name);
+            end
         case 'functiontolerance'
             so_far = [ferropt.field(S.FERROPT, 'OptimalityTolerance'), 1e-6];
             S.FERROPT.OptimalityTolerance = min(so_far(1), tolerance(value, name));
+            S.FERROPT.FunctionTolerance = number(value, name);
+        case {'tolx', 'steptolerance'}
+            S.FERROPT.StepTolerance = number(value, name);
+        case 'typicalx'
+            S = with_vector(S, 'size_x', value, name);
+        case {'findiffrelstep', 'finitedifferencestepsize'}
+            S = with_vector(S, 'DiffInt', value, name);
+        case {'findifftype', 'finitedifferencetype'}
+            S.FERROPT.CentralDifferences = is_central(value, name);
+        case 'diffminchange'
+            S.FERROPT.DiffMinChange = number(value, name);
+        case 'diffmaxchange'
+            S.FERROPT.DiffMaxChange = number(value, name);
         case {'tolcon', 'constrainttolerance'}
             S.FERROPT.FeasibilityTolerance = tolerance(value, name);
         case {'gradobj', 'jacobian', 'specifyobjectivegradient'}
@@ -91,6 +108,21 @@ function S = with_curvature(S, name, value)
         otherwise
             error('ferropt:option', ['%s must be ''bfgs'', ''lbfgs'', ''dfp'', ' ...
                                      '''finite-difference'' or ''user-supplied''.'], name);
+    end
+end
+
+function S = with_vector(S, field, value, name)
+    % The defaults of optimset have a formula in words here.
+    if ~ischar(value)
+        S.optParam.(field) = full(ferropt.toolbox.numbers(value(:), name));
+    end
+end
+
+function answer = is_central(value, name)
+    value = ferropt.text(value, name);
+    answer = strcmpi(value, 'central');
+    if ~(answer || strcmpi(value, 'forward'))
+        error('ferropt:option', '%s must be ''forward'' or ''central''.', name);
     end
 end
 

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::differences::{Plan, Scheme, estimate};
+use super::differences::Plan;
+use super::stencil::{Scheme, Site};
+use super::steps::Lengths;
 use super::functions::Part;
 use super::gate::{Gate, Run};
 use crate::error::Error;
@@ -42,7 +44,12 @@ pub fn audit(
         _ => gate.vector(source, x),
     };
     let estimated = match probe(x, None)? {
-        Some(base) => estimate(&mut probe, x, &base, bounds, &Plan::new(None, bounds), Scheme::Central)?,
+        Some(base) => {
+            let of_size = |size: f64| Lengths { size, extent: size };
+            let lengths: Vec<Lengths> = x.iter().map(|x| of_size(x.abs().max(1.0))).collect();
+            let mut site = Site { function: &mut probe, x, base: &base, bounds };
+            Plan::new(None, bounds).estimate(&mut site, &lengths, Scheme::Central)?
+        }
         None => None,
     };
     let given = match derivative {

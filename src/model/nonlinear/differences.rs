@@ -1,32 +1,50 @@
-//! Derivatives by differences that stay within the bounds.
-
-use std::rc::Rc;
+//! Derivatives by differences, with each variable's step fitted to the function and its noise.
 
 use super::functions::Part;
 use super::gate::Run;
+use super::noise;
+use super::stencil::{Scheme, Site, Stencil};
+use super::steps::{CENTRAL_STEP, FORWARD_STEP, Lengths, Observation, StepOptions, better_step};
 use crate::error::{Error, Result};
 use crate::linalg::colouring::independent_groups;
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
-use crate::model::program::{Bounds, Program};
+use crate::linalg::vector::{max_abs, uneven};
+use crate::model::program::Bounds;
 
-/// Relative steps that balance truncation against rounding: eps^(1/2) and eps^(1/3).
-pub const FORWARD_STEP: f64 = 1.5e-8;
-const CENTRAL_STEP: f64 = 6e-6;
-/// The complex step cancels nothing, so it can be as small as it likes.
-const COMPLEX_STEP: f64 = 1e-40;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scheme {
-    Forward,
-    Central,
-    Complex,
-}
+/// Steps that one group may try for one derivative.
+const MOST_TRIES: usize = 6;
+/// A first forward difference below this multiple of the noise is drowned.
+const DROWNED: f64 = 1e4;
+/// A variable beyond this may be mostly offset, so that a step relative to it is far too long.
+const LARGE_VARIABLE: f64 = 1e3;
+/// A second difference of this multiple of the assumed noise may be noise itself.
+const SUSPECT_BEND: f64 = 1e7;
+/// Measured noise above this fraction of the function's size is the function's own shape.
+const LOUDEST_NOISE: f64 = 0.03;
+/// Curvature that grows by this factor as the step shrinks is that of a kink.
+const KINK_GROWTH: f64 = 3.0;
 
 /// The columns that are shifted together, with the rows that each may change.
 pub struct Plan {
     pattern: Option<SparseMatrix>,
     groups: Vec<Vec<usize>>,
+}
+
+/// The derivatives in one variable, as (output, slope, curvature).
+#[derive(Clone, Default)]
+struct Column {
+    entries: Vec<(usize, f64, f64)>,
+    step: f64,
+    is_at_kink: bool,
+}
+
+pub struct Estimate {
+    pub jacobian: SparseMatrix,
+    /// How far each entry may be off, and the magnitude of its derivative in its own variable where
+    /// that stands clear of the noise. They follow the Jacobian's pattern.
+    pub errors: Vec<f64>,
+    pub curvatures: Vec<f64>,
 }
 
 impl Plan {
@@ -50,161 +68,284 @@ impl Plan {
             None => Ok(()),
         }
     }
-}
 
-pub struct Estimate {
-    pub jacobian: SparseMatrix,
-    /// How far each entry may be off. It has the same pattern.
-    pub errors: Vec<f64>,
-}
+    /// The Jacobian from steps that are the usual fractions of the sizes. None if the function is
+    /// undefined on both sides.
+    pub fn estimate(&self, site: &mut Site, lengths: &[Lengths], scheme: Scheme) -> Run<Option<Estimate>> {
+        let mut steps: Vec<f64> = lengths.iter().map(|lengths| relative_step(scheme) * lengths.size).collect();
+        let columns = self.columns(site, &mut steps, scheme)?;
+        Ok(columns.map(|columns| assemble(&columns, &rounding(site, &columns), lengths, scheme)))
+    }
 
-/// A vector function. Given a second argument, it returns the imaginary part at x + i·step.
-pub type Probe<'a> = dyn FnMut(&[f64], Option<&[f64]>) -> Run<Option<Rc<[f64]>>> + 'a;
-
-/// The Jacobian at x, where the function has the value `base`. None if it is undefined on both
-/// sides.
-pub fn estimate(
-    function: &mut Probe,
-    x: &[f64],
-    base: &[f64],
-    bounds: &Bounds,
-    plan: &Plan,
-    scheme: Scheme,
-) -> Run<Option<Estimate>> {
-    let mut columns: Vec<Vec<(usize, f64, f64)>> = vec![Vec::new(); x.len()];
-    let mut entries = 0usize;
-    for group in &plan.groups {
-        let Some(stencil) = Stencil::sample(function, x, bounds, group, scheme)? else { return Ok(None) };
-        for (k, &j) in group.iter().enumerate() {
-            let entry = |i: usize| {
-                let (slope, error) = stencil.slope(k, i, base[i], 1.0f64.max(x[j].abs()));
-                (i, slope, error)
-            };
-            columns[j] = match &plan.pattern {
-                Some(pattern) => pattern.column(j).0.iter().copied().map(entry).collect(),
-                None => {
-                    (0..base.len()).map(entry).filter(|entry| entry.1 != 0.0 || base.len() == 1).collect()
+    fn columns(&self, site: &mut Site, steps: &mut [f64], scheme: Scheme) -> Run<Option<Vec<Column>>> {
+        let (mut columns, mut entries) = (vec![Column::default(); site.x.len()], 0usize);
+        for group in &self.groups {
+            // The function may be defined only in a narrow range.
+            let mut tries = 0;
+            while !self.fill(site, group, steps, scheme, &mut columns)? {
+                tries += 1;
+                group.iter().for_each(|&j| steps[j] *= 1e-3);
+                if tries == 3 || group.iter().any(|&j| site.x[j] + steps[j] == site.x[j]) {
+                    return Ok(None);
                 }
-            };
+            }
             let before = entries;
-            entries += columns[j].len();
+            entries += group.iter().map(|&j| columns[j].entries.len()).sum::<usize>();
             if entries.leading_zeros() < before.leading_zeros() {
                 memory::require(100.0 * entries as f64, || {
                     format!("A differenced derivative with over {entries} entries")
                 })?;
             }
         }
+        Ok(Some(columns))
     }
-    let mut jacobian = ColumnBuilder::with_capacity(base.len(), entries);
-    columns.iter().for_each(|column| jacobian.push_column(column.iter().map(|&(i, slope, _)| (i, slope))));
-    Ok(Some(Estimate {
-        jacobian: jacobian.finish(),
-        errors: columns.iter().flatten().map(|entry| entry.2).collect(),
-    }))
-}
 
-/// How far each variable can move alone within the linear inequalities. One that they hem in on
-/// both sides keeps its own bounds.
-pub fn room_within_rows(program: &Program, x: &[f64]) -> Bounds {
-    let values = program.matrix.product(x);
-    let room = |j: usize| {
-        let (mut lower, mut upper) = program.bounds.get(j);
-        for (i, a) in program.matrix.entries(j).filter(|&(i, a)| a != 0.0 && !program.rows.is_fixed(i)) {
-            let reach = |sign: f64| x[j] + (program.rows.side(i, sign * a) - values[i]) / a;
-            (lower, upper) = (lower.max(reach(1.0).min(x[j])), upper.min(reach(-1.0).max(x[j])));
+    /// Computes one group's columns. False if the function is undefined on both sides.
+    fn fill(&self, site: &mut Site, group: &[usize], steps: &[f64], scheme: Scheme, columns: &mut [Column]) -> Run<bool> {
+        let Some(stencil) = Stencil::sample(site, group, steps, scheme)? else { return Ok(false) };
+        let base = site.base;
+        for (k, &j) in group.iter().enumerate() {
+            let entry = |i: usize| {
+                let (slope, curvature) = stencil.derivatives(k, i, base[i]);
+                (i, slope, curvature)
+            };
+            let entries = match &self.pattern {
+                Some(pattern) => pattern.column(j).0.iter().copied().map(entry).collect(),
+                None => (0..base.len()).map(entry).filter(|e| e.1 != 0.0 || e.2 != 0.0 || base.len() == 1).collect(),
+            };
+            columns[j] = Column { entries, step: stencil.step(k), is_at_kink: false };
         }
-        let is_wide = upper - lower >= 4.0 * CENTRAL_STEP * x[j].abs().max(1.0);
-        if is_wide { (lower, upper) } else { program.bounds.get(j) }
-    };
-    (0..x.len()).map(room).collect()
+        Ok(true)
+    }
 }
 
-/// The function's values at one or two shifts of a group of variables.
-struct Stencil {
-    scheme: Scheme,
-    /// The shift of each variable of the group, and the values there.
-    samples: Vec<(Vec<f64>, Rc<[f64]>)>,
+impl Column {
+    fn is_flat(&self) -> bool {
+        self.entries.iter().all(|&(_, slope, curvature)| slope == 0.0 && curvature == 0.0)
+    }
+
+    /// The magnitude of a curvature, less what noise may have contributed.
+    fn clear(&self, curvature: f64, noise: f64) -> f64 {
+        (curvature.abs() - 8.0 * noise / (self.step * self.step)).max(0.0)
+    }
+
+    fn largest_curvature(&self, noise: &[f64]) -> f64 {
+        self.entries.iter().map(|&(i, _, curvature)| self.clear(curvature, noise[i])).fold(0.0, f64::max)
+    }
 }
 
-impl Stencil {
-    fn sample(
-        function: &mut Probe,
-        x: &[f64],
-        bounds: &Bounds,
-        group: &[usize],
-        scheme: Scheme,
-    ) -> Run<Option<Self>> {
-        if scheme == Scheme::Complex {
-            let mut step = vec![0.0; x.len()];
-            group.iter().for_each(|&j| step[j] = COMPLEX_STEP);
-            return Ok(
-                function(x, Some(&step))?.map(|values| Self { scheme, samples: vec![(Vec::new(), values)] })
-            );
+fn relative_step(scheme: Scheme) -> f64 {
+    if scheme == Scheme::Central { CENTRAL_STEP } else { FORWARD_STEP }
+}
+
+/// The rounding error of each output, from the size of its value and of its linear terms.
+fn rounding(site: &Site, columns: &[Column]) -> Vec<f64> {
+    let mut sizes: Vec<f64> = site.base.iter().map(|value| value.abs()).collect();
+    for (column, x) in columns.iter().zip(site.x) {
+        column.entries.iter().for_each(|&(i, slope, _)| sizes[i] += (slope * x).abs());
+    }
+    sizes.iter().map(|size| (f64::EPSILON * size).max(f64::MIN_POSITIVE)).collect()
+}
+
+fn assemble(columns: &[Column], noise: &[f64], lengths: &[Lengths], scheme: Scheme) -> Estimate {
+    let (mut jacobian, mut errors, mut curvatures) = (ColumnBuilder::new(noise.len()), Vec::new(), Vec::new());
+    for (column @ Column { entries, step, is_at_kink }, lengths) in columns.iter().zip(lengths) {
+        jacobian.push_column(entries.iter().map(|&(i, slope, _)| (i, slope)));
+        for &(i, _, curvature) in entries {
+            let blur = if scheme == Scheme::Complex || *step == 0.0 { 0.0 } else { 2.0 * noise[i] / step };
+            let clear = column.clear(curvature, noise[i]);
+            // The third derivative is guessed from the second. At a kink the slope itself is in doubt.
+            let doubt = if *is_at_kink { 1.0 } else { (step / lengths.extent).min(0.01) };
+            errors.push(blur + clear * step * doubt);
+            curvatures.push(if *is_at_kink { 0.0 } else { clear });
         }
-        let count = if scheme == Scheme::Central { 2 } else { 1 };
-        // Where a side is undefined: only above, then only below.
-        'sides: for (up, down) in [(true, true), (true, false), (false, true)]
-            .into_iter()
-            .filter(|&sides| count == 2 || sides != (true, false))
+    }
+    Estimate { jacobian: jacobian.finish(), errors, curvatures }
+}
+
+/// The differences of one of the user's functions, with what they have learnt about it.
+pub struct Differences {
+    pub plan: Plan,
+    options: StepOptions,
+    /// Each variable's fitted step over the usual one.
+    factors: Vec<f64>,
+    /// The values at the start.
+    first: Vec<f64>,
+    /// The noise of each output, or empty before it is measured.
+    noise: Vec<f64>,
+    /// The largest ratio of that noise to rounding.
+    pub loudness: f64,
+}
+
+/// One estimate in the making.
+struct Work<'w, 'a, 'p> {
+    site: &'w mut Site<'a, 'p>,
+    lengths: &'w [Lengths],
+    steps: Vec<f64>,
+    columns: Vec<Column>,
+    noise: Vec<f64>,
+}
+
+impl Differences {
+    pub fn new(plan: Plan, options: StepOptions, variables: usize) -> Self {
+        Self { plan, options, factors: vec![1.0; variables], first: Vec::new(), noise: Vec::new(), loudness: 0.0 }
+    }
+
+    pub fn noise(&self) -> f64 {
+        max_abs(&self.noise)
+    }
+
+    fn steps(&self, x: &[f64], lengths: &[Lengths], scheme: Scheme) -> Vec<f64> {
+        // A short central step is found anew each time, since only the way down to it tells a kink from a bend.
+        let factor = |j: usize| if scheme == Scheme::Central { self.factors[j].max(1.0) } else { self.factors[j] };
+        let own = |j: usize| relative_step(scheme) * factor(j) * lengths[j].size;
+        (0..x.len()).map(|j| self.options.step(j, x[j], scheme, own(j))).collect()
+    }
+
+    /// Central steps are fitted at every point, and forward ones where they are in doubt at the start.
+    /// None if the function is undefined on both sides.
+    pub fn estimate(&mut self, site: &mut Site, lengths: &[Lengths], scheme: Scheme) -> Run<Option<Estimate>> {
+        let is_first = self.first.is_empty();
+        if is_first {
+            self.first = site.base.to_vec();
+        }
+        let mut steps = self.steps(site.x, lengths, scheme);
+        let Some(columns) = self.plan.columns(site, &mut steps, scheme)? else { return Ok(None) };
+        let mut work = Work { noise: self.noise_at(site, &columns), site, lengths, steps, columns };
+        if !self.options.is_given(scheme) && (scheme == Scheme::Central || (scheme == Scheme::Forward && is_first)) {
+            let is_absent = self.absent_variables(&mut work)?;
+            for k in 0..self.plan.groups.len() {
+                let group: Vec<usize> = self.plan.groups[k].iter().copied().filter(|&j| !is_absent[j]).collect();
+                if scheme == Scheme::Central || self.resample_if_in_doubt(&mut work, &group)? {
+                    self.fit(&mut work, &group)?;
+                }
+            }
+        }
+        Ok(Some(assemble(&work.columns, &work.noise, lengths, scheme)))
+    }
+
+    /// A function that has fallen to zero may still carry the rounding of the terms that cancelled.
+    fn noise_at(&self, site: &Site, columns: &[Column]) -> Vec<f64> {
+        let of_output = |(i, rounding): (usize, f64)| {
+            (rounding + f64::EPSILON * self.change(site, i)).max(self.noise.get(i).copied().unwrap_or(0.0))
+        };
+        rounding(site, columns).into_iter().enumerate().map(of_output).collect()
+    }
+
+    fn change(&self, site: &Site, i: usize) -> f64 {
+        (site.base[i] - self.first[i]).abs().min(1.0)
+    }
+
+    /// Variables without any difference take their longest step together. If the function does not
+    /// notice that either, it does not depend on them.
+    fn absent_variables(&self, work: &mut Work) -> Run<Vec<bool>> {
+        let Work { site, lengths, columns, .. } = work;
+        let flat: Vec<usize> = self.plan.groups.concat().into_iter().filter(|&j| columns[j].is_flat()).collect();
+        let mut is_absent = vec![false; columns.len()];
+        let longest = |j: usize| self.options.limited(site.x[j], lengths[j].longest_step() * uneven(j));
+        let steps: Vec<f64> = (0..columns.len()).map(longest).collect();
+        if !flat.is_empty()
+            && let Some(stencil) = Stencil::sample(site, &flat, &steps, Scheme::Forward)?
+            && (0..site.base.len()).all(|i| stencil.derivatives(0, i, site.base[i]).0 == 0.0)
         {
-            let mut samples = Vec::new();
-            for sample in 0..count {
-                let mut shifted = x.to_vec();
-                for &j in group {
-                    let room = |allowed: bool, distance: f64| if allowed { distance } else { 0.0 };
-                    let shifts = shifts(
-                        x[j],
-                        room(down, x[j] - bounds.lower[j]),
-                        room(up, bounds.upper[j] - x[j]),
-                        scheme,
-                    );
-                    shifted[j] = bounds.nearest(j, x[j] + shifts[sample]);
-                }
-                let shifts: Vec<f64> = group.iter().map(|&j| shifted[j] - x[j]).collect();
-                match if shifts.contains(&0.0) && !(up && down) { None } else { function(&shifted, None)? } {
-                    Some(values) => samples.push((shifts, values)),
-                    None => continue 'sides,
-                }
-            }
-            return Ok(Some(Self { scheme, samples }));
+            flat.iter().for_each(|&j| (is_absent[j], columns[j].step) = (true, steps[j]));
         }
-        Ok(None)
+        Ok(is_absent)
     }
 
-    /// The derivative of output i in the group's k-th variable, whose size is `size`, and its error.
-    fn slope(&self, k: usize, i: usize, base: f64, size: f64) -> (f64, f64) {
-        if self.scheme == Scheme::Complex {
-            return (self.samples[0].1[i] / COMPLEX_STEP, 0.0);
-        }
-        let chord = |sample: usize| {
-            let (shifts, values) = &self.samples[sample];
-            (shifts[k], (values[i] - base) / shifts[k])
+    /// True if forward differences were replaced by central ones.
+    fn resample_if_in_doubt(&self, work: &mut Work, group: &[usize]) -> Run<bool> {
+        let is_in_doubt = |&j: &usize| {
+            let Column { entries, step, .. } = &work.columns[j];
+            work.lengths[j].size > LARGE_VARIABLE
+                || entries.iter().all(|&(i, slope, _)| slope.abs() * step < DROWNED * work.noise[i])
         };
-        let (h, first) = chord(0);
-        let (slope, truncation) = match self.samples.len() {
-            1 => (first, 0.0),
-            _ => {
-                // The parabola through three points. The third derivative is guessed from the second.
-                let (other_h, second) = chord(1);
-                let bend = (second - first) / (other_h - h);
-                (first - bend * h, 6.0 * (bend * h * other_h).abs() / size)
-            }
-        };
-        if slope.is_finite() {
-            (slope, truncation + 4.0 * f64::EPSILON * (base.abs() + slope.abs() * size) / h.abs())
-        } else {
-            (0.0, 0.0)
+        if !group.iter().any(is_in_doubt) {
+            return Ok(false);
         }
+        group.iter().for_each(|&j| {
+            work.steps[j] = self.options.limited(work.site.x[j], CENTRAL_STEP * work.lengths[j].size)
+        });
+        self.resample(work, group)
     }
-}
 
-/// The two shifts of a variable that has this much room below and above.
-fn shifts(x: f64, below: f64, above: f64, scheme: Scheme) -> [f64; 2] {
-    let h = x.abs().max(1.0) * if scheme == Scheme::Central { CENTRAL_STEP } else { FORWARD_STEP };
-    if scheme == Scheme::Central && below >= h && above >= h {
-        return [h, -h];
+    /// The noise follows, since a step that is far too long overstates the slopes.
+    fn resample(&self, work: &mut Work, group: &[usize]) -> Run<bool> {
+        let is_defined = self.plan.fill(work.site, group, &work.steps, Scheme::Central, &mut work.columns)?;
+        work.noise = self.noise_at(work.site, &work.columns);
+        Ok(is_defined)
     }
-    let reach = if scheme == Scheme::Central { 2.0 } else { 1.0 };
-    let h = if above >= reach * h || above >= below { h.min(above / reach) } else { -h.min(below / reach) };
-    [h, 2.0 * h]
+
+    fn observations(&self, work: &Work, j: usize) -> Vec<Observation> {
+        let seen = work.columns[j].entries.iter().filter(|entry| entry.1 != 0.0 || entry.2 != 0.0);
+        seen.map(|&(i, slope, curvature)| Observation {
+            slope: slope.abs(),
+            curvature: curvature.abs(),
+            noise: work.noise[i],
+            change: self.change(work.site, i),
+        })
+        .collect()
+    }
+
+    /// Changes the central steps of a group until none could be much better.
+    fn fit(&mut self, work: &mut Work, group: &[usize]) -> Run<()> {
+        for _ in 0..MOST_TRIES {
+            let mut proposals = self.proposals(work, group);
+            if self.noise.is_empty() && proposals.iter().any(|&(j, _)| self.hints_at_noise(work, j)) {
+                self.measure_noise(work.site, work.lengths)?;
+                work.noise = self.noise_at(work.site, &work.columns);
+                proposals = self.proposals(work, group);
+            }
+            let before: Vec<Column> = proposals.iter().map(|&(j, _)| work.columns[j].clone()).collect();
+            proposals.iter().for_each(|&(j, step)| work.steps[j] = step);
+            let changed: Vec<usize> = proposals.iter().map(|&(j, _)| j).collect();
+            if changed.is_empty() || !self.resample(work, &changed)? {
+                break;
+            }
+            for (&j, old) in changed.iter().zip(before) {
+                let (new, noise) = (&mut work.columns[j], &work.noise);
+                new.is_at_kink = new.step < old.step && new.largest_curvature(noise) > KINK_GROWTH * old.largest_curvature(noise);
+            }
+        }
+        for &j in group.iter().filter(|&&j| !work.columns[j].is_at_kink && !work.columns[j].is_flat()) {
+            self.factors[j] = work.steps[j] / (CENTRAL_STEP * work.lengths[j].size);
+        }
+        Ok(())
+    }
+
+    fn proposals(&self, work: &Work, group: &[usize]) -> Vec<(usize, f64)> {
+        let proposal = |&j: &usize| {
+            let Column { step, is_at_kink, .. } = work.columns[j];
+            let better = better_step(step, work.lengths[j], &self.observations(work, j));
+            let wanted = self.options.limited(work.site.x[j], better.or(is_at_kink.then_some(0.2 * step))?);
+            // Bounds may have cut the step short already.
+            (wanted < 0.5 * step || wanted > 2.0 * work.steps[j]).then_some((j, wanted))
+        };
+        group.iter().filter_map(proposal).collect()
+    }
+
+    /// A function that is rounded or tabulated shows no difference, or else a large second one.
+    fn hints_at_noise(&self, work: &Work, j: usize) -> bool {
+        let column = &work.columns[j];
+        column.is_flat() || self.observations(work, j).iter().any(|seen| seen.bend(column.step) > SUSPECT_BEND)
+    }
+
+    /// True if the noise differs tenfold from what the steps were fitted to.
+    pub fn measure_noise(&mut self, site: &mut Site, lengths: &[Lengths]) -> Run<bool> {
+        let steps: Vec<f64> = lengths.iter().map(|l| (CENTRAL_STEP * l.extent).max(1e-13 * l.size)).collect();
+        let steps: Vec<f64> = steps.iter().zip(site.x).map(|(&step, &x)| self.options.limited(x, step)).collect();
+        let (levels, mut has_changed) = (noise::measure(site, &steps)?, false);
+        self.noise.resize(levels.len(), 0.0);
+        self.loudness = 0.0;
+        for (i, level) in levels.into_iter().enumerate() {
+            let size = site.base[i].abs() + self.first.get(i).map_or(0.0, |first| (site.base[i] - first).abs());
+            let rounding = (f64::EPSILON * size).max(f64::MIN_POSITIVE);
+            if level > 0.0 && level <= LOUDEST_NOISE * size {
+                has_changed |= !(0.1..10.0).contains(&((2.0 * level).max(rounding) / self.noise[i].max(rounding)));
+                self.noise[i] = 2.0 * level;
+            }
+            self.loudness = self.loudness.max(self.noise[i] / rounding);
+        }
+        Ok(has_changed)
+    }
 }

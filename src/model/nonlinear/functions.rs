@@ -114,6 +114,11 @@ pub struct Nonlinear {
     pub hessian_pattern: Option<sprs::CsMat<f64>>,
     /// Where the Jacobian of the residuals may be nonzero.
     pub residual_pattern: Option<sprs::CsMat<f64>>,
+    /// The steps of forward differences, as fractions of |x| or of its typical size, which is 1 unless
+    /// given: one for each variable, or one for all. Left empty, each step is fitted to the function.
+    pub forward_steps: Vec<f64>,
+    /// The same for central differences. Left empty, they follow the forward steps.
+    pub central_steps: Vec<f64>,
 }
 
 /// How often each part was called, differences included.

@@ -37,10 +37,10 @@ struct LastCall {
     value: Value,
 }
 
-pub struct Gate<'a, 'm> {
-    functions: &'a mut dyn Functions,
-    pub bounds: &'a Bounds,
-    pub progress: &'a mut Progress<'m>,
+pub struct Gate<'m> {
+    functions: &'m mut dyn Functions,
+    pub bounds: &'m Bounds,
+    pub progress: Progress<'m>,
     constraint_count: usize,
     residual_count: Option<usize>,
     last_calls: [Option<LastCall>; Part::COUNT],
@@ -51,12 +51,12 @@ pub struct Gate<'a, 'm> {
     pub complaint: String,
 }
 
-impl<'a, 'm> Gate<'a, 'm> {
+impl<'m> Gate<'m> {
     pub fn new(
-        functions: &'a mut dyn Functions,
-        bounds: &'a Bounds,
+        functions: &'m mut dyn Functions,
+        bounds: &'m Bounds,
         constraint_count: usize,
-        progress: &'a mut Progress<'m>,
+        progress: Progress<'m>,
     ) -> Self {
         Self {
             functions,

@@ -1,19 +1,22 @@
-//! Problems with user functions: the gate through which they are called, estimates of missing
-//! derivatives, and the review of each iterate.
+//! Problems with user functions: the gate through which they are called, and estimates of missing
+//! derivatives.
 
 #[cfg(feature = "mex")]
 pub mod audit;
 mod differences;
+mod evaluator;
 pub mod filter;
 mod functions;
 mod gate;
 pub mod line_search;
-mod nlp;
-mod review;
+mod noise;
 mod second_order;
+mod stencil;
+mod steps;
 
+pub use evaluator::{Accuracy, Derivatives, Evaluator, Values};
 pub use functions::{Evaluations, Functions, NoFunctions, Nonlinear, Part};
 #[cfg(feature = "mex")]
 pub use gate::Gate;
 pub use gate::{Halt, Run};
-pub use nlp::{Iterate, Nlp, Sample};
+pub use steps::FORWARD_STEP;

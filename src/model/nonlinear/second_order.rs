@@ -1,36 +1,41 @@
-//! Second derivatives of the Lagrangian: the user's, by differences, or Gauss-Newton's.
+//! Second derivatives of the Lagrangian: the user's, or by differences.
 
 use std::rc::Rc;
 
-use super::differences::{Estimate, FORWARD_STEP, Plan, Scheme, estimate};
+use super::differences::{Estimate, Plan};
+use super::evaluator::{Derivatives, Evaluator, Values};
 use super::functions::Part;
 use super::gate::Run;
-use super::nlp::{Iterate, Nlp, OwnValues, Sample};
-use crate::error::Result;
-use crate::linalg::memory;
+use super::stencil::{Scheme, Site};
+use super::steps::Lengths;
 use crate::linalg::sparse::{Columns, SparseMatrix, sum, zeros};
-use crate::linalg::vector::{larger, max_abs, scale};
+use crate::linalg::vector::scale;
 
-impl Nlp<'_, '_> {
+impl Derivatives {
+    /// `weight`·g - J'y
+    pub fn weighted_gradient(&self, weight: f64, y: &[f64]) -> Vec<f64> {
+        let mut gradient = self.gradient.clone();
+        scale(weight, &mut gradient);
+        self.jacobian.add_transposed_product(-1.0, y, &mut gradient);
+        gradient
+    }
+}
+
+impl Evaluator<'_> {
     /// The Hessian of `weight`·f - y'rows: the user's, or else by differences of gradients.
-    pub fn hessian(&mut self, iterate: &Iterate, weight: f64, y: &[f64]) -> Run<Rc<SparseMatrix>> {
+    pub fn hessian(&mut self, x: &[f64], at: &Derivatives, weight: f64, y: &[f64]) -> Run<Rc<SparseMatrix>> {
         if !self.has_hessian() {
-            return self.differenced_hessian(iterate, weight, y).map(Rc::new);
+            return self.differenced_hessian(x, &at.weighted_gradient(weight, y), weight, y).map(Rc::new);
         }
-        let x = &iterate.at.x;
         let terms = self.given_hessians(x, weight, &y[self.nonlinear_rows()])?;
-        let hessian = match &terms[..] {
+        Ok(match &terms[..] {
             [(1.0, only)] if self.program.is_linear() => only.clone(),
             _ => Rc::new(
                 terms.iter().fold(self.program.hessian.map(|h| weight * h), |total, (factor, term)| {
                     sum(&total, *factor, term)
                 }),
             ),
-        };
-        if weight == 1.0 {
-            self.reviewer.note_hessian(x, &hessian);
-        }
-        Ok(hessian)
+        })
     }
 
     /// Each with its factor in the sum.
@@ -58,40 +63,44 @@ impl Nlp<'_, '_> {
     }
 
     /// The gradient of `weight`·f - y'rows at another point.
-    fn lagrangian_gradient_at(&mut self, x: &[f64], weight: f64, y: &[f64]) -> Run<Option<Vec<f64>>> {
-        let needs_objective =
-            weight != 0.0 && (self.objective_source.plan.is_some() || self.is_least_squares());
+    pub fn lagrangian_gradient_at(&mut self, x: &[f64], weight: f64, y: &[f64]) -> Run<Option<Vec<f64>>> {
+        Ok(self.derivatives_at(x, weight, y)?.map(|derivatives| derivatives.weighted_gradient(weight, y)))
+    }
+
+    /// Only the parts that have a weight or a multiplier are differentiated.
+    pub fn derivatives_at(&mut self, x: &[f64], weight: f64, y: &[f64]) -> Run<Option<Derivatives>> {
         // Values are fetched only where differences start from them.
-        let mut at = Sample {
-            x: x.to_vec(),
-            f: 0.0,
-            rows: Vec::new(),
-            own: OwnValues { objective: Some(Rc::new([])), constraints: None },
-        };
-        if weight == 0.0 {
-            at.own.objective = None;
-        } else if needs_objective {
-            let Some(sample) = self.with_objective(at)? else { return Ok(None) };
-            at = sample;
+        let unused = || Some(Rc::from([]));
+        let mut at = Values { x: x.to_vec(), f: 0.0, rows: Vec::new(), objective: None, constraints: None };
+        if weight != 0.0 && (self.objective_source.differences.is_some() || self.is_least_squares()) {
+            let Some(whole) = self.with_objective(at)? else { return Ok(None) };
+            at = whole;
+        } else if weight != 0.0 {
+            at.objective = unused();
         }
         if y[self.nonlinear_rows()].iter().any(|&y| y != 0.0) {
-            at.own.constraints = if self.constraint_source.plan.is_some() {
-                self.gate.vector(Part::Constraints, x)?
-            } else {
-                Some(Rc::new([]))
-            };
-            if at.own.constraints.is_none() {
+            let is_differenced = self.constraint_source.differences.is_some();
+            at.constraints = if is_differenced { self.gate.vector(Part::Constraints, x)? } else { unused() };
+            if at.constraints.is_none() {
                 return Ok(None);
             }
         }
-        Ok(self.differentiate(at)?.map(|mut iterate| {
-            scale(weight, &mut iterate.gradient);
-            iterate.lagrangian_gradient(y)
-        }))
+        self.differentiate(&at)
     }
 
-    fn differenced_hessian(&mut self, iterate: &Iterate, weight: f64, y: &[f64]) -> Run<SparseMatrix> {
-        let (n, bounds) = (iterate.at.x.len(), self.bounds());
+    /// The parts of the Lagrangian whose gradients are given, or as good as given, and show no
+    /// curvature by themselves: the objective's weight, and the multipliers. None if there is no such part.
+    pub fn smooth_parts(&self, y: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let has_objective = self.objective_part == Some(Part::Objective) && self.objective_source.is_exact();
+        let mut y = y.to_vec();
+        if !self.constraint_source.is_exact() {
+            y[self.nonlinear_rows()].fill(0.0);
+        }
+        (has_objective || y[self.nonlinear_rows()].iter().any(|&y| y != 0.0)).then_some((has_objective.into(), y))
+    }
+
+    fn differenced_hessian(&mut self, x: &[f64], base: &[f64], weight: f64, y: &[f64]) -> Run<SparseMatrix> {
+        let (n, bounds) = (x.len(), self.bounds());
         let plan = match (&self.hessian_plan, self.hessian_pattern) {
             (Some(plan), _) => plan.clone(),
             (None, Some(pattern)) if pattern.shape() == (n, n) => {
@@ -104,58 +113,15 @@ impl Nlp<'_, '_> {
         self.hessian_plan = Some(plan.clone());
         // A differenced gradient is too noisy for the short forward step.
         let scheme = if self.is_differenced() { Scheme::Central } else { Scheme::Forward };
-        let mut probe =
+        // A large variable may be mostly offset, so its step lies between those for its extent and its size.
+        let mean = |l: Lengths| Lengths { size: (l.size * l.extent).sqrt(), ..l };
+        let lengths: Vec<Lengths> = self.lengths(x).into_iter().map(mean).collect();
+        let mut function =
             |x: &[f64], _: Option<&[f64]>| Ok(self.lagrangian_gradient_at(x, weight, y)?.map(Rc::from));
-        let columns = estimate(
-            &mut probe,
-            &iterate.at.x,
-            &iterate.weighted_gradient(weight, y),
-            bounds,
-            &plan,
-            scheme,
-        )?;
+        let columns = plan.estimate(&mut Site { function: &mut function, x, base, bounds }, &lengths, scheme)?;
         Ok(columns.map_or_else(
             || zeros(n, n),
             |Estimate { jacobian, .. }| sum(&jacobian, 1.0, &jacobian.transposed()).map(|h| 0.5 * h),
         ))
-    }
-
-    /// The Hessian of the Lagrangian times v, from one more gradient, or two where bounds are in
-    /// the way on both sides.
-    pub fn hessian_product(&mut self, iterate: &Iterate, y: &[f64], v: &[f64]) -> Run<Vec<f64>> {
-        let (x, bounds, mut product) = (&iterate.at.x, self.bounds(), vec![0.0; v.len()]);
-        let relative_step = if self.is_differenced() { FORWARD_STEP.sqrt() } else { FORWARD_STEP };
-        let h = relative_step * (1.0 + max_abs(x)) / larger(f64::MIN_POSITIVE, max_abs(v));
-        let fits = |j: usize, h: f64| bounds.violation(j, x[j] + h * v[j]) == 0.0;
-        let h = if (0..v.len()).all(|j| fits(j, h)) || !(0..v.len()).all(|j| fits(j, -h)) { h } else { -h };
-        let base = iterate.lagrangian_gradient(y);
-        for (step, takes_fitting) in [(h, true), (-h, false)] {
-            let shifted: Vec<f64> =
-                (0..v.len())
-                    .map(|j| {
-                        if fits(j, h) == takes_fitting { bounds.nearest(j, x[j] + step * v[j]) } else { x[j] }
-                    })
-                    .collect();
-            if shifted != *x
-                && let Some(gradient) = self.lagrangian_gradient_at(&shifted, 1.0, y)?
-            {
-                product
-                    .iter_mut()
-                    .zip(gradient.iter().zip(&base))
-                    .for_each(|(entry, (new, old))| *entry += (new - old) / step);
-            }
-        }
-        Ok(product)
-    }
-
-    /// J'J for least squares, with the problem's own quadratic term.
-    pub fn gauss_newton(&self, iterate: &Iterate) -> Result<SparseMatrix> {
-        let Some(jacobian) = &iterate.residual_jacobian else { return Ok(self.program.hessian.clone()) };
-        let rows = jacobian.transposed();
-        let products: f64 = (0..rows.width()).map(|i| (rows.span(i).len() as f64).powi(2)).sum();
-        memory::require(64.0 * products.min((rows.height() as f64).powi(2)), || {
-            format!("J'J of order {}", rows.height())
-        })?;
-        Ok(sum(&self.program.hessian, self.sign, &(&rows * &**jacobian).into_csc()))
     }
 }

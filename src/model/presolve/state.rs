@@ -4,8 +4,7 @@ use super::matrix::{Axis, DynamicMatrix};
 use super::undo::{Postsolve, Sides, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::{gather, positions};
-use crate::model::certificate::row_units;
-use crate::model::check::unit;
+use crate::model::rows::{row_units, unit};
 use crate::model::program::{Bounds, Program};
 
 /// Bounds that cross by less than this share of their terms are taken as equal.

@@ -77,7 +77,7 @@ pub fn solve(program: &Program, start: &Start, convex: bool, task: &mut Task) ->
             quadratic::minimise(&mut engine, &objective, task.progress)?
         };
         let point = engine.point(&program.gradient(engine.structurals()));
-        if stop == Stop::Optimal && tightenings < TIGHTENINGS && (task.excess)(point.clone()) > AIM {
+        if stop == Stop::Optimal && tightenings < TIGHTENINGS && (task.check)(point.clone()).distance > AIM {
             tightenings += 1;
             engine.tighten();
             continue;

@@ -1,12 +1,9 @@
-//! The problem as the barrier method sees it: scaled, with slacks that turn every row into an
+//! The problem as the barrier method sees it: with slacks that turn every row into an
 //! equation, so that only bounds are left as inequalities.
 
-use crate::linalg::sparse::{Columns, largest_in_rows};
-use crate::linalg::vector::max_abs;
-use crate::model::nonlinear::{Iterate, Nlp, Sample};
+use crate::linalg::sparse::Columns;
+use crate::nlp::{Iterate, Nlp, Sample};
 
-/// The objective and the rows are scaled so that their gradients at the start lie in this range.
-const GRADIENT_RANGE: (f64, f64) = (1e-2, 100.0);
 /// A linear term of this size beside μ holds back a variable that has one bound (section 3.7).
 const DAMPING: f64 = 1e-5;
 /// The cost of a unit of violation in the restoration phase.
@@ -42,10 +39,10 @@ struct Anchor {
 #[derive(Clone)]
 pub struct Form {
     pub variables: usize,
-    /// The multipliers are this multiple of the user's.
+    /// The objective's weight, which grows as the objective flattens.
     pub scale: f64,
-    /// Zero for a row without bounds.
-    pub row_scales: Vec<f64>,
+    /// 1 for a row with a bound, and 0 for the others.
+    pub presence: Vec<f64>,
     right_sides: Vec<f64>,
     pub slacks: Vec<Slack>,
     pub sides: Vec<Side>,
@@ -71,20 +68,14 @@ pub fn sides_of(index: usize, (lower, upper): (f64, f64)) -> impl Iterator<Item 
         .map(move |(sign, bound)| Side { index, sign, bound, width: upper - lower })
 }
 
-/// A gradient may vanish at the start by chance, so a function's value also vouches for its size.
-fn scale_for(gradient: f64, value: f64, x_size: f64) -> f64 {
-    let size = gradient.max((value.abs() / (1.0 + x_size)).min(GRADIENT_RANGE.1));
-    if size.is_normal() { size.clamp(GRADIENT_RANGE.0, GRADIENT_RANGE.1) / size } else { 1.0 }
-}
-
 impl Form {
     pub fn new(nlp: &Nlp, start: &Iterate) -> Self {
-        let (Sample { x, f, rows, .. }, sizes) = (&start.at, largest_in_rows(&start.jacobian));
-        let x_size = max_abs(x);
+        let Sample { x, rows, .. } = &start.at;
+        let units = nlp.row_scales(start);
         let mut form = Self {
             variables: x.len(),
-            scale: scale_for(max_abs(&start.gradient), *f, x_size),
-            row_scales: vec![0.0; rows.len()],
+            scale: 1.0,
+            presence: nlp.row_bounds.presence(),
             right_sides: vec![0.0; rows.len()],
             slacks: Vec::new(),
             sides: nlp.bounds().iter().enumerate().flat_map(|(j, bounds)| sides_of(j, bounds)).collect(),
@@ -92,19 +83,10 @@ impl Form {
         };
 
         for (row, (lower, upper)) in nlp.row_bounds.iter().enumerate() {
-            if nlp.row_bounds.is_free(row) {
-                continue;
-            }
-            let distance = (rows[row] - lower).abs().min((rows[row] - upper).abs());
-            let scale = scale_for(sizes[row], distance, x_size);
-            form.row_scales[row] = scale;
             if lower == upper {
-                form.right_sides[row] = scale * lower;
-            } else {
-                form.add_slack(
-                    Slack { row, sign: 1.0, cost: 0.0, unit: scale * sizes[row].min(1.0) },
-                    (scale * lower, scale * upper),
-                );
+                form.right_sides[row] = lower;
+            } else if !nlp.row_bounds.is_free(row) {
+                form.add_slack(Slack { row, sign: 1.0, cost: 0.0, unit: units[row] }, (lower, upper));
             }
         }
         form
@@ -119,7 +101,7 @@ impl Form {
     pub fn elastic(&self, x: &[f64]) -> Self {
         let anchor = |&centre: &f64| Anchor { centre, stiffness: centre.abs().max(1.0).powi(-2) };
         let mut form = Self { scale: 1.0, anchors: Some(x.iter().map(anchor).collect()), ..self.clone() };
-        for row in (0..self.row_scales.len()).filter(|&row| self.row_scales[row] > 0.0) {
+        for row in (0..self.presence.len()).filter(|&row| self.presence[row] > 0.0) {
             for sign in [1.0, -1.0] {
                 form.add_slack(Slack { row, sign, cost: PENALTY, unit: 0.0 }, (0.0, f64::INFINITY));
             }
@@ -133,7 +115,7 @@ impl Form {
 
     pub fn residuals(&self, at: &Sample, slacks: &[f64]) -> Vec<f64> {
         let mut residuals: Vec<f64> =
-            (0..at.rows.len()).map(|i| self.row_scales[i] * at.rows[i] - self.right_sides[i]).collect();
+            (0..at.rows.len()).map(|i| self.presence[i] * at.rows[i] - self.right_sides[i]).collect();
         self.slacks.iter().zip(slacks).for_each(|(slack, value)| residuals[slack.row] -= slack.sign * value);
         residuals
     }
@@ -147,7 +129,7 @@ impl Form {
         {
             let k = side.index - self.variables;
             let row = self.slacks[k].row;
-            let gain = (side.sign * (self.row_scales[row] * at.rows[row] - slacks[k])).max(0.0);
+            let gain = (side.sign * (at.rows[row] - slacks[k])).max(0.0);
             (slacks[k], *gap) = (slacks[k] + side.sign * gain, *gap + gain);
         }
     }
@@ -182,8 +164,7 @@ impl Form {
     /// Takes the rows' terms of the Lagrangian out of a gradient.
     pub fn subtract_rows(&self, iterate: &Iterate, y: &[f64], gradient: &mut [f64]) {
         let (own, of_slacks) = gradient.split_at_mut(self.variables);
-        let weighted: Vec<f64> = y.iter().zip(&self.row_scales).map(|(y, scale)| y * scale).collect();
-        iterate.jacobian.add_transposed_product(-1.0, &weighted, own);
+        iterate.jacobian.add_transposed_product(-1.0, y, own);
         self.slacks.iter().zip(of_slacks).for_each(|(slack, entry)| *entry += slack.sign * y[slack.row]);
     }
 }

@@ -17,8 +17,9 @@ use crate::linalg::saddle_point::SaddlePoint;
 
 use crate::linalg::vector::max_abs;
 use crate::model::nonlinear::filter::{Envelope, Filter};
-use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::model::nonlinear::Evaluator;
+use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 use form::Form;
 use parameter::Parameter;
 use safeguards::Safeguards;
@@ -59,7 +60,7 @@ enum Stop {
     Stranded(Iterate),
 }
 
-pub fn describe(curvature: Source, nlp: &Nlp) -> String {
+pub fn describe(curvature: Source, nlp: &Evaluator) -> String {
     format!("primal-dual barrier method with a filter line search and {}", curvature.describe(nlp))
 }
 
@@ -110,7 +111,7 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
         let form = Form::new(nlp, &iterate);
         let position = Position::first(&form, &iterate.at, margin);
         let z = position.gaps.iter().map(|gap| (LARGEST_FIRST_PRODUCT / gap).min(1.0)).collect();
-        let mut state = State { z, y: vec![0.0; form.row_scales.len()], iterate, position };
+        let mut state = State { z, y: vec![0.0; form.presence.len()], iterate, position };
         let mut barrier = Self {
             hessian: Hessian::new(curvature, 1.0, nlp),
             mu: Parameter::adaptive(&state),

@@ -6,7 +6,7 @@ use super::form::Form;
 use super::state::State;
 use crate::linalg::sparse::{Columns, zeros};
 use crate::linalg::vector::{dot, larger, max_abs};
-use crate::model::nonlinear::Run;
+use crate::nlp::Run;
 
 /// First multipliers beyond this come from nearly dependent rows (section 3.6).
 const LARGEST_ESTIMATE: f64 = 1e3;
@@ -66,7 +66,7 @@ impl Barrier<'_, '_, '_> {
             &hessian.outer_products,
             form.scale,
             jacobian,
-            &form.row_scales,
+            &form.presence,
             |j| bounds.is_fixed(j),
         )?;
         let mut weights = vec![0.0; form.variables + form.slacks.len()];
@@ -89,7 +89,7 @@ impl Barrier<'_, '_, '_> {
     fn diagonal(&self, newton: &Newton, curvature: impl Fn(usize) -> f64) -> Vec<f64> {
         let (n, weights) = (self.form.variables, &newton.weights);
         let mut diagonal: Vec<f64> = (0..n).map(|j| weights[j] + curvature(j)).collect();
-        diagonal.resize(n + self.form.row_scales.len(), 0.0);
+        diagonal.resize(n + self.form.presence.len(), 0.0);
         for (slack, weight) in self.form.slacks.iter().zip(&weights[n..]) {
             diagonal[n + slack.row] -= weight.recip();
         }
@@ -135,7 +135,7 @@ impl Barrier<'_, '_, '_> {
         values.extend(form.slacks.iter().zip(n..).map(|(slack, j)| {
             // For a loose row, the division by its tiny weight would magnify rounding.
             if weights[j] < 1.0 && form.has_objective() {
-                form.row_scales[slack.row] * row_changes[slack.row] + residuals[slack.row]
+                row_changes[slack.row] + residuals[slack.row]
             } else {
                 (forces[j] - slack.sign * y[slack.row]) / weights[j]
             }
@@ -150,7 +150,7 @@ impl Barrier<'_, '_, '_> {
         if self.nlp.nonlinear_rows().is_empty() {
             return Ok(());
         }
-        self.system.load(&zeros(n, n), &[], 1.0, &state.iterate.jacobian, &form.row_scales, |j| {
+        self.system.load(&zeros(n, n), &[], 1.0, &state.iterate.jacobian, &form.presence, |j| {
             bounds.is_fixed(j)
         })?;
         let newton = self.newton(state, vec![1.0; n + form.slacks.len()], 0.0);

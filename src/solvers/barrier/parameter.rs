@@ -52,7 +52,7 @@ impl Parameter {
 impl Barrier<'_, '_, '_> {
     fn least_mu(&self, state: &State) -> f64 {
         let size = if self.form.has_objective() {
-            self.nlp.objective_unit() + state.iterate.at.f.abs()
+            self.nlp.objective_scale()
         } else {
             1.0
         };

@@ -5,7 +5,7 @@ use super::parameter::Parameter;
 use super::state::{Position, State};
 use super::{Barrier, first_filter};
 use crate::linalg::vector::max_abs;
-use crate::model::nonlinear::{Iterate, Run};
+use crate::nlp::{Iterate, Run};
 use crate::solvers::sqp::hessian::Hessian;
 
 /// The phase ends only once at most this share of the violation is left.

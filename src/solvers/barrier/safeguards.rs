@@ -25,14 +25,14 @@ pub struct Safeguards {
 impl Barrier<'_, '_, '_> {
     /// By more than rounding.
     pub(super) fn is_violated(&self, state: &State) -> bool {
-        state.position.violation > state.iterate.row_rounding(&self.form.row_scales)
+        state.position.violation > self.nlp.row_rounding(&state.iterate)
     }
 
     /// An objective that was scaled down for a steep start is scaled back as it flattens, lest the
     /// regularisation outweigh it.
     pub(super) fn rescale(&mut self, state: &mut State) {
         let size = (self.form.scale * max_abs(&state.iterate.gradient)).max(max_abs(&state.y));
-        let factor = size.recip().min(self.form.scale.recip());
+        let factor = size.recip().min((self.form.scale * self.nlp.objective_scale().min(1.0)).recip()).min(self.nlp.scaling.objective.max(1.0) / self.form.scale);
         if factor > LEAST_RESCALING {
             self.form.scale *= factor;
             state.y.iter_mut().chain(&mut state.z).for_each(|multiplier| *multiplier *= factor);
@@ -73,7 +73,7 @@ impl Barrier<'_, '_, '_> {
         let cost: f64 = form.slacks.iter().map(|slack| slack.unit * state.y[slack.row].abs()).sum();
         let allowance = options.optimality_tolerance
             * form.scale
-            * (self.nlp.objective_unit() + state.iterate.at.f.abs());
+            * self.nlp.objective_scale();
         let affordable = (SHARES.0 * options.feasibility_tolerance).min(SHARES.1 * allowance / cost);
         if (0.1 * affordable..=2.0 * affordable).contains(width) {
             return;

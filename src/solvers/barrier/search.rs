@@ -5,7 +5,7 @@ use super::newton::{Direction, Newton};
 use super::state::{Position, State};
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs};
 use crate::model::nonlinear::filter::{Envelope, Pair};
-use crate::model::nonlinear::{Run, Sample};
+use crate::nlp::{Run, Sample};
 
 /// The objective has to fall if step·(-slope)^2.3 exceeds violation^1.1 (equation 19).
 const SWITCHING_POWERS: (f64, f64) = (2.3, 1.1);
@@ -120,7 +120,7 @@ impl Barrier<'_, '_, '_> {
             state,
             pair: state.pair(&self.form, self.mu.value),
             slope: newton.slope(&self.form, state, direction, self.mu.value),
-            rounding: state.iterate.row_rounding(&self.form.row_scales),
+            rounding: self.nlp.row_rounding(&state.iterate),
         }
     }
 

@@ -4,7 +4,7 @@ use super::form::{Form, sides_of};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::model::nonlinear::filter::Pair;
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::program::Bounds;
 
 /// Multipliers with a larger mean scale the errors down (equation 5).
@@ -42,7 +42,7 @@ impl Position {
 
     /// The slacks are as near their rows as a margin from their bounds allows.
     pub fn first(form: &Form, at: &Sample, margin: f64) -> Self {
-        let rows = form.slacks.iter().map(|slack| form.row_scales[slack.row] * at.rows[slack.row]);
+        let rows = form.slacks.iter().map(|slack| at.rows[slack.row]);
         let mut values: Vec<f64> = at.x.iter().copied().chain(rows).collect();
         let of_slacks = form.sides.iter().filter(|side| side.index >= form.variables);
         of_slacks.for_each(|side| values[side.index] = side.pushed(values[side.index], margin));
@@ -91,8 +91,8 @@ impl State {
     /// From the rows' multipliers of an earlier solve. Those of the bounds follow, with each product
     /// at least `mu`, and not much more for a bound that is far.
     pub fn take_multipliers(&mut self, form: &Form, bounds: &Bounds, y: &[f64], mu: f64) {
-        let scaled = |(y, &row): (&f64, &f64)| if row > 0.0 { y * form.scale / row } else { 0.0 };
-        self.y = y.iter().zip(&form.row_scales).map(scaled).collect();
+        let scaled = |(y, &row): (&f64, &f64)| y * form.scale * row;
+        self.y = y.iter().zip(&form.presence).map(scaled).collect();
         self.z.fill(0.0);
         let residuals = self.dual_residuals(form, bounds, 0.0);
         for ((side, z), gap) in form.sides.iter().zip(&mut self.z).zip(&self.position.gaps) {
@@ -103,7 +103,7 @@ impl State {
     /// Gives the iterate its multipliers, as the final check wants them.
     pub fn publish(&mut self, form: &Form, bounds: &Bounds) {
         let iterate = &mut self.iterate;
-        iterate.y = self.y.iter().zip(&form.row_scales).map(|(y, row)| y * row / form.scale).collect();
+        iterate.y = self.y.iter().map(|y| y / form.scale).collect();
         iterate.z = vec![0.0; form.variables];
         for (side, z) in form.sides.iter().zip(&self.z).take_while(|(side, _)| side.index < form.variables) {
             iterate.z[side.index] += side.sign * z / form.scale;

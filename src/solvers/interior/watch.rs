@@ -135,6 +135,6 @@ fn rank(form: &Form, iterate: &Iterate, report: &Report, task: &Task) -> Rank {
     if own > WORTH_CHECKING {
         return Rank { fails_check: true, excess: own };
     }
-    let checked = (task.excess)(form.point(iterate));
-    Rank { fails_check: checked > 1.0, excess: own.max(checked) }
+    let checked = (task.check)(form.point(iterate));
+    Rank { fails_check: checked.excess > 1.0, excess: own.max(checked.distance) }
 }

@@ -9,9 +9,13 @@ use super::resolvent::{Resolvent, least_shift};
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::max_abs;
-use crate::model::nonlinear::Sample;
+use crate::nlp::Sample;
+use crate::model::rows::{ROUNDING, term_sizes};
 use crate::model::scaling::normaliser;
 use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
+
+/// Beyond this multiple of the tolerance, the violation in the largest scale is accurate enough.
+const NEARLY_FEASIBLE: f64 = 4.0;
 
 pub struct Block {
     pub order: usize,
@@ -95,6 +99,39 @@ impl Block {
         least_shift(1e-12 * (1.0 + self.constant_size()), |shift| {
             self.resolvent.factor(&self.places, values, shift)
         })
+    }
+
+    /// On each place, the change of A when the variables change by these sizes, without cancellation.
+    pub fn term_sizes(&self, factor_gradients: &SparseMatrix, sizes: &[f64]) -> Vec<f64> {
+        let of_factor = |k: usize| factor_gradients.entries(k).map(|(j, t)| t.abs() * sizes[j]).sum();
+        let mut terms = term_sizes(&self.data, &(0..self.factors.len()).map(of_factor).collect::<Vec<f64>>());
+        terms.resize(self.places.len(), 0.0);
+        terms
+    }
+
+    /// An upper bound on the least t with A ⪯ t·diag(scales) + rounding. As for a scalar constraint, the
+    /// scale of a diagonal entry is its size, and at most 1 in the user's units.
+    pub fn relative_violation(&mut self, values: &[f64], violation: f64, changes: &[f64], rounding: &[f64], tolerance: f64) -> f64 {
+        let (mut scales, mut allowances) = (vec![0.0; self.order], vec![0.0; self.order]);
+        for (k, &(i, j)) in self.places.iter().enumerate() {
+            let own = rounding[k] + ROUNDING * values[k].abs();
+            allowances[i] += own;
+            if i == j {
+                scales[i] = (changes[k] + values[k].abs()).min(self.scale);
+            } else {
+                allowances[j] += own;
+            }
+        }
+        let largest = Some(max_abs(&scales)).filter(|&largest| largest > 0.0).unwrap_or(self.scale);
+        if violation > NEARLY_FEASIBLE * (tolerance * largest + max_abs(&allowances)) {
+            return violation / largest;
+        }
+        let weights: Vec<f64> = scales.iter().map(|&scale| if scale > 0.0 { scale } else { largest }.sqrt().recip()).collect();
+        let scaled = |(&(i, j), value): (&(usize, usize), &f64)| {
+            (value - if i == j { allowances[i] } else { 0.0 }) * weights[i] * weights[j]
+        };
+        let scaled: Vec<f64> = self.places.iter().zip(values).map(scaled).collect();
+        least_shift(1e-3 * tolerance, |shift| self.resolvent.factor(&self.places, &scaled, shift))
     }
 
     /// A(x) on the places. `linear` counts the rows above the nonlinear ones.

@@ -10,11 +10,20 @@ use super::resolvent::least_shift;
 use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, larger, max_abs};
-use crate::model::nonlinear::{Iterate, Nlp};
+use crate::nlp::{Iterate, Nlp};
+use crate::model::rows::ROUNDING;
 use crate::model::semidefinite::ConeValues;
 
 /// Within this multiple of the tolerances, the multipliers are worth polishing.
 const NEARLY_SOLVED: f64 = 10.0;
+
+/// How far the blocks are from holding.
+struct Primal {
+    violations: Vec<f64>,
+    /// Of each block's values.
+    roundings: Vec<Vec<f64>>,
+    error: f64,
+}
 
 impl Lagrangian {
     /// `last_step` is a Newton step, with the state that it started from.
@@ -31,11 +40,17 @@ impl Lagrangian {
             .map(|(block, own)| block.violation(&own.values))
             .collect();
         self.violation = max_abs(&violations);
-        plain.cones = Some(self.cone_values(
-            state,
-            state.blocks.iter().map(|block| block.w.clone()).collect(),
-            &violations,
-        ));
+        let ((extents, magnitudes), tolerance) = (nlp.extents_and_magnitudes(&plain.at), nlp.options.feasibility_tolerance);
+        let blocks = self.blocks.iter_mut().zip(&state.blocks).zip(&violations);
+        let (errors, roundings): (Vec<f64>, Vec<Vec<f64>>) = blocks
+            .map(|((block, own), &violation)| {
+                let [changes, terms] = [&extents, &magnitudes].map(|sizes| block.term_sizes(&own.factor_gradients, sizes));
+                let rounding: Vec<f64> = terms.iter().map(|terms| ROUNDING * terms).collect();
+                (block.relative_violation(&own.values, violation, &changes, &rounding, tolerance), rounding)
+            })
+            .unzip();
+        let primal = Primal { violations, roundings, error: max_abs(&errors) };
+        plain.cones = Some(self.cone_values(state, state.blocks.iter().map(|block| block.w.clone()).collect(), &primal));
         let errors = nlp.errors(&plain);
         let is_near = self.is_linear
             && errors.primal <= NEARLY_SOLVED * nlp.options.feasibility_tolerance
@@ -55,7 +70,7 @@ impl Lagrangian {
                 let half = block.sandwich(w, z, &block.data.product(&change));
                 w + &half + half.transpose()
             });
-        polished.cones = Some(self.cone_values(state, predicted.collect(), &violations));
+        polished.cones = Some(self.cone_values(state, predicted.collect(), &primal));
         if nlp.errors(&polished).excess(nlp.options) < errors.excess(nlp.options) { polished } else { plain }
     }
 
@@ -63,14 +78,20 @@ impl Lagrangian {
         &self,
         state: &State,
         mut multipliers: Vec<Mat<f64>>,
-        violations: &[f64],
+        primal: &Primal,
     ) -> Rc<ConeValues> {
+        let (mut gradient_terms, mut product_rounding, mut largest_trace) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
         let (mut gradient, mut product, mut dual_violation) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
-        for ((block, own), u) in self.blocks.iter().zip(&state.blocks).zip(&mut multipliers) {
+        for (((block, own), u), rounding) in self.blocks.iter().zip(&state.blocks).zip(&mut multipliers).zip(&primal.roundings) {
             let gathered = block.gathered(u, own.values.len());
             own.factor_gradients.add_product(1.0, &block.inner_products(&gathered), &mut gradient);
             product += dot(&gathered, &own.values);
+            product_rounding += gathered.iter().zip(rounding).map(|(u, rounding)| u.abs() * rounding).sum::<f64>();
+            for (j, k, t) in own.factor_gradients.triplets() {
+                gradient_terms[j] += block.data.entries(k).map(|(place, a)| (t * a * gathered[place]).abs()).sum::<f64>();
+            }
             let size = trace(u).max(1e-100);
+            largest_trace = larger(largest_trace, size);
             let (mut shifted, floor) = (DenseShifted::new(std::mem::replace(u, Mat::new())), 1e-12 * size);
             dual_violation = larger(dual_violation, least_shift(floor, |shift| shifted.factor(shift)));
             *u = shifted.matrix;
@@ -79,15 +100,19 @@ impl Lagrangian {
             }
         }
         let worst = |measure: fn(&Block, f64) -> f64| {
-            self.blocks.iter().zip(violations).map(|(block, &v)| measure(block, v)).fold(0.0, larger)
+            self.blocks.iter().zip(&primal.violations).map(|(block, &v)| measure(block, v)).fold(0.0, larger)
         };
         Rc::new(ConeValues {
-            multipliers,
+            multipliers: multipliers.into(),
+            multiplier_scale: 1.0,
             gradient,
+            gradient_terms,
             product,
+            product_rounding,
+            relative_dual_violation: dual_violation / largest_trace,
             dual_violation,
             violation: worst(|block, violation| violation / block.scale),
-            relative_violation: worst(|block, violation| violation / (1.0 + block.constant_size())),
+            relative_violation: primal.error,
             constant_size: worst(|block, _| block.constant_size() / block.scale),
             is_linear: self.is_linear,
         })

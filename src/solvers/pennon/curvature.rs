@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, scale_entries, sum};
 use crate::linalg::vector::{axpy, max_abs};
-use crate::model::nonlinear::{Nlp, Run};
+use crate::nlp::{Nlp, Run};
 use crate::model::program::Bounds;
 use crate::model::semidefinite::Factor;
 
@@ -42,7 +42,7 @@ impl<'s> Curvature<'s> {
                 }
             }
         }
-        Ok(if needs_matrix || nlp.has_hessian() || nlp.prefers_differenced_hessian() {
+        Ok(if needs_matrix || nlp.evaluator.has_hessian() || nlp.evaluator.prefers_differenced_hessian() {
             Self {
                 state,
                 own: sum(&*nlp.hessian(&state.iterate, 1.0, &y)?, 1.0, &bilinear.to_csc()),

@@ -5,7 +5,7 @@ use super::newton::Newton;
 use super::{Extras, check_budget};
 use crate::linalg::vector::{difference, dot, max_abs};
 use crate::model::nonlinear::line_search::backtracking_share;
-use crate::model::nonlinear::{Nlp, Run, Sample};
+use crate::nlp::{Nlp, Run, Sample};
 
 /// The minimisation is accurate enough when what it could still gain is this share of the
 /// multipliers' distance (after Rockafellar, 1976).
@@ -70,7 +70,7 @@ impl Inner<'_> {
 
             let residual = max_abs(&difference(&state.gradient, &lagrangian.bound_multipliers(nlp, state)));
             let is_stationary =
-                residual <= tolerance * (nlp.gradient_unit() + max_abs(&state.iterate.gradient));
+                residual <= tolerance * nlp.gradient_scale().min(1.0 + max_abs(&state.iterate.gradient));
             blind_steps = if before.value - state.value <= before.noise { blind_steps + 1 } else { 0 };
             if lagrangian.scalars.violation(&state.iterate.at) > largest_violation {
                 return Ok(Ending::Astray);
@@ -139,6 +139,6 @@ impl Inner<'_> {
 /// Where x dwarfs the objective, even a slope within the tolerance matters, so there is less of it.
 fn damping(nlp: &Nlp, at: &Sample) -> f64 {
     let size = 1.0 + max_abs(&at.x);
-    let slope = DAMPING * nlp.options.optimality_tolerance * nlp.gradient_unit();
+    let slope = DAMPING * nlp.options.optimality_tolerance * nlp.gradient_scale().min(1.0);
     slope * ((1.0 + at.f.abs()) / size).min(1.0) / size
 }

@@ -6,8 +6,8 @@ use super::block::{Block, blocks_of};
 use super::scalars::{Scalars, Slopes};
 use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, dot, larger, norm, scale};
-use crate::model::dimacs::dimacs_unit;
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
+use crate::termination::dimacs::dimacs_unit;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::semidefinite::Factor;
 
 pub struct Lagrangian {
@@ -66,7 +66,7 @@ pub fn trace(matrix: &Mat<f64>) -> f64 {
 impl Lagrangian {
     pub fn new(nlp: &Nlp, first: &Iterate) -> Run<Self> {
         let blocks = blocks_of(nlp.matrices, nlp.options.threads)?;
-        let unit = if nlp.is_linear() { dimacs_unit(&first.gradient) } else { 1.0 };
+        let unit = if nlp.evaluator.is_linear() { dimacs_unit(&first.gradient) } else { 1.0 };
         // Large enough to balance the objective against each data matrix (Kočvara and Stingl, 2003).
         let first_multiplier = |block: &Block| {
             let size = |(k, factor): (usize, &Factor)| {
@@ -79,7 +79,7 @@ impl Lagrangian {
         let mut lagrangian = Self {
             scalars: Scalars::new(nlp, first, unit),
             multipliers: blocks.iter().map(first_multiplier).collect(),
-            is_linear: nlp.is_linear(),
+            is_linear: nlp.evaluator.is_linear(),
             penalty: 0.0,
             violation: 0.0,
             objective_weight: 1.0,

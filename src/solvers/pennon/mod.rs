@@ -15,18 +15,19 @@ mod scalars;
 mod schedule;
 
 use crate::linalg::vector::max_abs;
-use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 use inner::{Ending, Inner};
 use lagrangian::Lagrangian;
 use newton::Newton;
 use recipe::Recipe;
+pub use scalars::inside;
 use schedule::Schedule;
 
 /// What the method reports beside its point.
 #[derive(Default)]
 pub struct Extras {
-    /// A direction in which a linear problem is unbounded, if it is feasible.
+    /// A direction, in the user's units, in which a linear problem is unbounded, if it is feasible.
     pub ray: Option<Vec<f64>>,
     pub newton_steps: usize,
     pub trials: usize,
@@ -35,26 +36,10 @@ pub struct Extras {
 pub fn minimise(nlp: &mut Nlp, start: &[f64], recipe: Recipe, extras: &mut Extras) -> Run<LocalEnding> {
     let first = nlp.start(&scalars::inside(start, nlp.bounds()))?;
     let newton = Newton::new(recipe.settled(&first.jacobian), nlp.options.threads);
-    let horizon = if nlp.is_linear() { 1e11 * (1.0 + max_abs(start)) } else { 1e20 };
+    let horizon = if nlp.evaluator.is_linear() { 1e11 * (1.0 + max_abs(start)) } else { 1e20 };
     let mut inner = Inner { newton, extras, horizon, last_step: None };
-    match run(nlp, &first, &mut inner)? {
-        LocalEnding::Stalled if nlp.matrices.orders.is_empty() => run_afresh(nlp, &mut inner),
-        ending => Ok(ending),
-    }
-}
-
-/// A penalty that fell while the rows were far from holding is too small near a solution, where
-/// rounding then spoils the multipliers.
-fn run_afresh(nlp: &mut Nlp, inner: &mut Inner<'_>) -> Run<LocalEnding> {
-    let best = nlp.best().expect("the start was reviewed");
-    if nlp.violation(best) > nlp.options.feasibility_tolerance || nlp.went_beyond_a_solution() {
-        return Ok(LocalEnding::Stalled);
-    }
-    let Some(near) = nlp.iterate_at(&scalars::inside(&best.at.x, nlp.bounds()))? else {
-        return Ok(LocalEnding::Stalled);
-    };
-    nlp.renew_patience();
-    run(nlp, &near, inner)
+    inner.extras.ray = None;
+    run(nlp, &first, &mut inner)
 }
 
 fn check_budget(nlp: &mut Nlp) -> Run<()> {

@@ -12,7 +12,7 @@ use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, norm};
 use crate::model::choices::{HessianProducts, LinearSolver};
-use crate::model::nonlinear::{Halt, Nlp, Run};
+use crate::nlp::{Halt, Nlp, Run};
 use crate::model::program::Bounds;
 
 /// The Hessian is dense if the blocks fill this share of it.

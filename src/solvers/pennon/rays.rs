@@ -4,9 +4,9 @@ use super::block::Block;
 use super::lagrangian::Lagrangian;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, dot, max_abs};
-use crate::model::nonlinear::{Iterate, Nlp};
+use crate::nlp::{Iterate, Nlp};
 use crate::model::program::Bounds;
-use crate::model::solution::LocalEnding;
+use crate::termination::solution::LocalEnding;
 
 /// The multipliers must rule out every point up to this multiple of the size of x.
 const REACH: f64 = 1e8;
@@ -77,7 +77,8 @@ pub fn ray_towards(nlp: &Nlp, lagrangian: &Lagrangian, candidate: &Iterate) -> O
     let is_ray = lagrangian.is_linear
         && lagrangian.blocks.iter().all(holds)
         && recedes(nlp.bounds(), &ray, 1.0)
-        && recedes(&nlp.row_bounds, &matrix.product(&ray), max_abs(matrix.values()))
+        && recedes(nlp.row_bounds, &matrix.product(&ray), max_abs(matrix.values()))
         && dot(&candidate.gradient, &ray) < -100.0 * RAY_TOLERANCE * max_abs(&candidate.gradient);
-    is_ray.then_some(ray)
+    let ray = nlp.scaling.original_direction(&ray);
+    is_ray.then(|| ray.iter().map(|d| d / max_abs(&ray)).collect())
 }

@@ -3,7 +3,7 @@
 use crate::linalg::precondition;
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::choices::{HessianProducts, LinearSolver, Preconditioner};
-use crate::model::nonlinear::Nlp;
+use crate::model::nonlinear::Evaluator;
 use crate::model::semidefinite::Factor;
 
 /// The hybrid is the default where a factorisation costs as much as this many products.
@@ -28,7 +28,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub fn chosen(preset: Preset, nlp: &Nlp) -> Self {
+    pub fn chosen(preset: Preset, nlp: &Evaluator) -> Self {
         let (options, orders) = (nlp.options, &nlp.matrices.orders);
         let varying = nlp.matrices.entries.iter().filter(|entry| entry.factor != Factor::One).count() as f64;
         let cost = |&order: &usize| (4.0 * (order as f64).powi(3)).min(20.0 * varying * order as f64);

@@ -6,7 +6,7 @@
 
 use crate::linalg::sparse::largest_in_rows;
 use crate::linalg::vector::{larger, max_abs};
-use crate::model::nonlinear::{Iterate, Nlp, Sample};
+use crate::nlp::{Iterate, Nlp, Sample};
 use crate::model::program::Bounds;
 
 /// A step goes at most this share of the way to a bound.
@@ -94,13 +94,11 @@ impl Side {
 impl Scalars {
     /// `unit` is the least size that the gradient is taken to have.
     pub fn new(nlp: &Nlp, first: &Iterate, unit: f64) -> Self {
-        let (bounds, rows) = (nlp.bounds(), &nlp.row_bounds);
+        let (bounds, rows) = (nlp.bounds(), nlp.row_bounds);
         let sizes = largest_in_rows(&first.jacobian);
         let slope = max_abs(&first.gradient).max(unit);
-        // A nonlinear row's gradient may be small by chance.
-        let is_tiny = |i: usize| i < nlp.program.row_count() && sizes[i] > 0.0 && sizes[i] < 1e-2;
         let mut scalars = Self {
-            rows: sides(rows, |i| if is_tiny(i) { sizes[i] } else { sizes[i].max(1.0) }.recip()),
+            rows: sides(rows, |i| if crate::tune("PW", 1.0) > 0.0 { sizes[i].max(1.0).recip() } else { 1.0 }),
             bounds: sides(bounds, |_| 1.0),
             penalty: 0.0,
             barrier: 0.01 * slope,

@@ -3,9 +3,9 @@
 use super::inner::Ending;
 use super::lagrangian::Lagrangian;
 use super::scalars::Scalars;
-use crate::model::check::Kkt;
-use crate::model::nonlinear::{Iterate, Nlp};
-use crate::model::solution::LocalEnding;
+use crate::termination::check::Kkt;
+use crate::nlp::{Iterate, Nlp};
+use crate::termination::solution::LocalEnding;
 
 /// With exact steps, linear SDPs aim at this share of the tolerances, for up to this many further
 /// iterations.
@@ -45,7 +45,7 @@ impl Schedule {
 
     /// The gradient need be no smaller than the errors that the multipliers still cause.
     pub fn inner_tolerance(&self, nlp: &Nlp) -> f64 {
-        let least = if nlp.is_linear() { 1.0 } else { 0.1 } * nlp.options.optimality_tolerance;
+        let least = if nlp.evaluator.is_linear() { 1.0 } else { 0.1 } * nlp.options.optimality_tolerance;
         (10.0 * self.errors.primal.max(self.errors.gap)).min(0.1).max(least)
     }
 
@@ -80,7 +80,7 @@ impl Schedule {
         residual: f64,
         ending: Ending,
     ) {
-        let (Kkt { primal, dual, gap }, options) = (self.errors, nlp.options);
+        let (Kkt { primal, dual, gap, .. }, options) = (self.errors, nlp.options);
         let is_settled =
             primal <= 0.1 * options.feasibility_tolerance && gap <= 0.1 * options.optimality_tolerance;
         // An unfinished minimisation gets two more tries before it is made any harder.
@@ -107,7 +107,7 @@ impl Schedule {
             scalars.penalty *= ROW_RATE;
         }
         let negligible =
-            0.01 * nlp.options.optimality_tolerance * (nlp.objective_unit() + candidate.at.f.abs());
+            0.01 * nlp.options.optimality_tolerance * nlp.objective_scale();
         let least = (negligible / scalars.barrier_count().max(1) as f64).min(scalars.barrier);
         let rate = if candidate.cones.is_some() { BLOCK_RATE } else { ROW_RATE };
         scalars.barrier = (rate * scalars.barrier).max(least).max(scalars.least_barrier());

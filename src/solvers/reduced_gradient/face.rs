@@ -6,8 +6,8 @@ use crate::linalg::quasi_newton::{damp, update_bfgs_factor};
 use crate::linalg::triangle::Triangle;
 use crate::linalg::vector::{difference, dot, gather, larger, max_abs};
 use crate::model::choices::Direction;
-use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 use crate::solvers::active_set::engine::{Engine, Move};
 use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
@@ -21,8 +21,6 @@ const PROBE: f64 = 1e-3;
 
 pub struct Face {
     pub engine: Engine,
-    /// The engine's rows are the problem's times these.
-    row_factors: Vec<f64>,
     /// The last evaluation. Degenerate steps may since have moved the engine's point by a hair.
     pub iterate: Iterate,
     /// Over all of the engine's variables.
@@ -38,10 +36,9 @@ pub struct Face {
 }
 
 impl Face {
-    pub fn new(engine: Engine, row_factors: Vec<f64>, iterate: Iterate, direction: Direction) -> Run<Self> {
+    pub fn new(engine: Engine, iterate: Iterate, direction: Direction) -> Run<Self> {
         let mut face = Self {
             engine,
-            row_factors,
             iterate,
             reduced_gradient: Vec::new(),
             space: NullSpace::default(),
@@ -91,44 +88,22 @@ impl Face {
         };
         let n = self.iterate.gradient.len();
         self.iterate.z = (0..n).map(held).collect();
-        self.row_factors.iter().enumerate().for_each(|(i, factor)| self.iterate.y[i] = factor * held(n + i));
+        (n..self.engine.x.len()).for_each(|j| self.iterate.y[j - n] = held(j));
     }
 
     pub fn review(&mut self, nlp: &mut Nlp, step: f64) -> Run<Option<LocalEnding>> {
-        let is_rough = nlp.is_differenced();
+        let is_rough = nlp.evaluator.is_differenced();
         for _ in 0..=usize::from(is_rough) {
             // The review may sharpen the gradient, and the multipliers then have to follow.
             if is_rough {
                 self.reduce();
             }
             self.take_multipliers();
-            if nlp.needs_probe(&self.iterate) {
-                self.probe(nlp)?;
-            }
             if nlp.review(&mut self.iterate, step)? {
                 return Ok(Some(LocalEnding::Converged));
             }
         }
         Ok(nlp.hopeless(&self.iterate))
-    }
-
-    /// Lets the review see the objective at a feasible point nearby.
-    fn probe(&mut self, nlp: &mut Nlp) -> Run<()> {
-        loop {
-            let uneven = |&j: &usize| (j, self.engine.x[j] * (0.5 + (j as f64 * 0.618).fract()));
-            let inside =
-                self.space.variables.iter().filter(|&&j| self.engine.is_superbasic(j)).map(uneven).collect();
-            let moves = NullSpace::complete(&mut self.engine, inside);
-            match self.engine.ratio_test(&moves, 0.1) {
-                Some(block) if self.engine.bounds.is_fixed(block.variable) => self.activate(nlp, block)?,
-                Some(block) if block.step < 1e-7 => return Ok(()),
-                block => {
-                    let share = block.map_or(0.1, |block| block.step);
-                    self.take_multipliers();
-                    return nlp.probe(&self.iterate, &self.point_along(&moves, share), share);
-                }
-            }
-        }
     }
 
     /// After a pivot, which changes the multipliers but not the point.
@@ -144,7 +119,7 @@ impl Face {
     /// such bounds tells, and if it does the point moves there.
     pub fn leave_weak_bounds(&mut self, nlp: &mut Nlp) -> Run<bool> {
         let small =
-            nlp.options.optimality_tolerance * (nlp.gradient_unit() + max_abs(&self.iterate.gradient));
+            nlp.options.optimality_tolerance * (nlp.gradient_scale().min(1.0) + max_abs(&self.iterate.gradient));
         let weak = (self.engine.mobility.iter().zip(&self.reduced_gradient).enumerate())
             .filter(|(_, (mobility, d))| mobility.up != mobility.down && d.abs() <= small);
         let inward: Vec<Move> =

@@ -11,8 +11,8 @@ use super::sqp::Guess;
 use crate::linalg::vector::{dot, max_abs};
 use crate::model::choices::Direction;
 use crate::model::nonlinear::line_search::{Line, Search};
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
+use crate::termination::solution::LocalEnding;
 use crate::model::warm_start::BasisState;
 use face::{Face, LARGEST_FACTOR};
 
@@ -38,7 +38,6 @@ pub fn describe(direction: Direction) -> String {
 
 /// Also returns the last basis.
 pub fn minimise(nlp: &mut Nlp, guess: Guess, direction: Direction) -> (Run<LocalEnding>, Vec<BasisState>) {
-    nlp.stay_feasible();
     let mut face = match start::first_face(nlp, guess, direction) {
         Ok(Ok(face)) => face,
         Ok(Err(ending)) => return (Ok(ending), Vec::new()),
@@ -84,7 +83,7 @@ fn descend(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
         let before = face.iterate.at.f;
         match next_point(nlp, face, &mut subproblem)? {
             Some(step) => {
-                let gain = (before - face.iterate.at.f) / face.iterate.at.f.abs().max(nlp.objective_unit());
+                let gain = (before - face.iterate.at.f) / nlp.objective_scale();
                 subproblem.slow_steps = if gain < STALL.1 { subproblem.slow_steps + 1 } else { 0 };
                 (subproblem.is_fresh, last_step, failures) = (false, step, 0);
             }

@@ -3,8 +3,9 @@
 
 use super::face::Face;
 use crate::linalg::vector::{axpy, dot, max_abs, norm, scale};
-use crate::model::nonlinear::{Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Nlp, Run};
+use crate::termination::solution::LocalEnding;
+use crate::solvers::nonsmooth::bundle::Bundle;
 use crate::solvers::active_set::engine::Move;
 use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
@@ -25,22 +26,27 @@ const IDLE_ROUNDS: usize = 2;
 
 pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
     let (mut idle_rounds, mut record) = (0, f64::INFINITY);
-    let mut stride = 1.0;
+    let (mut stride, mut bundle) = (1.0, Bundle::default());
     while idle_rounds < IDLE_ROUNDS {
-        if let Some(ending) = round(nlp, face, stride)? {
+        if let Some(ending) = round(nlp, face, stride, &mut bundle)? {
             return Ok(ending);
         }
         let best = nlp.best().map_or(record, |best| best.at.f);
-        let least_gain = 1e-2 * nlp.options.optimality_tolerance * (nlp.objective_unit() + best.abs());
+        let least_gain = 1e-2 * nlp.options.optimality_tolerance * nlp.objective_scale();
         idle_rounds = if best < record - least_gain { 0 } else { idle_rounds + 1 };
         (record, stride) = (best, 1e-2 * 0.1f64.powi(idle_rounds as i32));
         face.start_afresh(nlp)?;
     }
-    Ok(LocalEnding::Settled)
+    // The last subgradients surround the minimum, so their planes seldom need more to prove it.
+    let mut centre = nlp.best().expect("the start was reviewed").clone();
+    let Some(mut certified) = bundle.descend(nlp, &mut centre)? else { return Ok(LocalEnding::Stalled) };
+    nlp.review(&mut certified, 0.0)?;
+    let is_proved = nlp.errors(&certified).passes(nlp.options);
+    Ok(if is_proved { LocalEnding::Converged } else { LocalEnding::Stalled })
 }
 
 /// From an undilated space until the steps stall. `stride` is relative to the size of x.
-fn round(nlp: &mut Nlp, face: &mut Face, stride: f64) -> Run<Option<LocalEnding>> {
+fn round(nlp: &mut Nlp, face: &mut Face, stride: f64, bundle: &mut Bundle) -> Run<Option<LocalEnding>> {
     let size = |face: &Face| max_abs(face.engine.structurals()).max(1.0);
     let (mut distance, mut short_steps) = (stride * size(face), 0);
     let (mut record, mut idle_steps) = (f64::INFINITY, 0);
@@ -51,6 +57,7 @@ fn round(nlp: &mut Nlp, face: &mut Face, stride: f64) -> Run<Option<LocalEnding>
         if let Some(ending) = face.review(nlp, distance)? {
             return Ok(Some(ending));
         }
+        bundle.add(&face.iterate);
         nlp.begin_iteration()?;
         let Some((moves, block)) = feasible_direction(nlp, face)? else { break };
         distance = adaptive_step(nlp, face, &moves, block)?;

@@ -1,14 +1,12 @@
 //! The first feasible basis, at the feasible point that is nearest to the start.
 
 use super::face::{Face, regain_feasibility};
-use crate::linalg::sparse::{Columns, scale_entries};
-use crate::linalg::vector::{axpy, max_abs};
+use crate::linalg::vector::axpy;
 use crate::model::choices::Direction;
-use crate::model::nonlinear::{Halt, Nlp, Run};
+use crate::nlp::{Halt, Nlp, Run};
 use crate::model::options::Options;
 use crate::model::program::Program;
-use crate::model::scaling::normaliser;
-use crate::model::solution::LocalEnding;
+use crate::termination::solution::LocalEnding;
 use crate::solvers::active_set::crash;
 use crate::solvers::active_set::engine::Engine;
 use crate::solvers::active_set::quadratic::{self, Objective};
@@ -21,12 +19,12 @@ const BARRIER_MARGIN: f64 = 1e-7;
 
 /// Or the ending, if the rows are inconsistent.
 pub fn first_face(nlp: &mut Nlp, guess: Guess, direction: Direction) -> Run<Result<Face, LocalEnding>> {
-    let (program, row_factors) = scaled_rows(nlp.program);
+    let program = nlp.program;
     let mut x = guess.x.to_vec();
     program.bounds.project(&mut x);
     let mut engine = match guess.basis.get(..x.len() + program.row_count()) {
-        Some(states) => crash::warm(&program, &x, states, tolerance(nlp.options)),
-        None => first_basis(&program, &x, nlp.options),
+        Some(states) => crash::warm(program, &x, states, tolerance(nlp.options)),
+        None => first_basis(program, &x, nlp.options),
     };
     engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
     let is_small = x.len() <= LARGEST_DENSE_PROJECTION;
@@ -40,13 +38,13 @@ pub fn first_face(nlp: &mut Nlp, guess: Guess, direction: Direction) -> Run<Resu
             let (lower, upper) = program.bounds.get(j);
             [lower, upper].into_iter().find(|bound| (x - bound).abs() <= BARRIER_MARGIN).unwrap_or(x)
         };
-        engine = first_basis(&program, &x.iter().enumerate().map(snapped).collect::<Vec<_>>(), nlp.options);
+        engine = first_basis(program, &x.iter().enumerate().map(snapped).collect::<Vec<_>>(), nlp.options);
         engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
     }
     engine.balance_basis();
     if conflict.is_none() && regain_feasibility(&mut engine, nlp)? {
         let iterate = nlp.start(engine.structurals())?;
-        return Ok(Ok(Face::new(engine, row_factors, iterate, direction)?));
+        return Ok(Ok(Face::new(engine, iterate, direction)?));
     }
     // The objective is not evaluated at an infeasible point.
     let iterate = nlp.sample_rows(&x)?.map_or(Ok(None), |sample| nlp.differentiate(sample))?;
@@ -66,21 +64,6 @@ fn tolerance(options: &Options) -> f64 {
 fn is_at(engine: &Engine, x: &[f64]) -> bool {
     engine.is_feasible()
         && engine.structurals().iter().zip(x).all(|(a, b)| (a - b).abs() <= 1e-9 * (1.0 + b.abs()))
-}
-
-/// Each row divided by its largest entry, to a power of two.
-fn scaled_rows(program: &Program) -> (Program, Vec<f64>) {
-    let by_rows = program.matrix.transposed();
-    let factor = |i: usize| normaliser(max_abs(by_rows.column(i).1));
-    let factors: Vec<f64> = (0..program.row_count()).map(factor).collect();
-    let mut matrix = program.matrix.clone();
-    scale_entries(&mut matrix, &factors, &vec![1.0; program.variable_count()]);
-    let rows =
-        program.rows.iter().zip(&factors).map(|((lower, upper), factor)| (lower * factor, upper * factor));
-    (
-        Program::linear(vec![0.0; program.variable_count()], matrix, program.bounds.clone(), rows.collect()),
-        factors,
-    )
 }
 
 fn first_basis(program: &Program, x: &[f64], options: &Options) -> Engine {

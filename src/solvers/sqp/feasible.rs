@@ -11,11 +11,11 @@ use super::rows::Rows;
 use super::subproblem::{Model, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns, largest_in_rows};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::model::check::{ROUNDING, RowValues};
+use crate::model::rows::{ROUNDING, RowValues};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
-use crate::model::nonlinear::{Iterate, Run, Sample};
+use crate::nlp::{Iterate, Run, Sample};
 use crate::model::program::{Bounds, Program};
-use crate::model::solution::LocalEnding;
+use crate::termination::solution::LocalEnding;
 
 const SUFFICIENT_DECREASE: f64 = 0.01;
 const LARGEST_TILT: f64 = 0.1;
@@ -34,7 +34,6 @@ struct Feasible {
 }
 
 pub fn minimise(sqp: &mut Sqp, first: Iterate) -> Run<LocalEnding> {
-    sqp.nlp.stay_feasible();
     let mut iterate = match phase_1(sqp, first)? {
         Ok(iterate) => iterate,
         Err(ending) => return Ok(ending),

@@ -8,7 +8,7 @@ use crate::linalg::limited_memory::LimitedMemory;
 use crate::linalg::quasi_newton::{QuasiNewton, damp};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
 
 /// Powell's damping keeps at least this share of the curvature along a step.

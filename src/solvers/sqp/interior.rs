@@ -5,7 +5,7 @@ use super::qp::{Answer, Qp, Scaled};
 use crate::linalg::saddle_point::SaddlePoint;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, larger, max_abs};
-use crate::model::nonlinear::{Halt, Run};
+use crate::nlp::{Halt, Run};
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Limit, Progress};
 

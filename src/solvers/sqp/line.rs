@@ -8,8 +8,8 @@ use super::{Event, Sqp};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::nonlinear::filter::{Filter, Pair};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
-use crate::model::nonlinear::{Iterate, Run, Sample};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Run, Sample};
+use crate::termination::solution::LocalEnding;
 
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// The first trial moves no variable by more than this times 1 + |x| (Gill, Murray and Saunders,
@@ -91,10 +91,9 @@ impl Search {
             iterate.y.clone_from(&step.y);
         }
         let merit = if is_elastic {
-            let penalties = sqp.rows.weights.iter().map(|weight| weight * self.elastic.value).collect();
-            Along::l1(penalties, iterate, &step, &sqp.rows)
+            Along::l1(vec![self.elastic.value; iterate.y.len()], iterate, &step, &sqp.rows)
         } else {
-            self.merit.along(iterate, &step, &sqp.rows)
+            self.merit.along(iterate, &step, &sqp.rows, sqp.nlp.row_rounding(iterate))
         };
         let Some((trial, share)) = self.backtrack(sqp, iterate, &step, &merit)? else {
             return Ok(Event::Stuck);
@@ -159,7 +158,7 @@ impl Search {
         let (at, start) = (&iterate.at, merit.value(0.0, &iterate.at, &sqp.rows));
         let first = (self.reach * (1.0 + max_abs(&at.x)) / step.length()).min(1.0);
         let (mut share, mut bend) = (first, None::<Vec<f64>>);
-        let rounding = noise(start) + sqp.rows.rounding(iterate) * sqp.rows.multiplier_size(&step.y);
+        let rounding = noise(start) + sqp.nlp.row_rounding(iterate) * sqp.rows.multiplier_size(&step.y);
         for trials in 0..MOST_TRIALS {
             if !step.moves(&at.x, share) || merit.slope > rounding {
                 break;

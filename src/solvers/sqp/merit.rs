@@ -5,7 +5,7 @@ use super::rows::Rows;
 use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, max_abs, norm};
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 
 /// The penalty grows by this factor, this many times for one step, while the elastic step gains
 /// too little feasibility.
@@ -47,7 +47,7 @@ impl Penalty {
         for _ in 0..=PENALTY_GROWTH.1 {
             let elastic = Some(Elastic { first, penalty });
             let Some(step) = subproblems.solve(&Model { elastic, ..model }, nlp)? else { break };
-            if step.violation <= (1.0 - LEAST_ELASTIC_GAIN) * violation + model.rows.rounding(iterate) {
+            if step.violation <= (1.0 - LEAST_ELASTIC_GAIN) * violation + nlp.row_rounding(iterate) {
                 self.value = penalty;
                 return Ok(Some(step));
             }
@@ -79,7 +79,7 @@ impl Merit {
         Self { kind, penalties: vec![0.0; rows], allowance: 1e-3 }
     }
 
-    pub fn along(&mut self, iterate: &Iterate, step: &Step, rows: &Rows) -> Along {
+    pub fn along(&mut self, iterate: &Iterate, step: &Step, rows: &Rows, rounding: f64) -> Along {
         match self.kind {
             MeritKind::AugmentedLagrangian => return self.augmented_lagrangian(iterate, step, rows),
             MeritKind::HanPowell => {
@@ -89,20 +89,15 @@ impl Merit {
             }
             MeritKind::L1 => {
                 let needed = 1.5 * rows.multiplier_size(&step.y);
-                for (penalty, weight) in self.penalties.iter_mut().zip(&rows.weights) {
-                    *penalty = (needed * weight).max(0.5 * (*penalty + needed * weight));
-                }
+                self.penalties.iter_mut().for_each(|penalty| *penalty = needed.max(0.5 * (*penalty + needed)));
             }
         }
         let mut along = Along::l1(self.penalties.clone(), iterate, step, rows);
         // Negative curvature can make the step climb in spite of these penalties.
         let violation = rows.violation(&iterate.at.rows);
-        if along.slope >= 0.0 && violation > rows.rounding(iterate) {
+        if along.slope >= 0.0 && violation > rounding {
             let extra = (2.0 * along.slope + step.curvature.abs()) / violation;
-            self.penalties
-                .iter_mut()
-                .zip(&rows.weights)
-                .for_each(|(penalty, weight)| *penalty += extra * weight);
+            self.penalties.iter_mut().for_each(|penalty| *penalty += extra);
             along = Along::l1(self.penalties.clone(), iterate, step, rows);
         }
         along
@@ -119,15 +114,13 @@ impl Merit {
             squares.push((value - slack).powi(2));
             free_slope += (2.0 * y - step.y[i]) * (value - slack);
         }
-        // The least penalties, in the norm of the weighted rows, that give enough descent.
+        // The least penalties, in the Euclidean norm, that give enough descent.
         let shortfall = (free_slope + 0.5 * step.curvature.abs()).max(0.0);
-        let weighted: Vec<f64> =
-            squares.iter().zip(&rows.weights).map(|(square, w)| square * w * w).collect();
-        let size = norm(&weighted);
+        let size = norm(&squares);
         let mut has_fallen = false;
-        for ((penalty, square), weight) in self.penalties.iter_mut().zip(&weighted).zip(&rows.weights) {
+        for (penalty, square) in self.penalties.iter_mut().zip(&squares) {
             let needed =
-                if size > 0.0 { (shortfall / size) * (square / size) * weight * weight } else { 0.0 };
+                if size > 0.0 { (shortfall / size) * (square / size) } else { 0.0 };
             if *penalty > 4.0 * (needed + self.allowance) {
                 (*penalty, has_fallen) = ((*penalty * (needed + self.allowance)).sqrt(), true);
             }

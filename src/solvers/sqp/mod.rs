@@ -7,7 +7,7 @@ pub mod hessian;
 mod interior;
 mod line;
 mod merit;
-mod qp;
+pub mod qp;
 pub mod recipe;
 mod reduced;
 mod rescue;
@@ -18,8 +18,8 @@ mod start;
 mod subproblem;
 mod trust;
 
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
+use crate::termination::solution::LocalEnding;
 use crate::model::warm_start::BasisState;
 use hessian::Hessian;
 use recipe::{Control, Recipe};
@@ -75,7 +75,7 @@ impl<'s, 'a, 'm> Sqp<'s, 'a, 'm> {
             Err(ending) => return Ok(ending),
         };
         match self.recipe.control {
-            Control::TrustRegion(acceptance) => trust::minimise(self, iterate, acceptance),
+            Control::TrustRegion(acceptance) => trust::minimise(self, iterate, acceptance, guess.radius),
             Control::LineSearch(kind) => line::minimise(self, iterate, kind),
             Control::Feasible => feasible::minimise(self, iterate),
         }

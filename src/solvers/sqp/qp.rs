@@ -5,7 +5,7 @@ use super::hessian::Hessian;
 use super::interior::Barrier;
 use crate::linalg::sparse::{Columns, largest_in_rows, scale_entries};
 use crate::linalg::vector::{axpy, dot, max_abs, scale};
-use crate::model::nonlinear::{Halt, Nlp, Run};
+use crate::nlp::{Halt, Nlp, Run};
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Limit, Progress};
 use crate::model::scaling::normaliser;
@@ -83,6 +83,13 @@ impl QpSolver {
             Self::ActiveSet(basis)
         } else {
             Self::Barrier(Box::default())
+        }
+    }
+
+    pub fn into_basis(self) -> Vec<BasisState> {
+        match self {
+            Self::ActiveSet(states) => states,
+            Self::Barrier(_) => Vec::new(),
         }
     }
 

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::linalg::quasi_newton::{BFGS, Formula};
 use crate::model::choices::{CurvatureChoice, MeritChoice};
-use crate::model::nonlinear::Nlp;
+use crate::model::nonlinear::Evaluator;
 
 /// With more variables, a quasi-Newton matrix has limited memory.
 const LARGEST_DENSE_MATRIX: usize = 300;
@@ -54,7 +54,7 @@ pub struct Recipe {
 
 impl Recipe {
     /// `algorithm` is the preset's own `Solver.Alg`.
-    pub fn chosen(preset: Preset, algorithm: usize, nlp: &Nlp) -> Result<Self> {
+    pub fn chosen(preset: Preset, algorithm: usize, nlp: &Evaluator) -> Result<Self> {
         let most = match preset {
             Preset::Filter => 2,
             Preset::LineSearch => 6,
@@ -69,7 +69,7 @@ impl Recipe {
         })
     }
 
-    pub fn describe(self, nlp: &Nlp) -> String {
+    pub fn describe(self, nlp: &Evaluator) -> String {
         let method = match self.control {
             Control::TrustRegion(Acceptance::Filter) => "trust-region SQP with a filter",
             Control::TrustRegion(Acceptance::Penalty) => "trust-region SQP with the l1 merit function",
@@ -86,14 +86,14 @@ impl Recipe {
 
 impl Source {
     /// The Hessian if it is to be had, and otherwise a quasi-Newton matrix.
-    pub fn for_barrier(nlp: &Nlp) -> Self {
+    pub fn for_barrier(nlp: &Evaluator) -> Self {
         match source(Preset::Filter, 0, nlp) {
             Self::Dense(_) if nlp.options.curvature == CurvatureChoice::Auto => Self::Limited,
             source => source.fitted(nlp),
         }
     }
 
-    pub fn describe(self, nlp: &Nlp) -> String {
+    pub fn describe(self, nlp: &Evaluator) -> String {
         match self {
             Self::Hessian if nlp.has_hessian() => "the exact Hessian".into(),
             Self::Hessian => "a differenced Hessian".into(),
@@ -115,13 +115,13 @@ impl Source {
     }
 
     /// A large problem gets no dense matrix.
-    pub fn fitted(self, nlp: &Nlp) -> Self {
+    pub fn fitted(self, nlp: &Evaluator) -> Self {
         let is_dense = matches!(self, Self::Dense(_) | Self::Reduced);
         if is_dense && nlp.bounds().len() > LARGEST_DENSE_MATRIX { Self::Limited } else { self }
     }
 }
 
-fn source(preset: Preset, algorithm: usize, nlp: &Nlp) -> Source {
+fn source(preset: Preset, algorithm: usize, nlp: &Evaluator) -> Source {
     match nlp.options.curvature {
         CurvatureChoice::Auto => match (preset, algorithm) {
             (Preset::FirstOrder | Preset::Feasible, _) => Source::Dense(BFGS),
@@ -135,7 +135,7 @@ fn source(preset: Preset, algorithm: usize, nlp: &Nlp) -> Source {
     }
 }
 
-fn control(preset: Preset, algorithm: usize, nlp: &Nlp) -> Result<Control> {
+fn control(preset: Preset, algorithm: usize, nlp: &Evaluator) -> Result<Control> {
     use {Control::LineSearch, Control::TrustRegion, MeritChoice as Choice};
     Ok(match (preset, nlp.options.merit, algorithm) {
         (Preset::Feasible, ..) => Control::Feasible,

@@ -5,8 +5,8 @@ use super::recipe::{Acceptance, Control, Recipe, Source};
 use super::restoration::Goal;
 use super::start::nearest_point;
 use crate::model::nonlinear::filter::{Envelope, Filter};
-use crate::model::nonlinear::{Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 
 /// It counts its attempts, so that a method cannot be rescued for ever.
 pub struct Rescue {
@@ -28,9 +28,8 @@ impl Rescue {
         Self { recipe, escapes: 0, retries: 0, least: None }
     }
 
-    fn with_sqp<T>(&mut self, nlp: &mut Nlp, at: &Iterate, task: impl FnOnce(&mut Sqp) -> T) -> T {
+    fn with_sqp<T>(&mut self, nlp: &mut Nlp, task: impl FnOnce(&mut Sqp) -> T) -> T {
         let mut sqp = Sqp { escapes: self.escapes, retries: self.retries, ..Sqp::new(nlp, self.recipe, &[]) };
-        sqp.rows.weigh(&at.jacobian);
         let result = task(&mut sqp);
         (self.escapes, self.retries) = (sqp.escapes, sqp.retries);
         result
@@ -38,7 +37,7 @@ impl Rescue {
 
     /// From an iterate that passes the check.
     pub fn leave_saddle(&mut self, nlp: &mut Nlp, iterate: &Iterate) -> Run<Result<Restart, LocalEnding>> {
-        let lower = self.with_sqp(nlp, iterate, |sqp| sqp.leave_saddle(iterate))?;
+        let lower = self.with_sqp(nlp, |sqp| sqp.leave_saddle(iterate))?;
         Ok(lower.map(|(lower, _)| Restart { x: lower.at.x, y: lower.y }).ok_or(LocalEnding::Converged))
     }
 
@@ -60,7 +59,7 @@ impl Rescue {
         nlp.forget_best();
         nlp.review(&mut start.clone(), 0.0)?;
         let goal = Goal::Acceptable(&mut Filter::bounded(Envelope::NONE, tolerance));
-        let ending = self.with_sqp(nlp, start, |sqp| sqp.restore(start, goal, &mut 1.0))?.err();
+        let ending = self.with_sqp(nlp, |sqp| sqp.restore(start, goal, &mut 1.0))?.err();
         if ending.is_none() {
             nlp.offer(far);
         }
@@ -73,7 +72,7 @@ impl Rescue {
             return Ok(Err(LocalEnding::LinearInfeasible));
         }
         let earlier = self.least.take();
-        let (least, next) = self.with_sqp(nlp, &iterate.clone(), |sqp| {
+        let (least, next) = self.with_sqp(nlp, |sqp| {
             let least = sqp.lesser(earlier, iterate);
             let next = sqp.jolt(&least).and_then(|jolted| match jolted {
                 Some(sample) => Ok(Ok(Restart { x: sample.x, y: Vec::new() })),

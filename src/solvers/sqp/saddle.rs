@@ -5,7 +5,7 @@ use super::qp::QpSolver;
 use super::recipe::{Control, Source};
 use super::subproblem::Model;
 use crate::linalg::vector::{dot, max_abs};
-use crate::model::nonlinear::{Iterate, Run, Sample};
+use crate::nlp::{Iterate, Run, Sample};
 
 /// A gain below this share of the objective's size is not worth leaving for.
 const LEAST_GAIN: f64 = 1e-7;
@@ -18,14 +18,14 @@ impl Sqp<'_, '_, '_> {
     pub(super) fn leave_saddle(&mut self, iterate: &Iterate) -> Run<Option<(Iterate, f64)>> {
         let is_examined = self.recipe.curvature == Source::Hessian
             && self.recipe.control != Control::Feasible
-            && self.nlp.has_hessian()
+            && self.nlp.evaluator.has_hessian()
             && matches!(self.subproblems.plain, QpSolver::ActiveSet(_));
         if !is_examined || self.escapes == MOST_ESCAPES {
             return Ok(None);
         }
         self.nlp.without_limits(|nlp| self.hessian.prepare(nlp, iterate))?;
         let (at, rows) = (&iterate.at, &self.rows);
-        let least_gain = LEAST_GAIN * (self.nlp.objective_unit() + at.f.abs());
+        let least_gain = LEAST_GAIN * self.nlp.objective_scale();
         let magnitudes: Vec<f64> = iterate.y.iter().map(|y| 2.0 * y.abs()).collect();
         let merit = |at: &Sample| {
             let violations: Vec<f64> =
@@ -50,7 +50,7 @@ impl Sqp<'_, '_, '_> {
                 && let Some(trial) = self.nlp.sample(&step.from(&at.x, 1.0))?
                 && merit(&trial) < merit(at) - 0.1 * gain
                 && rows.violation(&trial.rows)
-                    <= 0.5 * rows.violation(&first.rows) + rows.violation(&at.rows) + rows.rounding(iterate)
+                    <= 0.5 * rows.violation(&first.rows) + rows.violation(&at.rows) + self.nlp.row_rounding(iterate)
                 && let Some(mut lower) = self.nlp.differentiate(trial)?
             {
                 self.escapes += 1;

@@ -7,9 +7,9 @@ use super::rows::Rows;
 use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
-use crate::model::check::RowValues;
-use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::model::rows::RowValues;
+use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 use crate::model::warm_start::BasisState;
 
 /// First multipliers beyond this multiple of the gradient come from nearly dependent rows.
@@ -21,6 +21,8 @@ pub struct Guess<'a> {
     pub x: &'a [f64],
     pub y: &'a [f64],
     pub basis: &'a [BasisState],
+    /// The first radius of a trust region, unless the method is to choose it.
+    pub radius: Option<f64>,
 }
 
 impl Sqp<'_, '_, '_> {
@@ -33,7 +35,6 @@ impl Sqp<'_, '_, '_> {
             Some(iterate) => iterate,
             None => self.evaluate_start(&x)?.ok_or_else(|| self.nlp.undefined_start())?,
         };
-        self.rows.weigh(&iterate.jacobian);
         if let Some(multipliers) = conflict {
             iterate.y[..multipliers.len()].copy_from_slice(&multipliers);
             self.nlp.review(&mut iterate, 0.0)?;
@@ -99,7 +100,6 @@ fn reach_linear_rows(nlp: &mut Nlp, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>
     }
     let rows = Rows {
         bounds: program.rows.clone(),
-        weights: vec![1.0; program.row_count()],
         linear: program.row_count(),
     };
     let nearest = Model {

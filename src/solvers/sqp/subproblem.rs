@@ -5,7 +5,7 @@ use super::qp::{Answer, Qp, QpSolver};
 use super::rows::Rows;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, largest_in_rows};
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs};
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::warm_start::BasisState;
 
@@ -55,7 +55,7 @@ impl<'a> Model<'a> {
     pub fn at(iterate: &'a Iterate, rows: &'a Rows, hessian: &'a Hessian, radius: f64, nlp: &Nlp) -> Self {
         let Iterate { at, gradient, jacobian, .. } = iterate;
         let negligible =
-            1e-3 * nlp.options.optimality_tolerance * (nlp.objective_unit() + at.f.abs().max(0.0));
+            1e-3 * nlp.options.optimality_tolerance * nlp.objective_scale();
         Self {
             x: &at.x,
             gradient,
@@ -112,7 +112,7 @@ impl<'a> Model<'a> {
             let size = if size > 0.0 { size } else { 1.0 };
             for sign in [1.0, -1.0].into_iter().filter(|&sign| program.rows.side(i, sign).is_finite()) {
                 columns.push_column([(i, sign * size)]);
-                program.cost.push(penalty * self.rows.weights[i] * size);
+                program.cost.push(penalty * size);
                 program.bounds.push((0.0, f64::INFINITY));
                 start.push((sign * program.rows.side(i, sign) / size).max(0.0));
             }
@@ -183,9 +183,6 @@ impl Subproblems {
     }
 
     pub fn into_basis(self) -> Vec<BasisState> {
-        match self.plain {
-            QpSolver::ActiveSet(states) => states,
-            QpSolver::Barrier(_) => Vec::new(),
-        }
+        self.plain.into_basis()
     }
 }

@@ -8,8 +8,8 @@ use super::{Event, Sqp};
 use crate::linalg::vector::{difference, max_abs};
 use crate::model::nonlinear::filter::{Filter, Pair};
 use crate::model::nonlinear::line_search::noise;
-use crate::model::nonlinear::{Iterate, Run, Sample};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Run, Sample};
+use crate::termination::solution::LocalEnding;
 
 /// Fletcher and Leyffer's first radius.
 const FIRST_RADIUS: f64 = 10.0;
@@ -26,8 +26,8 @@ struct Region {
     penalty: Option<Penalty>,
 }
 
-pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance) -> Run<LocalEnding> {
-    let first_radius = sqp.nlp.options.radius.unwrap_or(FIRST_RADIUS.max(max_abs(&iterate.at.x)));
+pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance, radius: Option<f64>) -> Run<LocalEnding> {
+    let first_radius = radius.unwrap_or(FIRST_RADIUS.max(max_abs(&iterate.at.x)));
     let mut region = Region {
         radius: first_radius,
         filter: Filter::new(sqp.rows.violation(&iterate.at.rows), sqp.nlp.options),
@@ -99,7 +99,7 @@ impl Region {
 
     /// The step or one of its second-order corrections, if any is accepted.
     fn try_step(&mut self, sqp: &mut Sqp, iterate: &Iterate, first: Step) -> Run<Option<(Sample, Step)>> {
-        let (current, rounding) = (pair(sqp, &iterate.at), sqp.rows.rounding(iterate));
+        let (current, rounding) = (pair(sqp, &iterate.at), sqp.nlp.row_rounding(iterate));
         let (mut step, mut last_violation) = (first.clone(), f64::INFINITY);
         for _ in 0..=MOST_CORRECTIONS {
             let Some(mut trial) = sqp.nlp.sample_rows(&step.from(&iterate.at.x, 1.0))? else { break };

@@ -6,7 +6,7 @@ use super::face::{Face, Model};
 use super::steps::{Step, Stepper, decrease};
 use super::units::Units;
 use crate::linalg::vector::{axpy, dot, norm};
-use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
 
 /// Faces that one step may pass through.

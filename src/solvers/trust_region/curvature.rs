@@ -10,7 +10,7 @@ use crate::linalg::quasi_newton::{Formula, QuasiNewton, damp};
 use crate::linalg::shifted::SparseShifted;
 use crate::linalg::sparse::{SparseMatrix, zeros};
 use crate::linalg::vector::{difference, dot};
-use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::nlp::{Iterate, Nlp, Run};
 
 pub enum Curvature {
     Sparse { matrix: Rc<SparseMatrix>, factors: Box<SparseShifted>, is_gauss_newton: bool },

@@ -11,8 +11,9 @@ use crate::linalg::quasi_newton::{BFGS, Formula};
 use crate::linalg::vector::{axpy, dot, max_abs};
 use crate::model::choices::{CurvatureChoice, LinearSolver, StepChoice};
 use crate::model::nonlinear::line_search::{Line, Search};
-use crate::model::nonlinear::{Iterate, Nlp, Run, Sample};
-use crate::model::solution::LocalEnding;
+use crate::model::nonlinear::Evaluator;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
+use crate::termination::solution::LocalEnding;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Beta {
@@ -28,7 +29,7 @@ pub enum Rule {
 }
 
 impl Rule {
-    pub fn chosen(nlp: &Nlp) -> Result<Self> {
+    pub fn chosen(nlp: &Evaluator) -> Result<Self> {
         let source = match (nlp.options.curvature, nlp.options.algorithm) {
             (CurvatureChoice::Auto, 1) => Source::Hessian,
             (CurvatureChoice::Auto, 2 | 3) => Source::Dense(BFGS),
@@ -57,7 +58,7 @@ impl Rule {
         )))
     }
 
-    pub fn describe(&self, nlp: &Nlp) -> String {
+    pub fn describe(&self, nlp: &Evaluator) -> String {
         let direction = match self {
             Self::ConjugateGradients(Beta::FletcherReeves) => "Fletcher-Reeves conjugate gradients".into(),
             Self::ConjugateGradients(Beta::PolakRibiere) => "Polak-Ribiere conjugate gradients".into(),

@@ -9,7 +9,7 @@ use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::triangle::Triangle;
 use crate::linalg::vector::{axpy, dot, larger};
-use crate::model::nonlinear::{Halt, Iterate, Nlp, Run};
+use crate::nlp::{Halt, Iterate, Nlp, Run};
 
 /// A symmetric matrix B.
 pub trait Model {

@@ -14,8 +14,8 @@ mod units;
 
 use crate::linalg::vector::{axpy, dot, max_abs, norm};
 use crate::model::nonlinear::line_search::noise;
-use crate::model::nonlinear::{Iterate, Nlp, Run};
-use crate::model::solution::LocalEnding;
+use crate::nlp::{Iterate, Nlp, Run};
+use crate::termination::solution::LocalEnding;
 use curvature::Curvature;
 use recipe::Recipe;
 use steps::{Step, Stepper};
@@ -82,7 +82,7 @@ fn try_step(nlp: &mut Nlp, iterate: &Iterate, step: &Step) -> Run<(Option<Iterat
     let ratio = (iterate.at.f - trial.f + rounding) / (step.decrease + rounding);
     let next = if ratio >= ACCEPTED { nlp.differentiate(trial)? } else { None };
     let Some(next) = next else { return Ok((None, ratio.min(0.0))) };
-    if step.decrease > rounding || nlp.is_differenced() {
+    if step.decrease > rounding || nlp.evaluator.is_differenced() {
         return Ok((Some(next), ratio));
     }
     // The slopes still show a step that overshoots.

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::linalg::precondition;
 use crate::linalg::quasi_newton::{BFGS, Formula};
 use crate::model::choices::{CurvatureChoice, Preconditioner, StepChoice};
-use crate::model::nonlinear::Nlp;
+use crate::model::nonlinear::Evaluator;
 use crate::model::setting::OptionValue;
 
 /// Up to this many variables, a dense quasi-Newton matrix is the default without a Hessian.
@@ -38,7 +38,7 @@ pub enum Leaning {
 }
 
 impl Recipe {
-    pub fn for_trust_region(nlp: &Nlp, leaning: Leaning) -> Result<Self> {
+    pub fn for_trust_region(nlp: &Evaluator, leaning: Leaning) -> Result<Self> {
         let options = nlp.options;
         let curvature = match (leaning, options.curvature, options.algorithm) {
             (Leaning::Subspace, CurvatureChoice::Auto, _) => Source::Subspace(BFGS),
@@ -58,7 +58,7 @@ impl Recipe {
         Ok(Self::with_step(nlp, curvature, options.step))
     }
 
-    pub fn with_step(nlp: &Nlp, curvature: Source, step: StepChoice) -> Self {
+    pub fn with_step(nlp: &Evaluator, curvature: Source, step: StepChoice) -> Self {
         let step = match (step, curvature) {
             (StepChoice::Auto, Source::Products) => StepChoice::Steihaug,
             (
@@ -86,7 +86,7 @@ impl Recipe {
         Self { curvature, step, preconditioner }
     }
 
-    pub fn describe(&self, nlp: &Nlp) -> String {
+    pub fn describe(&self, nlp: &Evaluator) -> String {
         let step = match self.step {
             StepChoice::Auto => {
                 "two-dimensional subspace steps, or Steihaug-Toint steps while those are cheaper".into()
@@ -102,7 +102,7 @@ impl Recipe {
 }
 
 impl Source {
-    pub fn chosen(nlp: &Nlp, choice: CurvatureChoice) -> Self {
+    pub fn chosen(nlp: &Evaluator, choice: CurvatureChoice) -> Self {
         match (choice, nlp.options.formula(choice)) {
             (_, Some(formula)) => Self::Dense(formula),
             (CurvatureChoice::Hessian, _) => Self::Hessian,
@@ -116,7 +116,7 @@ impl Source {
         }
     }
 
-    pub fn describe(self, nlp: &Nlp) -> String {
+    pub fn describe(self, nlp: &Evaluator) -> String {
         match self {
             Self::Hessian if nlp.has_hessian() => "the exact Hessian".into(),
             Self::Hessian => "a differenced Hessian".into(),

@@ -10,9 +10,9 @@ use super::recipe::Source;
 use crate::linalg::definite::{ConeCurvature, curvature_on_cone};
 use crate::linalg::vector::{dot, max_abs};
 use crate::model::nonlinear::line_search::noise;
-use crate::model::nonlinear::{Iterate, Nlp, Run};
+use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
-use crate::model::solution::LocalEnding;
+use crate::termination::solution::LocalEnding;
 
 /// Negative curvature up to this share of the Hessian's size is rounding.
 const FLATNESS: f64 = 1e-10;
@@ -22,7 +22,7 @@ const LARGEST_DENSE_TEST: usize = 100;
 /// Reviews the iterate. From a stationary point with negative curvature it moves on.
 pub fn review(nlp: &mut Nlp, iterate: &mut Iterate, mut last_step: f64) -> Run<Option<LocalEnding>> {
     while nlp.review(iterate, last_step)? {
-        let directions = if nlp.has_hessian() {
+        let directions = if nlp.evaluator.has_hessian() {
             nlp.without_limits(|nlp| concave_directions(nlp, iterate))?
         } else {
             Vec::new()
@@ -38,7 +38,7 @@ pub fn review(nlp: &mut Nlp, iterate: &mut Iterate, mut last_step: f64) -> Run<O
 /// Feasible directions in which the objective curves down, with that curvature.
 fn concave_directions(nlp: &mut Nlp, iterate: &Iterate) -> Run<Vec<(Vec<f64>, f64)>> {
     let (room, gradient) = (room_around(&iterate.at.x, nlp.bounds()), &iterate.gradient);
-    let weak = nlp.options.optimality_tolerance * (nlp.gradient_unit() + max_abs(gradient));
+    let weak = nlp.options.optimality_tolerance * (nlp.gradient_scale().min(1.0) + max_abs(gradient));
     let loose: Vec<bool> = (0..room.len())
         .map(|j| !room.is_fixed(j) && (gradient[j].abs() <= weak || room.side(j, gradient[j]) != 0.0))
         .collect();
@@ -128,7 +128,7 @@ fn by_inverse_iteration(model: &mut dyn Model, mut low: f64, deficit: f64, len: 
 /// slightly negative although there is none.
 fn descend(nlp: &mut Nlp, iterate: &Iterate, directions: &[(Vec<f64>, f64)]) -> Run<Option<(Iterate, f64)>> {
     let Iterate { at, .. } = iterate;
-    let least_gain = noise(at.f).max(1e-10 * nlp.objective_unit());
+    let least_gain = noise(at.f).max(1e-10 * nlp.objective_scale().min(1.0));
     for (direction, curvature) in directions {
         nlp.begin_iteration()?;
         let lengths = (0..30).map(|k| 0.25f64.powi(k) * max_abs(&at.x).max(1.0));

@@ -2,11 +2,12 @@
 
 use super::certificate::Certificate;
 use super::check::{Kkt, Linearisation};
-use super::options::Options;
-use super::problem::Names;
-use super::progress::{Ending, Limit, Progress, scientific};
-use super::solution::{Finding, LocalEnding, Status};
+use crate::model::options::Options;
+use crate::model::problem::Names;
+use crate::model::progress::{Ending, Limit, Progress, scientific};
+use super::solution::{Finding, LocalEnding, Obstacle, Status};
 use crate::linalg::sparse::Columns;
+use crate::model::rows::term_sizes;
 
 pub struct Evidence<'a, 'm> {
     pub names: &'a dyn Names,
@@ -28,10 +29,7 @@ impl Evidence<'_, '_> {
             Finding::EndedNonconvex(Ending::Converged) if passes => self.optimal("Locally optimal: the problem is not convex, so better points may exist elsewhere;"),
             Finding::Local(LocalEnding::Converged) if passes && self.at.cones.is_some_and(|cones| cones.is_linear) => self.optimal("Optimal:"),
             Finding::Local(LocalEnding::Converged) if passes => self.optimal("Locally optimal:"),
-            Finding::Local(LocalEnding::Settled) if self.kkt.primal <= self.options.feasibility_tolerance => (
-                Status::Optimal,
-                "The r-algorithm converged: the point is feasible, and two restarts gained less than a hundredth of FERROPT.OptimalityTolerance. A nonsmooth objective allows no test of the optimality conditions.".into(),
-            ),
+            Finding::Settled(obstacle, noise) => (Status::Inaccurate, self.settled(*obstacle, *noise)),
             Finding::EndedNonconvex(Ending::Stalled) if passes => (
                 Status::Inaccurate,
                 "The point is stationary, but the problem is not convex, and it could not be confirmed as a local optimum. Try another Prob.x_0.".into(),
@@ -85,6 +83,17 @@ impl Evidence<'_, '_> {
         )
     }
 
+    fn settled(&self, obstacle: Obstacle, noise: f64) -> String {
+        let cause = match obstacle {
+            Obstacle::Noise => format!("noise of about {} in the objective hides its slope", scientific(noise, 0)),
+            Obstacle::Kink => "the objective has a kink there, or a bend too sharp to resolve".into(),
+        };
+        format!(
+            "The point is feasible, and no point nearby is better, but {cause}. So the check cannot confirm it to FERROPT.OptimalityTolerance ({}).",
+            self.errors()
+        )
+    }
+
     fn heaviest_rows(&self, weights: impl Iterator<Item = f64>) -> String {
         let linear = self.at.linear_rows;
         heaviest(weights, |i| match i.checked_sub(linear) {
@@ -94,7 +103,7 @@ impl Evidence<'_, '_> {
     }
 
     fn blamed(&self, multipliers: &[f64]) -> String {
-        let sizes = self.at.rows.largest_coefficients.iter().map(|&size| if size > 0.0 { size } else { 1.0 });
+        let sizes = term_sizes(self.at.jacobian, &self.at.ranges).into_iter().map(|size| if size > 0.0 { size } else { 1.0 });
         self.heaviest_rows(multipliers.iter().zip(sizes).map(|(y, size)| y.abs() * size))
     }
 

@@ -1,7 +1,8 @@
 //! The six errors of the seventh DIMACS challenge (Mittelmann, 2003), for linear SDPs.
 
-use super::check::{Linearisation, unit};
-use super::program::Point;
+use super::check::Linearisation;
+use crate::model::rows::unit;
+use crate::model::program::Point;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs, norm};
 

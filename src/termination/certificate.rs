@@ -1,17 +1,16 @@
 //! Proofs that a problem has no solution, verified on the original data.
 
-use super::check::{ROUNDING, RowValues, unit};
-use super::program::{Bounds, Program};
+use crate::model::rows::{ROUNDING, term_sizes};
+use crate::model::program::{Bounds, Program};
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs, scale};
 
-/// A ray's equations hold to this share of their terms.
-const RAY_TOLERANCE: f64 = 1e-9;
-/// A ray's inequality holds by at least this share of its terms.
-const LEAST_MARGIN: f64 = 1e-11;
+/// A ray's equations hold to this fraction of their terms, which is what solving for it leaves. No
+/// change of units alters that.
+const RAY_TOLERANCE: f64 = 1e-13;
 /// The objective falls along a ray by at least this share of its terms: well above the error
 /// that the ray itself may have.
-const LEAST_SLOPE: f64 = 1e-7;
+const LEAST_SLOPE: f64 = 1e-10;
 /// Interior methods leave noise where a ray has zeros. Each of these cuts is tried in turn,
 /// relative to the largest entry; the higher ones also give the shortest explanation.
 const NOISE_LEVELS: [f64; 7] = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 0.0];
@@ -39,13 +38,17 @@ pub enum Certificate {
     },
 }
 
-/// Completes the row multipliers `y` to a proof of infeasibility, if they give one.
-pub fn infeasibility(program: &Program, y: &[f64]) -> Option<Certificate> {
+/// Completes the row multipliers `y` to a proof of infeasibility, if they give one. `units` are
+/// the variables' typical sizes, and `x` is a point of least violation.
+pub fn infeasibility(program: &Program, units: &[f64], x: &[f64], y: &[f64]) -> Option<Certificate> {
     // A'y may take a sign only where the variable has the bound that balances it.
     let limit = |bound: f64, infinity: f64| if bound.is_finite() { infinity } else { 0.0 };
     let allowed: Bounds =
         program.bounds.iter().map(|(lower, upper)| (limit(lower, -INF), limit(upper, INF))).collect();
-    denoised(y, &row_units(program)).find_map(|mut rows| {
+    let of_row = |(i, size): (usize, f64)| if size > 0.0 { size } else { program.rows.violation(i, 0.0) };
+    let row_sizes: Vec<f64> = term_sizes(&program.matrix, units).into_iter().enumerate().map(of_row).collect();
+    let terms = term_sizes(&program.matrix, x);
+    denoised(y, &row_sizes).find_map(|mut rows| {
         program.rows.drop_wrong_signs(&mut rows);
         shrink_into(&allowed, &program.matrix, &mut rows)?;
         let balance = |j: usize| match sum_and_size(program.matrix.entries(j).map(|(i, a)| a * rows[i])) {
@@ -55,40 +58,34 @@ pub fn infeasibility(program: &Program, y: &[f64]) -> Option<Certificate> {
         let mut bounds: Vec<f64> = (0..program.variable_count()).map(balance).collect();
         let (margin, term_size) =
             sum_and_size(bound_terms(&program.bounds, &bounds).chain(bound_terms(&program.rows, &rows)));
+        // The margin has to exceed the rounding of the rows, and what is left of the equations at x.
+        let left: f64 = (0..x.len()).map(|j| ((program.matrix.column_dot(j, &rows) + bounds[j]) * x[j]).abs()).sum();
+        let rounding = ROUNDING * rows.iter().zip(&terms).map(|(y, terms)| y.abs() * terms).sum::<f64>().max(term_size);
         let factor = max_abs(&bounds).max(max_abs(&rows)).recip();
         scale(factor, &mut bounds);
         scale(factor, &mut rows);
-        (margin > LEAST_MARGIN * term_size).then_some(Certificate::Infeasible { bounds, rows })
+        (margin > 2.0 * (rounding + left)).then_some(Certificate::Infeasible { bounds, rows })
     })
 }
 
 /// Checks that the feasible point `x` stays feasible along `direction` while the objective falls
 /// without end: by negative curvature, or by its slope where there is no curvature.
-pub fn unboundedness(program: &Program, x: &[f64], direction: &[f64]) -> Option<Certificate> {
+pub fn unboundedness(program: &Program, units: &[f64], x: &[f64], direction: &[f64]) -> Option<Certificate> {
     let (cone, allowed) = (recession_cone(&program.bounds), recession_cone(&program.rows));
     let (rows, gradient) = (program.matrix.transposed(), program.gradient(x));
-    denoised(direction, &vec![1.0; direction.len()]).find_map(|mut direction| {
+    let gradient_terms = term_sizes(&program.hessian, x);
+    denoised(direction, &units.iter().map(|unit| unit.recip()).collect::<Vec<_>>()).find_map(|mut direction| {
         cone.project(&mut direction);
         shrink_into(&allowed, &rows, &mut direction)?;
         scale(max_abs(&direction).recip(), &mut direction);
         let (slope, slope_terms) = sum_and_size(gradient.iter().zip(&direction).map(|(g, d)| g * d));
         let (curvature, terms) =
             sum_and_size(program.hessian.triplets().map(|(i, j, h)| h * direction[i] * direction[j]));
+        let rounding = ROUNDING * direction.iter().zip(&gradient_terms).map(|(d, terms)| d.abs() * terms).sum::<f64>();
         let falls = curvature < -LEAST_SLOPE * terms
-            || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms);
+            || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms - rounding);
         falls.then_some(Certificate::Unbounded { direction })
     })
-}
-
-/// Each row's largest coefficient, or the size of its bound if it has none.
-pub fn row_units(program: &Program) -> Vec<f64> {
-    let largest =
-        RowValues::linear(&program.matrix, &vec![0.0; program.variable_count()]).largest_coefficients;
-    largest
-        .iter()
-        .enumerate()
-        .map(|(i, &size)| if size > 0.0 { size } else { unit(program.rows.violation(i, 0.0)) })
-        .collect()
 }
 
 /// Makes the product of `ray` with each column of `conditions` lie in its cone, by shrinking the

@@ -1,16 +1,18 @@
 //! What a solve returns.
 
 use super::certificate::Certificate;
-use super::check::{self, Kkt, Linearisation};
-use super::nonlinear::Evaluations;
-use super::options::Options;
-use super::problem::Names;
-use super::program::{Bounds, Point};
-use super::progress::{Ending, FilterTrace, Iteration, Limit, Progress};
+use super::check::{Kkt, Linearisation};
+use super::scales::Scales;
+use crate::linalg::sparse::Columns;
+use crate::model::nonlinear::Evaluations;
+use crate::model::options::Options;
+use crate::model::problem::Names;
+use crate::model::program::{Bounds, Point};
+use crate::model::progress::{Ending, FilterTrace, Iteration, Limit, Progress};
 use super::verdict::Evidence;
-use super::warm_start::{BasisState, WarmStart};
+use crate::model::warm_start::{BasisState, WarmStart};
 use crate::linalg::sparse::zeros;
-use crate::linalg::vector::{max_abs, scale};
+use crate::linalg::vector::scale;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -91,6 +93,8 @@ pub struct Solution {
     pub row_states: Vec<BoundState>,
     /// The errors in the optimality conditions.
     pub kkt: Kkt,
+    /// The scales that went into them.
+    pub scales: Scales,
     /// The proof, where the status is infeasible or unbounded.
     pub certificate: Option<Certificate>,
     /// Iterations of all phases.
@@ -109,6 +113,9 @@ pub struct Solution {
     pub history: Vec<Iteration>,
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub(crate) filter: FilterTrace,
+    /// What ended the progress at a feasible point than which no polled one is better.
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(crate) obstacle: Option<Obstacle>,
 }
 
 /// What the methods found, before the final check.
@@ -127,14 +134,21 @@ pub enum LocalEnding {
     Limit(Limit),
     Stalled,
     Diverged,
-    /// A nonsmooth method came to rest.
-    Settled,
+    /// At a feasible point, and none nearby is better.
+    Settled(Obstacle),
     /// At a local minimum of the violation, whose multipliers the point carries.
     Infeasible,
     /// At a feasible point of a linear problem that has a ray.
     Ray,
     /// At a minimum of the violation of linear constraints.
     LinearInfeasible,
+}
+
+/// Why a gradient cannot show that a point is optimal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Obstacle {
+    Noise,
+    Kink,
 }
 
 pub enum Finding {
@@ -144,6 +158,8 @@ pub enum Finding {
     EndedNonconvex(Ending),
     Proved(Certificate),
     Local(LocalEnding),
+    /// With the noise of the objective.
+    Settled(Obstacle, f64),
     /// A lower bound exceeds its upper bound; the text says which.
     CrossedBounds(String),
 }
@@ -166,20 +182,15 @@ impl Solution {
         progress: &Progress,
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
-        let (kkt, dimacs_errors) = (at.errors(&point), at.dimacs_errors(&point, 1.0));
-        let multipliers = at.cones.iter().flat_map(|cones| &cones.multipliers);
+        let ((kkt, scales), dimacs_errors) = (at.errors_and_scales(&point, options), at.dimacs_errors(&point, 1.0));
+        let entries = |u: &faer::Mat<f64>, factor: f64| (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).map(|u| factor * u).collect();
         let matrix_multipliers =
-            multipliers.map(|u| (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).copied().collect()).collect();
+            at.cones.iter().flat_map(|cones| cones.multipliers.iter().map(|u| entries(u, cones.multiplier_scale))).collect();
         let (status, message) =
             Evidence { names, at: &at, y: &point.y, kkt, options, progress }.verdict(&finding);
+        let (bound_states, row_states) = at.states(&point, &scales);
         let (rows, mut gradient) = (at.rows, at.objective.gradient);
-        let gradient_size = check::unit(max_abs(&gradient)) + max_abs(&gradient);
-        let bound_states =
-            states(at.bounds, &point.x, |j| (1.0 + point.x[j].abs(), point.z[j] / gradient_size));
-        let row_states = states(at.row_bounds, &rows.values, |i| {
-            let coefficient = rows.largest_coefficients[i];
-            (check::unit(coefficient) + rows.term_sizes[i], point.y[i] * coefficient / gradient_size)
-        });
+        let scales = Scales { moves: at.objective.variation.moves, primal: rows.scales, primal_allowance: rows.rounding, ..scales };
         let sign = progress.sense.sign();
         for vector in [&mut gradient, &mut point.y, &mut point.z] {
             scale(sign, vector);
@@ -207,6 +218,8 @@ impl Solution {
             bound_states,
             row_states,
             kkt,
+            scales,
+            obstacle: if let Finding::Settled(obstacle, _) = finding { Some(obstacle) } else { None },
             certificate: if let Finding::Proved(certificate) = finding { Some(certificate) } else { None },
             iterations: progress.iterations,
             minor_iterations: progress.minor_iterations,
@@ -215,6 +228,22 @@ impl Solution {
             history: progress.history.clone(),
             filter: progress.filter.clone(),
         }
+    }
+}
+
+impl Linearisation<'_> {
+    /// Of the variables and of the rows.
+    fn states(&self, point: &Point, scales: &Scales) -> (Vec<BoundState>, Vec<BoundState>) {
+        let moves = &self.objective.variation.moves;
+        let relative = |multiplier: f64, j: usize| multiplier / scales.dual.get(j).unwrap_or(&f64::INFINITY);
+        // A slack is measured against the plausible moves, unless the rounding of the value is coarser.
+        let of_variable = |j: usize| (moves[j] + 1e-6 * point.x[j].abs(), relative(point.z[j], j));
+        let mut rows: Vec<(f64, f64)> = self.rows.scales.iter().map(|&scale| (scale, 0.0)).collect();
+        for (i, j, a) in self.jacobian.triplets() {
+            rows[i].0 += a.abs() * of_variable(j).0;
+            rows[i].1 += relative(point.y[i] * a.abs(), j);
+        }
+        (states(self.bounds, &point.x, of_variable), states(self.row_bounds, &self.rows.values, |i| rows[i]))
     }
 }
 

@@ -1,0 +1,153 @@
+//! The typical size of each variable, from the user, the start, the bounds and the coefficients.
+
+use super::problem::Problem;
+use super::program::{Bounds, Program};
+use super::scaling::{exponent, noise_level};
+use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
+
+/// Sweeps that reach the variables of a bounded row, and those that share a row with them.
+pub const FEW_SWEEPS: usize = 2;
+/// Sweeps after which the sizes balance the whole matrix.
+pub const MANY_SWEEPS: usize = 12;
+
+/// What is known of the variables before a solve.
+#[derive(Clone)]
+pub struct Sizes {
+    /// Empty for a linear or quadratic program, whose verdict does not depend on a start.
+    pub start: Vec<f64>,
+    pub typical: Vec<f64>,
+}
+
+impl Sizes {
+    pub fn of_program(program: &Program, given: &[f64]) -> Self {
+        let mut evidence = Evidence::of_bounds(&program.bounds, &program.rows);
+        evidence.fix(given);
+        Self { start: Vec::new(), typical: evidence.balance(&program.matrix, FEW_SWEEPS).columns }
+    }
+
+    /// For a nonlinear problem. A nonzero start gives its variable's size. The others' come from the
+    /// data, and from the rows' Jacobian and bounds once those are given.
+    pub fn of_start(problem: &Problem, program: &Program, rows: Option<(&SparseMatrix, &[f64])>) -> Self {
+        let mut start = problem.warm_start.as_ref().map_or(&problem.start, |warm| &warm.x).clone();
+        start.resize(program.variable_count(), 0.0);
+        program.bounds.project(&mut start);
+        let linear: Vec<f64> = (0..program.row_count()).map(|i| program.rows.size(i)).collect();
+        let (jacobian, row_sizes) = rows.unwrap_or((&program.matrix, &linear));
+        let (blocks, constants) = problem.matrix_inequalities.magnitudes(start.len());
+        let of_bounds = (0..start.len()).map(|j| program.bounds.size(j));
+        let mut evidence = Evidence::of_data(of_bounds, row_sizes.iter().copied().chain(constants));
+        evidence.fix(&start);
+        evidence.fix(&problem.typical_sizes());
+        Self { start, typical: evidence.balance(&stacked(jacobian, &blocks), MANY_SWEEPS).columns }
+    }
+
+    pub fn size(&self, j: usize, x: f64) -> f64 {
+        x.abs().max(self.typical[j])
+    }
+
+    /// The size, or the distance between the bounds if that is less.
+    pub fn range(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
+        self.size(j, x).min(bounds.width(j))
+    }
+
+    /// The part of the range that cannot be a mere offset: a variable of 1e9 may be a time in
+    /// seconds. So it exceeds 1 only as far as the variable has moved from its start.
+    pub fn extent(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
+        let moved = self.start.get(j).map_or(0.0, |start| (x - start).abs().min(self.typical[j]));
+        self.range(j, x, bounds).min(moved.max(1.0))
+    }
+}
+
+/// The mean of some binary logarithms.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: f64,
+}
+
+impl Mean {
+    fn of(size: f64) -> Self {
+        if size.is_normal() { Self { sum: exponent(size).into(), count: 1.0 } } else { Self::default() }
+    }
+
+    /// NaN stands for a logarithm that is not known yet.
+    fn add(&mut self, logarithm: f64) {
+        if !logarithm.is_nan() {
+            self.sum += logarithm;
+            self.count += 1.0;
+        }
+    }
+
+    fn value(self) -> f64 {
+        self.sum / self.count
+    }
+}
+
+/// Sizes that the data suggest for variables and rows. Zero and infinity suggest nothing.
+pub struct Evidence {
+    columns: Vec<Mean>,
+    rows: Vec<Mean>,
+    is_fixed: Vec<bool>,
+}
+
+/// Powers of two.
+pub struct Balance {
+    pub columns: Vec<f64>,
+    pub rows: Vec<f64>,
+}
+
+impl Evidence {
+    pub fn new(columns: impl Iterator<Item = f64>, rows: impl Iterator<Item = f64>) -> Self {
+        let columns: Vec<Mean> = columns.map(Mean::of).collect();
+        Self { is_fixed: vec![false; columns.len()], columns, rows: rows.map(Mean::of).collect() }
+    }
+
+    pub fn of_bounds(bounds: &Bounds, rows: &Bounds) -> Self {
+        Self::of_data((0..bounds.len()).map(|j| bounds.size(j)), (0..rows.len()).map(|i| rows.size(i)))
+    }
+
+    /// Leaves out what looks like the rounding error of a zero.
+    pub fn of_data(columns: impl Iterator<Item = f64> + Clone, rows: impl Iterator<Item = f64> + Clone) -> Self {
+        let noise = noise_level(columns.clone().chain(rows.clone()));
+        let clear = |size: f64| if size > noise { size } else { 0.0 };
+        Self::new(columns.map(clear), rows.map(clear))
+    }
+
+    /// The nonzero entries are sizes beyond doubt.
+    pub fn fix(&mut self, sizes: &[f64]) {
+        for (j, &size) in sizes.iter().enumerate().filter(|(_, size)| size.is_normal()) {
+            (self.columns[j], self.is_fixed[j]) = (Mean::of(size), true);
+        }
+    }
+
+    /// Fits log(row size) = log|a| + log(variable size) and the evidence in least squares (Curtis
+    /// and Reid, 1972). The sweeps spread out from the evidence, so that a change of units changes
+    /// the sizes by just that factor. What they do not reach is given the size 1.
+    pub fn balance(&self, matrix: &SparseMatrix, sweeps: usize) -> Balance {
+        let logarithms: Vec<f64> = matrix.values().iter().map(|&a| Mean::of(a).value()).collect();
+        let mut columns: Vec<f64> = self.columns.iter().map(|mean| mean.value()).collect();
+        let mut rows = self.rows.clone();
+        for sweep in 0..sweeps {
+            if sweep >= MANY_SWEEPS / 2 {
+                columns.iter_mut().filter(|column| column.is_nan()).for_each(|column| *column = 0.0);
+            }
+            let entries = |j: usize| matrix.column(j).0.iter().zip(&logarithms[matrix.span(j)]);
+            rows.copy_from_slice(&self.rows);
+            for (j, column) in columns.iter().enumerate().filter(|(_, column)| !column.is_nan()) {
+                entries(j).for_each(|(&i, a)| rows[i].add(a + column));
+            }
+            let row_sizes: Vec<f64> = rows.iter().map(|mean| mean.value()).collect();
+            for (j, column) in columns.iter_mut().enumerate().filter(|&(j, _)| !self.is_fixed[j]) {
+                let mut mean = self.columns[j];
+                entries(j).for_each(|(&i, a)| mean.add(row_sizes[i] - a));
+                *column = mean.value();
+            }
+        }
+        // The cast takes NaN to 0.
+        let size = |logarithm: f64| 2f64.powi((logarithm.round() as i32).clamp(-200, 200));
+        Balance {
+            columns: columns.into_iter().map(size).collect(),
+            rows: rows.iter().map(|mean| size(mean.value())).collect(),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A point with its multipliers in the user's units, as the check sees it.
+
+use std::rc::Rc;
+
+use super::variation::Probed;
+use super::{Iterate, Nlp};
+use crate::linalg::vector::larger;
+use crate::model::nonlinear::{Derivatives, Evaluator, Values};
+use crate::model::program::Point;
+use crate::model::semidefinite::ConeValues;
+use crate::termination::check::{Kkt, Linearisation, ObjectiveValues};
+use crate::termination::scales::{Constraints, Location, Scales};
+
+/// A variable this close to a bound, relatively, is on it.
+const TOUCHING: f64 = 1e-9;
+
+/// A convex combination of subgradients from around a point.
+pub struct Aggregate {
+    pub gradient: Vec<f64>,
+    /// The same combination of their magnitudes.
+    pub magnitudes: Vec<f64>,
+    /// How far its plane lies below the objective at the point.
+    pub linearisation_error: f64,
+}
+
+#[derive(Clone)]
+pub struct Candidate {
+    pub values: Rc<Values>,
+    pub derivatives: Rc<Derivatives>,
+    pub point: Point,
+    pub cones: Option<ConeValues>,
+    pub(super) aggregate: Option<Rc<Aggregate>>,
+    pub(super) probed: Option<Rc<Probed>>,
+}
+
+impl Candidate {
+    pub fn linearise<'s>(&'s self, evaluator: &'s Evaluator) -> Linearisation<'s> {
+        let (Values { x, f, rows, .. }, jacobian) = (&*self.values, &*self.derivatives.jacobian);
+        let at = Location::new(x, &evaluator.sizes, evaluator.bounds());
+        let accuracy = self.derivatives.accuracy(&self.values, &self.point.y);
+        let variation = self.variation(evaluator, &at, &accuracy);
+        // Forward differences earn no allowance, since they can be sharpened.
+        let gradient_error = if self.derivatives.is_rough { Vec::new() } else { accuracy.errors };
+        Linearisation {
+            bounds: evaluator.bounds(),
+            row_bounds: &evaluator.row_bounds,
+            linear_rows: evaluator.program.row_count(),
+            jacobian,
+            rows: Constraints::new(rows.clone(), jacobian, &evaluator.row_bounds, &at),
+            objective: ObjectiveValues {
+                value: *f,
+                size: f.abs(),
+                gradient: self.aggregate.as_ref().map_or(&self.derivatives.gradient, |a| &a.gradient).clone(),
+                gradient_error,
+                variation,
+                linearisation_error: self.aggregate.as_ref().map_or(0.0, |a| a.linearisation_error),
+            },
+            ranges: at.ranges,
+            cones: self.cones.as_ref(),
+        }
+    }
+
+    pub fn errors(&self, evaluator: &Evaluator) -> (Kkt, Scales) {
+        self.linearise(evaluator).errors_and_scales(&self.point, evaluator.options)
+    }
+
+    pub fn is_feasible(&self, evaluator: &Evaluator) -> bool {
+        primal_error(evaluator, &self.values, &self.derivatives, self.cones.as_ref()) <= evaluator.options.feasibility_tolerance
+    }
+
+    /// How far the objective's value may be off: its measured noise, or the rounding of its terms.
+    pub fn objective_noise(&self, evaluator: &Evaluator) -> f64 {
+        let terms: f64 = self.derivatives.gradient.iter().zip(&self.point.x).map(|(g, x)| (g * x).abs()).sum();
+        evaluator.objective_noise(&self.values).max(crate::model::rows::ROUNDING * (self.values.f.abs() + terms))
+    }
+
+    /// The absolute violation of each row.
+    pub fn violations<'s>(&'s self, evaluator: &'s Evaluator) -> impl Iterator<Item = f64> + Clone {
+        self.values.rows.iter().enumerate().map(|(i, &value)| evaluator.row_bounds.violation(i, value))
+    }
+}
+
+fn constraints(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) -> Constraints {
+    let location = Location::new(&at.x, &evaluator.sizes, evaluator.bounds());
+    Constraints::new(at.rows.clone(), &derivatives.jacobian, &evaluator.row_bounds, &location)
+}
+
+fn primal_error(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives, cones: Option<&ConeValues>) -> f64 {
+    let error = constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds);
+    larger(error, cones.map_or(0.0, |cones| cones.relative_violation))
+}
+
+impl Nlp<'_, '_> {
+    /// The primal error alone, which needs no objective.
+    pub fn violation(&self, iterate: &Iterate) -> f64 {
+        primal_error(self.evaluator, &iterate.at.original, &iterate.original, iterate.cones.as_deref())
+    }
+
+    /// What the check divides each row's violation by, in the view's units.
+    pub fn row_scales(&self, iterate: &Iterate) -> Vec<f64> {
+        let rows = constraints(self.evaluator, &iterate.at.original, &iterate.original);
+        rows.scales.iter().zip(&self.scaling.rows).map(|(scale, factor)| scale * factor).collect()
+    }
+
+    /// The multipliers of the rows that have a bound for them, and those of the bounds.
+    pub(super) fn multipliers(&self, iterate: &Iterate) -> (Vec<f64>, Vec<f64>) {
+        let (mut y, mut z) = (iterate.y.clone(), iterate.z.clone());
+        self.row_bounds.drop_wrong_signs(&mut y);
+        if z.is_empty() {
+            z = iterate.lagrangian_gradient(&y);
+            for (j, (z, x)) in z.iter_mut().zip(&iterate.at.x).enumerate() {
+                if (x - self.bounds().side(j, *z)).abs() > TOUCHING * x.abs().max(1e-3) {
+                    *z = 0.0;
+                }
+            }
+        }
+        self.bounds().drop_wrong_signs(&mut z);
+        (y, z)
+    }
+
+    pub fn candidate(&self, iterate: &Iterate) -> Candidate {
+        let (scaling, (y, z)) = (self.scaling, self.multipliers(iterate));
+        let (y, z) = (scaling.original_multipliers(&y), scaling.original_gradient(&z));
+        let cones = iterate.cones.as_deref().map(|cones| ConeValues {
+            multipliers: cones.multipliers.clone(),
+            multiplier_scale: scaling.objective,
+            gradient: scaling.original_gradient(&cones.gradient),
+            gradient_terms: scaling.original_gradient(&cones.gradient_terms),
+            product: scaling.objective * cones.product,
+            product_rounding: scaling.objective * cones.product_rounding,
+            dual_violation: scaling.objective * cones.dual_violation,
+            ..*cones
+        });
+        let aggregate = iterate.aggregate.as_ref().map(|aggregate| Aggregate {
+            gradient: scaling.original_gradient(&aggregate.gradient),
+            magnitudes: scaling.original_gradient(&aggregate.magnitudes),
+            linearisation_error: scaling.objective * aggregate.linearisation_error,
+        });
+        Candidate {
+            values: iterate.at.original.clone(),
+            derivatives: iterate.original.clone(),
+            point: Point { x: iterate.at.original.x.clone(), y, z },
+            cones,
+            aggregate: aggregate.map(Rc::new),
+            probed: iterate.probed.clone(),
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Applies the check to each iterate, logs it, and keeps the best.
+
+use std::rc::Rc;
+
+use super::stall::{Rank, Stall, Standing};
+use super::variation::Probed;
+use super::{Candidate, Halt, Iterate, Nlp, Run, Sample};
+use crate::linalg::vector::{axpy, larger, max_abs};
+use crate::model::nonlinear::line_search::noise;
+use crate::model::progress::{Limit, Phase, Report};
+use crate::termination::check::Kkt;
+use crate::termination::scales::Scales;
+use crate::termination::solution::LocalEnding;
+
+/// Differences turn central once the errors are within this multiple of the tolerances.
+const NEARLY_OPTIMAL: f64 = 1e3;
+/// A scaled variable beyond this has left the range in which steps mean anything.
+const LARGEST_VARIABLE: f64 = 1e20;
+/// The objective is unbounded once it has fallen by this much in the view, and by this multiple of
+/// its size at the start.
+const UNBOUNDED_DECREASE: f64 = 1e15;
+const UNBOUNDED_MULTIPLE: f64 = 1e12;
+/// Iterates that may pass the check with large conventional errors before one is taken.
+const MOST_PASSES: usize = 10;
+/// A step below this fraction of each variable's size is short, whatever the step tolerance.
+const SHORT_STEP: f64 = 1e-4;
+
+#[derive(Default)]
+pub struct Reviewer {
+    best: Option<(Rank, Iterate)>,
+    /// The feasible iterate with the lowest objective, and a sample that is lower still.
+    lowest: Option<Iterate>,
+    lowest_sample: Option<Sample>,
+    stall: Stall,
+    last_x: Vec<f64>,
+    /// The first objective, and its size with its linear terms.
+    first: Option<(f64, f64)>,
+    passes: usize,
+    /// The latest probes, which stand in at other points, with the scaled error that they met.
+    probes: Option<(Rc<Probed>, f64)>,
+    /// Those of the latest check.
+    scales: Scales,
+}
+
+impl Nlp<'_, '_> {
+    /// Logs an iterate, and says whether it satisfies the optimality conditions. It may sharpen
+    /// the iterate's derivatives.
+    pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
+        let (candidate, kkt) = self.without_limits(|nlp| nlp.check(iterate))?;
+        let passes = kkt.passes(self.options) && candidate.is_probed(self.evaluator);
+        let rank = self.rank(iterate, &kkt);
+        self.note_progress(iterate, &kkt, rank);
+        self.keep(iterate, rank, passes);
+        self.evaluator.gate.enforces_limits = true;
+        if self.log(&candidate, &kkt, step) {
+            self.settle_on(iterate);
+            return Err(Halt::Limit(Limit::Monitor));
+        }
+        self.reviewer.passes += usize::from(passes);
+        Ok(passes && self.meets_aim(&candidate, &kkt))
+    }
+
+    /// The dearer parts of the check, central differences and probes, wait until it may pass.
+    fn check(&mut self, iterate: &mut Iterate) -> Run<(Candidate, Kkt)> {
+        let (mut candidate, mut kkt, mut scales) = self.estimate(iterate);
+        let error = self.scaled_error(iterate, &kkt);
+        if error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+            (candidate, kkt, scales) = self.estimate(iterate);
+        }
+        if self.is_worth_probing(iterate, &candidate, &kkt) {
+            candidate.probe(self.evaluator)?;
+            iterate.probed.clone_from(&candidate.probed);
+            (kkt, scales) = candidate.errors(self.evaluator);
+            self.reviewer.probes = candidate.probed.clone().map(|probed| (probed, error));
+        }
+        if !scales.dual.is_empty() {
+            self.reviewer.scales = scales;
+        }
+        Ok((candidate, kkt))
+    }
+
+    /// The check, with the latest probes if the iterate has none of its own.
+    fn estimate(&self, iterate: &Iterate) -> (Candidate, Kkt, Scales) {
+        let mut candidate = self.candidate(iterate);
+        if candidate.probed.is_none() && !candidate.is_probed(self.evaluator) {
+            candidate.probed = self.reviewer.probes.as_ref().map(|(probed, _)| probed.clone());
+        }
+        let (kkt, scales) = candidate.errors(self.evaluator);
+        (candidate, kkt, scales)
+    }
+
+    /// What the errors would be if the view's units were the right ones, as a multiple of the tolerances.
+    fn scaled_error(&self, iterate: &Iterate, kkt: &Kkt) -> f64 {
+        let (y, z) = self.multipliers(iterate);
+        let mut residual = iterate.lagrangian_gradient(&y);
+        axpy(-1.0, &z, &mut residual);
+        iterate.cones.iter().for_each(|cones| axpy(1.0, &cones.gradient, &mut residual));
+        let Sample { x, f, rows, .. } = &iterate.at;
+        let gap = self.bounds().weighted_slack(x, &z).abs() + self.row_bounds.weighted_slack(rows, &y).abs();
+        let dual = (max_abs(&residual) / (1.0 + max_abs(&iterate.gradient))).max(gap / (1.0 + f.abs()));
+        let dual = if f.is_nan() { f64::INFINITY } else { dual };
+        (kkt.primal / self.options.feasibility_tolerance).max(dual / self.options.optimality_tolerance)
+    }
+
+    /// After probes that did not help, the scaled error has to fall tenfold before the next.
+    fn is_worth_probing(&self, iterate: &Iterate, candidate: &Candidate, kkt: &Kkt) -> bool {
+        let threshold = self.reviewer.probes.as_ref().map_or(1.0, |(_, error)| (0.1 * error).min(1.0));
+        !candidate.is_probed(self.evaluator) && (kkt.passes(self.options) || self.scaled_error(iterate, kkt) < threshold)
+    }
+
+    fn meets_aim(&self, candidate: &Candidate, kkt: &Kkt) -> bool {
+        self.reviewer.passes > MOST_PASSES
+            || (kkt.conventional <= self.options.optimality_tolerance
+                && candidate.violations(self.evaluator).all(|v| v <= self.options.feasibility_tolerance))
+    }
+
+    /// The primal error levels off far from the rows, so it would not tell such points apart.
+    fn rank(&self, iterate: &Iterate, kkt: &Kkt) -> Rank {
+        let violations = iterate.at.rows.iter().enumerate().map(|(i, &value)| self.row_bounds.violation(i, value));
+        let total: f64 = violations.chain(iterate.cones.as_ref().map(|cones| cones.violation)).sum();
+        Rank {
+            violation: if kkt.is_feasible(self.options) { 0.0 } else { total.max(f64::MIN_POSITIVE) },
+            objective: if iterate.at.f.is_nan() { f64::INFINITY } else { iterate.at.f },
+        }
+    }
+
+    fn note_progress(&mut self, iterate: &Iterate, kkt: &Kkt, rank: Rank) {
+        let Iterate { at, gradient, .. } = iterate;
+        if at.f.is_finite() && self.reviewer.first.is_none() {
+            self.reviewer.first = Some((at.f, at.f.abs() + max_abs(gradient) * (1.0 + max_abs(&at.x))));
+        }
+        let last_x = std::mem::replace(&mut self.reviewer.last_x, at.x.clone());
+        let step = at.x.iter().zip(&last_x).map(|(x, last)| (x - last).abs() / x.abs().max(1.0)).fold(0.0, larger);
+        self.reviewer.stall.note(Standing {
+            rank,
+            error: self.scaled_error(iterate, kkt),
+            least_gain: self.least_gain(at),
+            is_at_rest: step <= self.options.step_tolerance.max(SHORT_STEP),
+        });
+    }
+
+    fn keep(&mut self, iterate: &Iterate, rank: Rank, passes: bool) {
+        let Reviewer { best, lowest, .. } = &mut self.reviewer;
+        if passes || best.as_ref().is_none_or(|(best, _)| rank <= *best) {
+            // A point that passes takes the place of a lower one, which must not be forgotten.
+            let old = best.replace((rank, iterate.clone())).filter(|(old, _)| old.violation == 0.0 && *old < rank);
+            if let Some((_, old)) = old.filter(|(_, old)| lowest.as_ref().is_none_or(|lowest| old.at.f < lowest.at.f)) {
+                *lowest = Some(old);
+            }
+        }
+    }
+
+    /// A trial point that a method passes over may be the best of the solve.
+    pub(super) fn note_sample(&mut self, sample: &Sample) {
+        let (rows, lowest) = (&self.evaluator.row_bounds, &mut self.reviewer.lowest_sample);
+        if lowest.as_ref().is_none_or(|lowest| sample.f < lowest.f)
+            && self.matrices.orders.is_empty()
+            && sample.original.rows.iter().enumerate().all(|(i, &value)| rows.violation(i, value) == 0.0)
+        {
+            *lowest = Some(sample.clone());
+        }
+    }
+
+    /// True if the monitor asks for the end.
+    fn log(&mut self, candidate: &Candidate, kkt: &Kkt, step: f64) -> bool {
+        let (at, violation) = (&candidate.values, candidate.violations(self.evaluator).fold(0.0, larger));
+        let report = Report { objective: at.f, primal: kkt.primal, dual: kkt.dual, gap: kkt.gap, step };
+        let phase = if at.f.is_nan() { Phase::Feasibility } else { Phase::Optimality };
+        let (lines, progress) = (self.progress().history.len(), self.progress());
+        progress.record_once(|| (phase, report));
+        progress.history.len() > lines
+            && progress.is_stopped_at(&at.x, &candidate.derivatives.gradient, at.residuals(), violation)
+    }
+
+    /// The errors as far as they are known without further evaluations.
+    pub fn errors(&self, iterate: &Iterate) -> Kkt {
+        self.estimate(iterate).1
+    }
+
+    /// Whether a review is likely to accept the iterate. After a review of it, this is certain.
+    pub fn is_solved(&self, iterate: &Iterate) -> bool {
+        let (candidate, kkt, _) = self.estimate(iterate);
+        (kkt.passes(self.options) || self.is_worth_probing(iterate, &candidate, &kkt)) && self.meets_aim(&candidate, &kkt)
+    }
+
+    /// Whether the best iterate passes the check, although the method went on from it.
+    pub fn went_beyond_a_solution(&self) -> bool {
+        self.best().is_some_and(|best| self.errors(best).passes(self.options) && !self.is_solved(best))
+    }
+
+    /// Why a method should stop after a review that it did not pass.
+    pub fn hopeless(&mut self, iterate: &Iterate) -> Option<LocalEnding> {
+        let is_far = max_abs(&iterate.at.x) > LARGEST_VARIABLE;
+        let has_fallen = self.reviewer.first.is_some_and(|(first, size)| {
+            // An objective that falls like √x is still in view when x leaves it.
+            let least = if is_far { 1e6 * size } else { UNBOUNDED_DECREASE.max(UNBOUNDED_MULTIPLE * size) };
+            iterate.at.f < first - least
+        });
+        if has_fallen && self.violation(iterate) <= self.options.feasibility_tolerance {
+            self.settle_on(iterate);
+            return Some(LocalEnding::Diverged);
+        }
+        (self.is_idle() || (is_far && !has_fallen)).then_some(LocalEnding::Stalled)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.reviewer.stall.is_stalled()
+    }
+
+    /// For a method that starts again elsewhere.
+    pub fn renew_patience(&mut self) {
+        self.reviewer.stall.renew();
+    }
+
+    pub fn forget_best(&mut self) {
+        (self.reviewer.best, self.reviewer.lowest) = (None, None);
+        self.renew_patience();
+    }
+
+    /// Makes this the point that the method returns.
+    pub fn settle_on(&mut self, iterate: &Iterate) {
+        self.reviewer.best = Some((Rank { violation: 0.0, objective: f64::NEG_INFINITY }, iterate.clone()));
+    }
+
+    /// Makes a feasible iterate the best, until a lower one comes.
+    pub fn offer(&mut self, iterate: &Iterate) {
+        self.reviewer.best = Some((Rank { violation: 0.0, objective: iterate.at.f }, iterate.clone()));
+    }
+
+    pub fn best(&self) -> Option<&Iterate> {
+        self.reviewer.best.as_ref().map(|(_, iterate)| iterate)
+    }
+
+    /// The feasible points of this run that lie below the best one. A mere sample is differentiated
+    /// only if it is clearly lower, and if evaluations may still be made.
+    pub fn lower_points(&mut self, may_evaluate: bool) -> Run<Vec<Iterate>> {
+        let feasible = self.reviewer.best.iter().filter(|(rank, _)| rank.violation == 0.0).map(|(_, best)| best);
+        let feasible = feasible.filter(|best| self.violation(best) <= self.options.feasibility_tolerance);
+        let level = feasible.chain(&self.reviewer.lowest).map(|iterate| iterate.at.f).fold(f64::INFINITY, f64::min);
+        let margin = self.options.optimality_tolerance * self.objective_scale();
+        let sample = self.reviewer.lowest_sample.take().filter(|sample| may_evaluate && sample.f < level - margin - noise(sample.f));
+        let lower = sample.map_or(Ok(None), |sample| self.without_limits(|nlp| nlp.differentiate(sample)))?;
+        Ok(self.reviewer.lowest.take().into_iter().chain(lower).collect())
+    }
+
+    /// What the check divides the gap by.
+    pub fn objective_scale(&self) -> f64 {
+        let gap = self.reviewer.scales.gap;
+        if gap > 0.0 { gap / self.scaling.objective } else { 1.0 }
+    }
+
+    /// What it divides the residual of the most demanding variable by, but no less than 1e-4.
+    pub fn gradient_scale(&self) -> f64 {
+        let scaled = self.scaling.scaled_gradient(&self.reviewer.scales.dual);
+        scaled.into_iter().reduce(f64::min).unwrap_or(1.0).max(1e-4)
+    }
+
+    /// A smaller decrease of the objective may be noise, or is not worth having.
+    pub fn least_gain(&self, at: &Sample) -> f64 {
+        let measured = 2.0 * self.evaluator.objective_noise(&at.original) / self.scaling.objective;
+        noise(at.f).max(measured).max(self.options.function_tolerance * self.objective_scale())
+    }
+}

@@ -1,0 +1,188 @@
+//! How the gradient of the Lagrangian varies around a point, which gives each variable's
+//! stationarity its scale. Quadratic terms, residuals and central differences show their curvature
+//! by themselves. A gradient that the user gives is probed nearby.
+
+use std::rc::Rc;
+
+use super::{Candidate, Run};
+use crate::linalg::sparse::Columns;
+use crate::linalg::vector::{axpy, difference, dot, larger, norm, uneven};
+use crate::model::nonlinear::{Accuracy, Evaluator};
+use crate::model::rows::{ROUNDING, term_sizes};
+use crate::termination::scales::{Location, Variation};
+
+/// A probe goes this fraction of each move: far enough to pass a curvature that exists only at the
+/// point, as that of √x near 0.
+const PROBE_LENGTH: f64 = 1e-2;
+/// Where the rows must hold at every evaluation, it is no longer than the step of a difference.
+const FEASIBLE_PROBE_LENGTH: f64 = 1e-9;
+/// Moves are probed again while the curvature changes one of them by more than this factor.
+const SETTLED: f64 = 4.0;
+const MOST_ROUNDS: usize = 4;
+
+/// The outcome of the probes, and the point and multipliers that it belongs to.
+pub struct Probed {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    moves: Vec<f64>,
+    changes: Changes,
+}
+
+/// The magnitudes of the gradients' changes along a probe, scaled up to the whole moves.
+struct Changes {
+    lagrangian: Vec<f64>,
+    objective: Vec<f64>,
+}
+
+impl Candidate {
+    pub(super) fn variation(&self, evaluator: &Evaluator, at: &Location, differenced: &Accuracy) -> Variation {
+        let moves = match &self.probed {
+            Some(probed) => probed.moves.clone(),
+            None => self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced)),
+        };
+        let mut variation = Variation::quadratic(&evaluator.program.hessian, at.x, moves);
+        let Variation { moves, gradient, objective_gradient, rounding } = &mut variation;
+        if let Some(jacobian) = &self.derivatives.residual_jacobian {
+            // The first term makes it a test of the angle between the residual and each column (Moré, 1978).
+            let (length, terms) = (norm(self.values.residuals()), term_sizes(jacobian, at.x));
+            for j in 0..moves.len() {
+                let column = norm(jacobian.column(j).1);
+                objective_gradient[j] += column * length.max(column * moves[j]);
+                rounding[j] += ROUNDING * jacobian.entries(j).map(|(i, a)| a.abs() * terms[i]).sum::<f64>();
+            }
+        }
+        self.aggregate.iter().for_each(|aggregate| axpy(1.0, &aggregate.magnitudes, objective_gradient));
+        for (j, (own, of_rows)) in differenced.objective_curvatures.iter().zip(&differenced.row_curvatures).enumerate() {
+            objective_gradient[j] += own * moves[j];
+            gradient[j] = objective_gradient[j] + of_rows * moves[j];
+            rounding[j] += ROUNDING * (own + of_rows) * at.x[j].abs();
+        }
+        if let Some(Probed { changes, .. }) = self.probed.as_deref() {
+            axpy(1.0, &changes.lagrangian, gradient);
+            axpy(1.0, &changes.objective, objective_gradient);
+            axpy(coarseness(at.x, moves).min(1e-4), &changes.lagrangian, rounding);
+        }
+        variation
+    }
+
+    fn known_curvatures(&self, evaluator: &Evaluator, differenced: &Accuracy) -> Vec<f64> {
+        let (hessian, jacobian) = (&evaluator.program.hessian, self.derivatives.residual_jacobian.as_ref());
+        let of_variable = |j: usize| {
+            let quadratic = hessian.entries(j).find(|&(i, _)| i == j).map_or(0.0, |(_, h)| h.abs());
+            let of_residuals = jacobian.map_or(0.0, |jacobian| dot(jacobian.column(j).1, jacobian.column(j).1));
+            differenced.objective_curvatures[j] + differenced.row_curvatures[j] + quadratic + of_residuals
+        };
+        (0..hessian.width()).map(of_variable).collect()
+    }
+
+    fn moves(&self, evaluator: &Evaluator, at: &Location, curvatures: &[f64]) -> Vec<f64> {
+        let (f, gradient) = (self.values.f, &self.derivatives.gradient);
+        // The start of a linear problem is seldom the user's choice.
+        let change = evaluator.first_objective.filter(|_| !evaluator.is_linear()).map_or(0.0, |first| first - f);
+        match f.is_nan() {
+            true => at.extents.clone(),
+            false => (0..at.x.len()).map(|j| at.plausible_move(j, gradient[j], curvatures[j], f, change)).collect(),
+        }
+    }
+
+    /// Whether the check lacks nothing at this point.
+    pub fn is_probed(&self, evaluator: &Evaluator) -> bool {
+        let rows = evaluator.nonlinear_rows();
+        self.aggregate.is_some()
+            || self.values.f.is_nan()
+            || match &self.probed {
+                Some(probed) => probed.x == self.point.x && probed.y == self.point.y[rows],
+                None => evaluator.smooth_parts(&self.point.y).is_none(),
+            }
+    }
+
+    /// Finds moves that agree with the curvature along them, from the gradient at a few points nearby.
+    pub fn probe(&mut self, evaluator: &mut Evaluator) -> Run<()> {
+        if self.is_probed(evaluator) {
+            return Ok(());
+        }
+        self.probed = None;
+        let Some((weight, y)) = evaluator.smooth_parts(&self.point.y) else { return Ok(()) };
+        let at = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds());
+        let known = self.known_curvatures(evaluator, &self.derivatives.accuracy(&self.values, &self.point.y));
+        let (mut moves, mut round) = (self.moves(evaluator, &at, &known), 0);
+        moves.iter_mut().zip(&at.extents).for_each(|(length, extent)| *length = length.min(*extent));
+        let changes = loop {
+            round += 1;
+            let changes = self.gradient_changes(evaluator, &moves, round, weight, &y)?;
+            let next = match &changes {
+                Some(changes) => {
+                    let curvatures: Vec<f64> = (0..moves.len()).map(|j| known[j] + changes.lagrangian[j] / moves[j]).collect();
+                    self.moves(evaluator, &at, &curvatures)
+                }
+                None => moves.iter().map(|length| 1e-3 * length).collect(),
+            };
+            let is_settled = next.iter().zip(&moves).all(|(new, old)| (SETTLED.recip()..SETTLED).contains(&(new / old)));
+            if is_settled || round == MOST_ROUNDS {
+                // The terms of an entry may cancel along one direction, but hardly along two.
+                let second = self.gradient_changes(evaluator, &moves, 0, weight, &y)?;
+                let largest = |part: fn(&Changes) -> &Vec<f64>| {
+                    (0..moves.len()).map(|j| changes.iter().chain(&second).map(|c| part(c)[j]).fold(0.0, larger)).collect()
+                };
+                break Changes { lagrangian: largest(|c| &c.lagrangian), objective: largest(|c| &c.objective) };
+            }
+            moves = next;
+        };
+        let y = self.point.y[evaluator.nonlinear_rows()].to_vec();
+        self.probed = Some(Rc::new(Probed { x: self.point.x.clone(), y, moves, changes }));
+        Ok(())
+    }
+
+    /// None if the gradient is undefined at the probe. The quadratic term takes no part.
+    fn gradient_changes(
+        &self,
+        evaluator: &mut Evaluator,
+        moves: &[f64],
+        round: usize,
+        weight: f64,
+        y: &[f64],
+    ) -> Run<Option<Changes>> {
+        let (x, bounds) = (&self.point.x, evaluator.bounds());
+        let fraction = match evaluator.stays_feasible {
+            true => coarseness(x, moves).clamp(FEASIBLE_PROBE_LENGTH, PROBE_LENGTH),
+            false => PROBE_LENGTH,
+        };
+        let shifted = |j: usize| {
+            let sign = if uneven((j + 3) * (j + round + 1)) < 1.0 { -1.0 } else { 1.0 };
+            let shift = sign * fraction * moves[j] * uneven(j + 5 * round);
+            bounds.nearest(j, if bounds.violation(j, x[j] + shift) == 0.0 { x[j] + shift } else { x[j] - shift })
+        };
+        let mut target: Vec<f64> = (0..x.len()).map(shifted).collect();
+        if evaluator.stays_feasible {
+            self.hold_variables_of_active_rows(evaluator, &mut target);
+        }
+        let Some(there) = evaluator.without_limits(|e| e.derivatives_at(&target, weight, y))? else { return Ok(None) };
+        let quadratic = evaluator.program.hessian.product(&difference(&target, x));
+        let change = |y: &[f64]| {
+            let mut change = difference(&there.weighted_gradient(weight, y), &self.derivatives.weighted_gradient(weight, y));
+            axpy(-weight, &quadratic, &mut change);
+            change.iter().map(|change| change.abs() / fraction).collect()
+        };
+        Ok(Some(Changes { lagrangian: change(y), objective: change(&vec![0.0; y.len()]) }))
+    }
+
+    /// Those of the nonlinear rows that the probe might cross stay where they are.
+    fn hold_variables_of_active_rows(&self, evaluator: &Evaluator, target: &mut [f64]) {
+        let (jacobian, rows) = (&self.derivatives.jacobian, &evaluator.row_bounds);
+        let reach = term_sizes(jacobian, &difference(target, &self.point.x));
+        let is_near = |i: usize| {
+            let value = self.values.rows[i];
+            !rows.is_fixed(i) && [value - 2.0 * reach[i], value + 2.0 * reach[i]].iter().any(|&v| rows.violation(i, v) > 0.0)
+        };
+        for (j, target) in target.iter_mut().enumerate() {
+            if jacobian.entries(j).any(|(i, _)| evaluator.nonlinear_rows().contains(&i) && is_near(i)) {
+                *target = self.point.x[j];
+            }
+        }
+    }
+}
+
+/// The rounding of x as a fraction of the moves.
+fn coarseness(x: &[f64], moves: &[f64]) -> f64 {
+    ROUNDING * x.iter().zip(moves).map(|(x, length)| x.abs() / length).fold(0.0, larger)
+}

@@ -1,0 +1,292 @@
+//! The course of a nonlinear solve: the runs of its methods, what follows a stall, and the point that wins.
+
+use super::nonlinear::Plan;
+use super::nonsmooth;
+use super::pennon::Extras;
+use super::sqp::Guess;
+use super::task::FALLBACK;
+use crate::error::Result;
+use crate::linalg::sparse::Columns;
+use crate::model::nonlinear::Evaluator;
+use crate::model::problem::Problem;
+use crate::model::sizes::Sizes;
+use crate::model::warm_start::BasisState;
+use crate::nlp::{Candidate, Halt, Nlp, Run, View};
+use crate::termination::solution::LocalEnding;
+
+/// Runs that may follow the first one of a method, and how many of them may be in new units.
+const MOST_RESTARTS: usize = 8;
+const MOST_RESCALINGS: usize = 2;
+/// A point that passes the check yields to a feasible one that is lower by this multiple of the tolerance.
+const CLEARLY_LOWER: f64 = 10.0;
+/// A least violation within this multiple of the tolerance is a near miss, not a sign of infeasibility.
+const NEAR_MISS: f64 = 10.0;
+
+/// A run from a feasible point begins with steps this short, lest it leave the valley that it is in.
+const CAUTIOUS_RADIUS: f64 = 1e-2;
+
+/// How a run ended, and where.
+#[derive(Clone)]
+pub struct Attempt {
+    pub ending: LocalEnding,
+    pub point: Candidate,
+    pub basis: Vec<BasisState>,
+}
+
+pub struct Course<'p, 'm> {
+    pub evaluator: Evaluator<'m>,
+    problem: &'p Problem,
+    /// The view of every method's first run, and the point from which it was chosen.
+    first_view: View,
+    first: Option<Candidate>,
+    /// The latest run, and the best of all.
+    pub latest: Option<Attempt>,
+    best: Option<Attempt>,
+    /// The feasible point with the lowest objective.
+    lowest: Option<Candidate>,
+    pub extras: Extras,
+    pub algorithm: String,
+}
+
+/// The limits are reported by the methods, once there is a point to return.
+pub fn unlimited<T>(run: Run<T>) -> Result<T> {
+    run.map_err(|halt| match halt {
+        Halt::Failed(error) => error,
+        Halt::Limit(_) => unreachable!("the limits are lifted"),
+    })
+}
+
+impl<'p, 'm> Course<'p, 'm> {
+    /// Evaluates the first point of a plan, and chooses the units from it.
+    pub fn new(problem: &'p Problem, plan: &Plan, mut evaluator: Evaluator<'m>) -> Result<Self> {
+        let (options, allowance) = (evaluator.options, plan.default_iterations(problem.cost.len()));
+        evaluator.progress().add_default_iterations(allowance, options);
+        evaluator.stays_feasible = plan.stays_feasible() && evaluator.row_bounds.len() > 0;
+        let data_view = View::of_data(&evaluator);
+        let start = data_view.scaling.scaled_x(&evaluator.sizes.start);
+        let mut nlp = Nlp::new(&mut evaluator, &data_view, None);
+        let first = unlimited(plan.first_iterate(&mut nlp, &start))?.map(|first| nlp.candidate(&first));
+        let lowest = unlimited(feasible_start(&mut nlp, &start, first.as_ref()))?;
+        let first_view = match &first {
+            Some(first) => {
+                let distances = first.distances(&evaluator);
+                let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
+                let rows: Vec<f64> = linear.chain(distances[evaluator.nonlinear_rows()].iter().copied()).collect();
+                evaluator.sizes = Sizes::of_start(problem, evaluator.program, Some((&first.derivatives.jacobian, &rows)));
+                View::at_start(&evaluator, first)
+            }
+            None => data_view,
+        };
+        let (extras, algorithm) = Default::default();
+        Ok(Self { evaluator, problem, first_view, first, latest: None, best: None, lowest, extras, algorithm })
+    }
+
+    pub fn ending(&self) -> LocalEnding {
+        self.latest.as_ref().map_or(LocalEnding::Stalled, |latest| latest.ending)
+    }
+
+    /// Runs a method from the start or from a point, and again for as long as something may help it on.
+    pub fn run(&mut self, plan: &Plan, from: Option<Candidate>) -> Result<()> {
+        self.announce(plan);
+        let (mut view, mut from, mut rescalings) = (None, from, 0);
+        for _ in 0..=MOST_RESTARTS {
+            let Attempt { ending, point, .. } = self.run_method(plan, view.as_ref(), from.as_ref())?;
+            if !matches!(ending, LocalEnding::Stalled | LocalEnding::Infeasible) || self.is_out_of_budget()? {
+                break;
+            }
+            let point = if point.is_feasible(&self.evaluator) { self.lowest.clone().unwrap_or(point) } else { point };
+            let (point, is_noisier) = self.examine(point)?;
+            let around = View::around(&self.evaluator, &point);
+            if rescalings < MOST_RESCALINGS && !around.is_like(view.as_ref().unwrap_or(&self.first_view)) {
+                self.evaluator.progress().note(|| "No progress. The method starts again in new units.".into());
+                (view, from, rescalings) = (Some(around), Some(point), rescalings + 1);
+            } else if is_noisier {
+                from = Some(point);
+            } else if let Some(lower) = self.look_nearby(&around, &point)? {
+                from = Some(lower);
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A solution that lies above a feasible point of this solve is given up for a run from that point.
+    pub fn run_from_lower_point(&mut self, plan: &Plan) -> Result<()> {
+        let is_beaten = |best: &Attempt| best.ending == LocalEnding::Converged && self.is_beaten(&best.point);
+        if self.best.as_ref().is_some_and(is_beaten) && !self.is_out_of_budget()? {
+            self.best = None;
+            self.run(plan, self.lowest.clone())?;
+        }
+        Ok(())
+    }
+
+    fn announce(&mut self, plan: &Plan) {
+        let description = plan.describe(&self.evaluator);
+        if self.algorithm.is_empty() {
+            self.algorithm = description;
+        } else if !self.algorithm.ends_with(&description) {
+            self.evaluator.progress().summary(|| format!("No solution so far. Next: {description}"));
+            self.algorithm += &format!("{FALLBACK}{description}");
+        }
+        self.evaluator.stays_feasible = plan.stays_feasible() && self.evaluator.row_bounds.len() > 0;
+    }
+
+    /// Also records the limit as the ending.
+    fn is_out_of_budget(&mut self) -> Result<bool> {
+        let progress = self.evaluator.progress();
+        let limit = progress.limit_reached()?.or(progress.budget_spent(true)?);
+        if let (Some(limit), Some(latest)) = (limit, &mut self.latest) {
+            latest.ending = LocalEnding::Limit(limit);
+        }
+        Ok(limit.is_some())
+    }
+
+    fn run_method(&mut self, plan: &Plan, view: Option<&View>, from: Option<&Candidate>) -> Result<Attempt> {
+        let (problem, view) = (self.problem, view.unwrap_or(&self.first_view));
+        let warm = problem.warm_start.as_ref().filter(|_| from.is_none());
+        let first = self.first.as_ref().filter(|_| self.latest.is_none() && plan.begins_at_first_iterate());
+        let x = view.scaling.scaled_x(from.or(first).map_or(&self.evaluator.sizes.start, |from| &from.point.x));
+        let y: Vec<f64> = warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y).collect();
+        let radius = if from.is_some_and(|from| from.is_feasible(&self.evaluator)) { Some(CAUTIOUS_RADIUS) } else { self.evaluator.options.radius };
+        let guess = Guess { x: &x, y: &view.scaling.scaled_multipliers(&y), basis: warm.map_or(&[], |warm| &warm.basis), radius };
+        let mut nlp = Nlp::new(&mut self.evaluator, view, from.or(self.first.as_ref()));
+        let (ending, basis) = plan.run(&mut nlp, guess, &mut self.extras);
+        let (attempt, lower) = finish(&mut nlp, ending, basis)?;
+        Ok(self.record(attempt, lower))
+    }
+
+    /// The point with all that the check needs, and whether its noise is not what the steps were fitted to.
+    fn examine(&mut self, mut point: Candidate) -> Result<(Candidate, bool)> {
+        unlimited(self.evaluator.without_limits(|evaluator| {
+            let is_noisier = evaluator.measure_noise(&point.values)?;
+            evaluator.sharpen();
+            if (is_noisier || point.derivatives.is_rough) && let Some(derivatives) = evaluator.differentiate(&point.values)? {
+                point.derivatives = derivatives.into();
+            }
+            point.probe(evaluator)?;
+            Ok((point, is_noisier))
+        }))
+    }
+
+    /// A clearly lower point from which to go on, if the point is feasible and there is one nearby.
+    fn look_nearby(&mut self, view: &View, point: &Candidate) -> Result<Option<Candidate>> {
+        if !point.is_feasible(&self.evaluator) || point.values.f.is_nan() || point.cones.is_some() {
+            return Ok(None);
+        }
+        self.evaluator.progress().note(|| "No progress. Looking for a lower point nearby.".into());
+        let mut nlp = Nlp::new(&mut self.evaluator, view, Some(point));
+        let ending = nonsmooth::look_nearby(&mut nlp, &view.scaling.scaled_x(&point.point.x));
+        let (mut attempt, lower) = finish(&mut nlp, ending, Vec::new())?;
+        if attempt.point.point.x == point.point.x {
+            attempt.point = point.clone();
+        }
+        let has_gained = attempt.point.values.f < point.values.f - self.margin(point, &attempt.point);
+        let Attempt { ending, point, .. } = self.record(attempt, lower);
+        Ok((has_gained && ending == LocalEnding::Stalled).then_some(point))
+    }
+
+    fn record(&mut self, mut attempt: Attempt, lower: Vec<Candidate>) -> Attempt {
+        let evaluator = &self.evaluator;
+        for point in lower.into_iter().chain([attempt.point.clone()]) {
+            if point.values.f <= self.lowest.as_ref().map_or(f64::INFINITY, |lowest| lowest.values.f) && point.is_feasible(evaluator) {
+                self.lowest = Some(point);
+            }
+        }
+        let primal = |attempt: &Attempt| attempt.point.errors(evaluator).0.primal;
+        let is_near = || self.lowest.is_some() || primal(&attempt) <= NEAR_MISS * evaluator.options.feasibility_tolerance;
+        if attempt.ending == LocalEnding::Infeasible && is_near() {
+            attempt.ending = LocalEnding::Stalled;
+        }
+        if self.best.as_ref().is_none_or(|best| self.supersedes(&attempt, best)) {
+            self.best = Some(attempt.clone());
+        }
+        self.latest.insert(attempt).clone()
+    }
+
+    /// A verdict comes first, then a feasible point by its objective, then the least violation. A stall
+    /// outside the feasible set says less than a minimum of the violation, unless it is far nearer.
+    fn supersedes(&self, new: &Attempt, old: &Attempt) -> bool {
+        use LocalEnding::{Converged, Diverged, Infeasible, LinearInfeasible, Ray, Settled};
+        let evaluator = &self.evaluator;
+        let violation = |attempt: &Attempt| {
+            let total: f64 = attempt.point.violations(evaluator).zip(&self.first_view.scaling.rows).map(|(v, row)| v * row).sum();
+            (total + attempt.point.cones.as_ref().map_or(0.0, |cones| cones.violation)) * if attempt.ending == Infeasible { 0.1 } else { 1.0 }
+        };
+        match (new.ending, new.point.is_feasible(evaluator), old.point.is_feasible(evaluator)) {
+            (Converged | Diverged | Ray | LinearInfeasible, ..) => true,
+            (Settled(_), ..) => !self.is_beaten(&new.point),
+            (_, true, true) if matches!(old.ending, Settled(_)) => self.is_beaten(&old.point),
+            (_, true, true) => new.point.values.f <= old.point.values.f || old.point.values.f.is_nan(),
+            (_, false, false) => violation(new) <= violation(old),
+            (_, is_feasible, _) => is_feasible,
+        }
+    }
+
+    /// How much lower than `point` another must be to count as better. A violation within the tolerance
+    /// buys some objective, at the price of the multipliers.
+    fn margin(&self, point: &Candidate, other: &Candidate) -> f64 {
+        let evaluator = &self.evaluator;
+        let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
+        let of_cones = point.cones.as_ref().zip(other.cones.as_ref()).map_or(0.0, |(own, other)| own.trace() * other.violation);
+        let tolerance = evaluator.options.optimality_tolerance * point.errors(evaluator).1.gap;
+        CLEARLY_LOWER * (tolerance + bought + of_cones) + point.objective_noise(evaluator)
+    }
+
+    fn is_beaten(&self, point: &Candidate) -> bool {
+        let is_lower = |lowest: &Candidate| {
+            lowest.values.f < point.values.f && lowest.values.f < point.values.f - self.margin(point, lowest)
+        };
+        self.lowest.as_ref().is_some_and(is_lower)
+    }
+
+    /// The point to return, and what can be said of it.
+    pub fn winner(&mut self) -> Result<Attempt> {
+        use LocalEnding::{Converged, Diverged, Limit, LinearInfeasible, Ray, Settled, Stalled};
+        let mut winner = self.best.clone().expect("a method has run");
+        let stands = match winner.ending {
+            Converged | Settled(_) => !self.is_beaten(&winner.point),
+            Diverged | Ray | LinearInfeasible => true,
+            _ => self.lowest.is_none(),
+        };
+        if let Some(lowest) = self.lowest.clone().filter(|_| !stands) {
+            (winner.point, winner.ending) = (lowest, Stalled);
+        }
+        match (self.ending(), winner.ending) {
+            (_, Converged | Diverged | Ray | LinearInfeasible) => {}
+            (Limit(limit), _) => winner.ending = Limit(limit),
+            (_, Limit(_)) => winner.ending = Stalled,
+            _ => {}
+        }
+        if !matches!(winner.ending, Limit(_)) {
+            unlimited(winner.point.probe(&mut self.evaluator))?;
+        }
+        Ok(winner)
+    }
+}
+
+/// The start, if it is feasible and the method begins elsewhere.
+fn feasible_start(nlp: &mut Nlp, start: &[f64], first: Option<&Candidate>) -> Run<Option<Candidate>> {
+    let (program, rows) = (nlp.program, nlp.row_bounds);
+    let holds = |values: &[f64]| values.iter().enumerate().all(|(i, &value)| rows.violation(i, value) == 0.0);
+    let is_first = first.is_none_or(|first| first.point.x == nlp.evaluator.sizes.start);
+    if is_first || !nlp.matrices.orders.is_empty() || !holds(&program.matrix.product(start)) {
+        return Ok(None);
+    }
+    let Some(sample) = nlp.sample_rows(start)?.filter(|sample| holds(&sample.rows)) else { return Ok(None) };
+    let iterate = nlp.with_objective(sample)?.map_or(Ok(None), |sample| nlp.differentiate(sample))?;
+    Ok(iterate.map(|iterate| nlp.candidate(&iterate)))
+}
+
+/// What a run leaves, in the user's units: its attempt, and other feasible points.
+fn finish(nlp: &mut Nlp, ending: Run<LocalEnding>, basis: Vec<BasisState>) -> Result<(Attempt, Vec<Candidate>)> {
+    let ending = match ending {
+        Ok(LocalEnding::Stalled | LocalEnding::Settled(_)) if nlp.went_beyond_a_solution() => LocalEnding::Converged,
+        Ok(ending) => ending,
+        Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
+        Err(Halt::Failed(error)) => return Err(error),
+    };
+    let lower = unlimited(nlp.lower_points(!matches!(ending, LocalEnding::Limit(_))))?;
+    let point = nlp.candidate(nlp.best().expect("limits apply only after the first review"));
+    Ok((Attempt { ending, point, basis }, lower.iter().map(|iterate| nlp.candidate(iterate)).collect()))
+}

@@ -1,0 +1,236 @@
+//! The one test of the optimality conditions. Nothing else may declare a point optimal.
+
+use super::dimacs::dimacs_unit;
+use super::scales::{Constraints, LARGEST_WEIGHT, Location, Scales, Variation};
+use crate::linalg::sparse::{Columns, SparseMatrix};
+use crate::linalg::vector::{all_finite, larger, max_abs};
+use crate::model::options::Options;
+use crate::model::program::{Bounds, Point, Program};
+use crate::model::rows::ROUNDING;
+use crate::model::semidefinite::ConeValues;
+use crate::model::sizes::Sizes;
+
+/// A variable that has a slope may lie this many ranges from its optimum, since its start and its
+/// data need not show its size.
+const FARTHEST_OPTIMUM: f64 = 1e6;
+
+/// Errors in the optimality conditions of the original problem, each in its own [`Scales`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Kkt {
+    /// The largest violation of a constraint beyond rounding: absolute, or relative where the
+    /// constraint is tiny.
+    pub primal: f64,
+    /// The largest stationarity residual, each in the scale of its own variable.
+    pub dual: f64,
+    /// The sum of |multiplier × slack| over the objective's variation.
+    pub gap: f64,
+    /// The residual over 1 + the largest gradient entry, or the gap over 1 + |objective| if that is
+    /// more. Users compare this with other solvers, so methods reduce it too while they can.
+    pub(crate) conventional: f64,
+}
+
+impl Kkt {
+    const UNDEFINED: Self =
+        Self { primal: f64::INFINITY, dual: f64::INFINITY, gap: f64::INFINITY, conventional: f64::INFINITY };
+
+    /// The worst error as a multiple of its tolerance.
+    pub(crate) fn excess(&self, options: &Options) -> f64 {
+        (self.primal / options.feasibility_tolerance)
+            .max(self.dual.max(self.gap) / options.optimality_tolerance)
+    }
+
+    pub(crate) fn passes(&self, options: &Options) -> bool {
+        self.excess(options) <= 1.0
+    }
+
+    pub(crate) fn is_feasible(&self, options: &Options) -> bool {
+        self.primal <= options.feasibility_tolerance
+    }
+}
+
+/// The objective at a point.
+pub struct ObjectiveValues {
+    pub value: f64,
+    /// The smaller magnitude of the value with and without its constant.
+    pub size: f64,
+    pub gradient: Vec<f64>,
+    /// How far differencing may have moved each entry of the Lagrangian's gradient, or empty.
+    pub gradient_error: Vec<f64>,
+    pub variation: Variation,
+    /// For a combination of subgradients, how far its plane lies below the value.
+    pub linearisation_error: f64,
+}
+
+/// First-order information at a point, from which the errors follow.
+pub struct Linearisation<'a> {
+    pub bounds: &'a Bounds,
+    pub row_bounds: &'a Bounds,
+    /// How many of the rows, from the top, are linear.
+    pub linear_rows: usize,
+    pub jacobian: &'a SparseMatrix,
+    /// Of the variables.
+    pub ranges: Vec<f64>,
+    pub rows: Constraints,
+    pub objective: ObjectiveValues,
+    pub cones: Option<&'a ConeValues>,
+}
+
+impl<'a> Linearisation<'a> {
+    pub fn of(program: &'a Program, sizes: &Sizes, x: &[f64]) -> Self {
+        let (at, value) = (Location::new(x, sizes, &program.bounds), program.objective(x));
+        let rows = Constraints::new(program.matrix.product(x), &program.matrix, &program.rows, &at);
+        Self {
+            bounds: &program.bounds,
+            row_bounds: &program.rows,
+            linear_rows: program.row_count(),
+            jacobian: &program.matrix,
+            objective: ObjectiveValues {
+                value,
+                size: value.abs().min((value - program.offset).abs()),
+                gradient: program.gradient(x),
+                gradient_error: Vec::new(),
+                variation: Variation::quadratic(&program.hessian, x, at.moves_in(program, &rows.values)),
+                linearisation_error: 0.0,
+            },
+            ranges: at.ranges,
+            rows,
+            cones: None,
+        }
+    }
+
+    pub fn errors(&self, point: &Point, options: &Options) -> Kkt {
+        self.errors_and_scales(point, options).0
+    }
+
+    /// The scales lack those of the constraints and the moves, which are fields of `self`.
+    pub fn errors_and_scales(&self, point: &Point, options: &Options) -> (Kkt, Scales) {
+        let ObjectiveValues { size, gradient, linearisation_error, .. } = &self.objective;
+        if ![&point.x, &point.y, &point.z, gradient].iter().all(|vector| all_finite(vector)) {
+            return (Kkt::UNDEFINED, Scales::default());
+        }
+        let primal = self.primal_error(&point.x);
+        if !size.is_finite() {
+            return (Kkt { primal, ..Kkt::UNDEFINED }, Scales::default());
+        }
+        let (residuals, scales) = self.stationarity(point, options.optimality_tolerance);
+        let beyond = || residuals.iter().zip(&scales.dual_allowance).map(|(r, allowance)| r - allowance);
+        let products = weighted_slacks(self.bounds, &point.x, &point.z, |j| ROUNDING * point.x[j].abs())
+            + weighted_slacks(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.rounding[i])
+            + self.cones.map_or(0.0, |cones| (cones.product.abs() - cones.product_rounding).max(0.0))
+            + linearisation_error;
+        let mut kkt = Kkt {
+            primal,
+            dual: beyond().zip(&scales.dual).map(|(residual, scale)| residual / scale).fold(0.0, larger),
+            gap: products / scales.gap,
+            conventional: (beyond().fold(0.0, larger) / (1.0 + max_abs(gradient))).max(products / (1.0 + size)),
+        };
+        kkt.dual = kkt.dual.max(self.cones.map_or(0.0, |cones| cones.relative_dual_violation));
+        if let Some([residual, dual_cone, _, _, difference, product]) =
+            self.dimacs_errors(point, dimacs_unit(gradient))
+        {
+            kkt.conventional = [residual, dual_cone, difference.abs(), product.abs()].into_iter().fold(0.0, larger);
+            kkt.gap = kkt.gap.max(difference.abs());
+        }
+        (if all_finite(&residuals) && !kkt.gap.is_nan() { kkt } else { Kkt { primal, ..Kkt::UNDEFINED } }, scales)
+    }
+
+    /// Every method keeps to the bounds of the variables exactly.
+    fn primal_error(&self, x: &[f64]) -> f64 {
+        if (0..x.len()).any(|j| self.bounds.violation(j, x[j]) > 0.0) {
+            return f64::INFINITY;
+        }
+        larger(self.rows.largest_error(self.row_bounds), self.cones.map_or(0.0, |cones| cones.relative_violation))
+    }
+
+    /// The magnitude of each entry of g - z - A'y, with the scales of the dual error and the gap.
+    fn stationarity(&self, point: &Point, tolerance: f64) -> (Vec<f64>, Scales) {
+        let ObjectiveValues { size, gradient, gradient_error, variation, .. } = &self.objective;
+        let typical = variation.of_objective(gradient, self.bounds).min(1.0 + size);
+        let mut scales = Scales { objective: typical, ..Scales::default() };
+        let mut residuals = Vec::with_capacity(gradient.len());
+        for (j, &g) in gradient.iter().enumerate() {
+            let (mut residual, mut terms) = (g - point.z[j], point.z[j].abs());
+            for (i, a) in self.jacobian.entries(j) {
+                residual -= a * point.y[i];
+                terms += (a * point.y[i]).abs();
+            }
+            if let Some(cones) = self.cones {
+                residual += cones.gradient[j];
+                terms += cones.gradient_terms[j];
+            }
+            let (own, length, range) = (g.abs() + variation.gradient[j], variation.moves[j], self.ranges[j]);
+            let distance = if g == 0.0 { range } else { (FARTHEST_OPTIMUM * range).min(self.bounds.width(j)) };
+            let scale = own + terms.min(LARGEST_WEIGHT * typical / length) + typical / distance;
+            // A residual of √tolerance leaves about the tolerance to be gained in the objective.
+            let most = tolerance.sqrt() * scale.max(typical / range);
+            let error = gradient_error.get(j).copied().unwrap_or(0.0);
+            let rounding = ROUNDING * terms + variation.rounding[j];
+            let allowance = if error <= most { (error + rounding).min(most) } else { -error };
+            // Far out along a ray, rounding wipes out the gradient.
+            let is_lost = variation.rounding[j] > 1e3 * most;
+            residuals.push(residual.abs());
+            scales.dual.push(scale);
+            scales.dual_allowance.push(if is_lost { -rounding } else { allowance });
+            scales.gap += ((own + terms) * length).min(LARGEST_WEIGHT * typical);
+        }
+        scales.gap = scales.gap.max(typical).min(1.0 + size);
+        (residuals, scales)
+    }
+}
+
+/// The sum of |multiplier × slack|. It is infinite if a multiplier belongs to an absent bound.
+fn weighted_slacks(bounds: &Bounds, values: &[f64], multipliers: &[f64], rounding: impl Fn(usize) -> f64) -> f64 {
+    let product = |(i, &v): (usize, &f64)| v.abs() * ((values[i] - bounds.side(i, v)).abs() - rounding(i)).max(0.0);
+    multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0).map(product).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn errors(program: &Program, point: &Point) -> Kkt {
+        let sizes = Sizes::of_program(program, &[]);
+        Linearisation::of(program, &sizes, &point.x).errors(point, &Options::default())
+    }
+
+    /// Minimise s(x1 + 2 x2) with r(x1 + x2) >= r and x >= 0.
+    fn scaled_program(s: f64, r: f64) -> Program {
+        let matrix = SparseMatrix::new_csc((1, 2), vec![0, 1, 2], vec![0, 0], vec![r, r]);
+        Program::linear(
+            vec![s, 2.0 * s],
+            matrix,
+            Bounds::uniform(2, 0.0, f64::INFINITY),
+            Bounds::uniform(1, r, f64::INFINITY),
+        )
+    }
+
+    #[test]
+    fn a_point_far_out_along_a_ray_fails() {
+        // Minimise (x1 - x2)²/2 - x1/100.
+        let matrix = crate::linalg::sparse::zeros(0, 2);
+        let mut program = Program::linear(vec![-0.01, 0.0], matrix, Bounds::free(2), Bounds::default());
+        program.hessian =
+            SparseMatrix::new_csc((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![1.0, -1.0, -1.0, 1.0]);
+        let point = Point { x: vec![1e15; 2], y: Vec::new(), z: vec![0.0; 2] };
+        assert!(!errors(&program, &point).passes(&Options::default()));
+    }
+
+    #[test]
+    fn no_scaling_turns_a_wrong_point_into_a_success() {
+        for s in [1e-9, 1.0, 1e9] {
+            for r in [1e-9, 1.0, 1e9] {
+                let passes = |x: [f64; 2], y: f64, z: [f64; 2]| {
+                    let point = Point { x: x.into(), y: vec![y * s / r], z: z.map(|z| z * s).into() };
+                    errors(&scaled_program(s, r), &point).passes(&Options::default())
+                };
+                assert!(passes([1.0, 0.0], 1.0, [0.0, 1.0]));
+                assert!(!passes([0.0, 0.0], 0.0, [1.0, 2.0]), "infeasible");
+                assert!(!passes([0.0, 1.0], 2.0, [-1.0, 0.0]), "wrong sign");
+                assert!(!passes([0.0, 1.0], 1.0, [0.0, 1.0]), "not complementary");
+                assert!(!passes([1.0, 0.0], 0.0, [0.0, 0.0]), "not stationary");
+                assert!(!passes([f64::NAN, 0.0], 1.0, [0.0, 1.0]), "undefined");
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! How a solve ends: the one check with its scales, certificates, statuses and their sentences.
+
+pub mod certificate;
+pub mod check;
+pub mod dimacs;
+pub mod scales;
+pub mod solution;
+mod verdict;

@@ -1,0 +1,155 @@
+//! The scales against which the check measures. Each depends on the data, the start and the
+//! point, and on nothing that a method met on its way there.
+
+use crate::linalg::sparse::{Columns, SparseMatrix};
+use crate::linalg::vector::larger;
+use crate::model::program::{Bounds, Program};
+use crate::model::rows::{ROUNDING, term_sizes};
+use crate::model::sizes::Sizes;
+
+/// No variable counts for more than this multiple of the typical one, so that one large cost or
+/// multiplier hides nothing.
+pub const LARGEST_WEIGHT: f64 = 100.0;
+/// A tiny nonzero bound may be the rounding error of a zero, so it tightens its constraint by at
+/// most this factor.
+const MOST_TIGHTENING: f64 = 1e-6;
+/// The least fraction of its size that a variable of a program is taken to move.
+const LEAST_MOVE: f64 = 1e-8;
+
+/// What went into [`Kkt`](crate::Kkt), so that it can be computed again. Constraints are ordered
+/// like their multipliers.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Scales {
+    /// The move that each variable could plausibly make.
+    pub moves: Vec<f64>,
+    /// The objective's variation when a typical variable makes its move.
+    pub objective: f64,
+    /// What divides each constraint's violation. It is at most 1.
+    pub primal: Vec<f64>,
+    /// How much of each constraint's value may be rounding.
+    pub primal_allowance: Vec<f64>,
+    /// What divides each variable's stationarity residual.
+    pub dual: Vec<f64>,
+    /// How much of each residual may be rounding, or the error of differences. It is negative
+    /// where that is too much to be excused.
+    pub dual_allowance: Vec<f64>,
+    /// What divides the sum of |multiplier × slack|.
+    pub gap: f64,
+}
+
+/// The constraints at a point.
+pub struct Constraints {
+    pub values: Vec<f64>,
+    pub scales: Vec<f64>,
+    pub rounding: Vec<f64>,
+}
+
+impl Constraints {
+    /// A constraint's scale is its change when its variables move by their extents, or the size of
+    /// its bound and terms if that is less, and never more than 1.
+    pub fn new(values: Vec<f64>, jacobian: &SparseMatrix, rows: &Bounds, at: &Location) -> Self {
+        let (mut scales, mut terms) = (vec![0.0; values.len()], vec![0.0; values.len()]);
+        for (j, (x, extent)) in at.x.iter().zip(&at.extents).enumerate() {
+            for (i, a) in jacobian.entries(j) {
+                scales[i] += a.abs() * extent;
+                terms[i] += (a * x).abs();
+            }
+        }
+        for (i, scale) in scales.iter_mut().enumerate() {
+            let bound = rows.nearest(i, values[i]).abs();
+            if bound > 0.0 {
+                *scale = scale.min(bound + terms[i]).max(MOST_TIGHTENING * *scale);
+            }
+            *scale = scale.max(rows.violation(i, values[i])).clamp(f64::MIN_POSITIVE, 1.0);
+            terms[i] = ROUNDING * terms[i].max(values[i].abs());
+        }
+        Self { values, scales, rounding: terms }
+    }
+
+    pub fn largest_error(&self, rows: &Bounds) -> f64 {
+        let error = |i: usize| match self.values[i] {
+            value if value.is_finite() => (rows.violation(i, value) - self.rounding[i]) / self.scales[i],
+            _ => f64::INFINITY,
+        };
+        (0..rows.len()).map(error).fold(0.0, larger)
+    }
+}
+
+/// A point, with the [`Sizes::range`] and the [`Sizes::extent`] of each variable.
+pub struct Location<'a> {
+    pub x: &'a [f64],
+    pub ranges: Vec<f64>,
+    pub extents: Vec<f64>,
+}
+
+impl<'a> Location<'a> {
+    pub fn new(x: &'a [f64], sizes: &Sizes, bounds: &Bounds) -> Self {
+        Self {
+            x,
+            ranges: x.iter().enumerate().map(|(j, &x)| sizes.range(j, x, bounds)).collect(),
+            extents: x.iter().enumerate().map(|(j, &x)| sizes.extent(j, x, bounds)).collect(),
+        }
+    }
+
+    /// The moves of a program's variables. One whose inequalities are all far nearer than the
+    /// origin is measured by them.
+    pub fn moves_in(&self, program: &Program, values: &[f64]) -> Vec<f64> {
+        let farthest = |(lower, upper): (f64, f64), value: f64| {
+            let distances = [value - lower, upper - value].map(f64::abs);
+            distances.into_iter().filter(|d| lower < upper && d.is_finite()).fold(f64::NAN, f64::max)
+        };
+        let slacks: Vec<f64> = program.rows.iter().zip(values).map(|(row, &v)| farthest(row, v)).collect();
+        let of_variable = |(j, (&x, &extent)): (usize, (&f64, &f64))| {
+            let own = farthest(program.bounds.get(j), x);
+            if own >= x.abs().min(extent) {
+                return extent;
+            }
+            let reach = program.matrix.entries(j).map(|(i, a)| slacks[i] / a.abs()).fold(own, f64::max);
+            if reach < 1e-3 * x.abs() { extent.min(reach.max(LEAST_MOVE * x.abs())) } else { extent }
+        };
+        self.x.iter().zip(&self.extents).enumerate().map(of_variable).collect()
+    }
+
+    /// The move of a variable of a nonlinear problem, from the slope and the curvature along it.
+    /// It is the extent, unless the objective would then change by more than its size; and it is
+    /// longer, up to the range, where the objective would change by less than it has since the start.
+    pub fn plausible_move(&self, j: usize, slope: f64, curvature: f64, f: f64, change: f64) -> f64 {
+        let (slope, extent, change) = (slope.abs(), self.extents[j], change.abs().min(1.0));
+        let size = f.abs() + change + slope * extent;
+        let short = if size > 0.0 { extent.min((size / curvature).sqrt()) } else { extent };
+        let long = 2.0 * change / (slope + (slope * slope + 4.0 * curvature * change).sqrt());
+        larger(short, long).min(self.ranges[j])
+    }
+}
+
+/// How the gradient of the Lagrangian varies around a point.
+#[derive(Clone)]
+pub struct Variation {
+    pub moves: Vec<f64>,
+    /// How much each entry changes when the variables make their moves.
+    pub gradient: Vec<f64>,
+    /// The same for the gradient of the objective alone.
+    pub objective_gradient: Vec<f64>,
+    /// How much each entry changes with the rounding of x.
+    pub rounding: Vec<f64>,
+}
+
+impl Variation {
+    pub fn quadratic(hessian: &SparseMatrix, x: &[f64], moves: Vec<f64>) -> Self {
+        let rounding = term_sizes(hessian, x).iter().map(|terms| ROUNDING * terms).collect();
+        let gradient = term_sizes(hessian, &moves);
+        Self { objective_gradient: gradient.clone(), gradient, rounding, moves }
+    }
+
+    /// The lower median of the nonzero changes of the objective that single moves bring.
+    pub fn of_objective(&self, gradient: &[f64], bounds: &Bounds) -> f64 {
+        let change = |j: usize| (gradient[j].abs() + self.objective_gradient[j]) * self.moves[j];
+        let movable = (0..gradient.len()).filter(|&j| !bounds.is_fixed(j));
+        let mut changes: Vec<f64> = movable.map(change).filter(|change| change.is_normal()).collect();
+        match changes.len() {
+            0 => 1.0,
+            count => *changes.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+        }
+    }
+}
