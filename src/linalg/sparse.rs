@@ -34,6 +34,10 @@ pub trait Columns {
         rows.iter().copied().zip(values.iter().copied())
     }
 
+    fn diagonal_entry(&self, j: usize) -> f64 {
+        self.entries(j).find(|&(i, _)| i == j).map_or(0.0, |(_, value)| value)
+    }
+
     /// Every entry as (row, column, value).
     fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         (0..self.width()).flat_map(|j| self.entries(j).map(move |(i, a)| (i, j, a)))

@@ -47,7 +47,7 @@ pub fn audit_all(prob: Prob, table: Array, x: &[f64], tolerances: &[f64]) -> Res
                     .collect();
                 fields.push((part.field(), Owned::dense(4, wrong.len(), &values)?));
             }
-            Ok(None) | Err(Halt::Limit(_)) => {}
+            Ok(None) | Err(Halt::Limit(_) | Halt::Undefined) => {}
             Err(Halt::Failed(error)) => return Err(error),
         }
     }

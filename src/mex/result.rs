@@ -126,6 +126,7 @@ fn check(Solution { kkt, scales, obstacle, .. }: &Solution) -> Result<Owned> {
         ("dual_scale", Owned::column(&scales.dual)?),
         ("dual_allowance", Owned::column(&scales.dual_allowance)?),
         ("gap_scale", Owned::scalar(scales.gap)?),
+        ("gap_allowance", Owned::scalar(scales.gap_allowance)?),
         ("move", Owned::column(&scales.moves)?),
         ("variation", Owned::scalar(scales.objective)?),
         ("obstacle", Owned::text(obstacle)?),

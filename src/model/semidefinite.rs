@@ -121,15 +121,11 @@ pub struct ConeValues {
     pub relative_violation: f64,
     /// The second over the largest trace of a multiplier.
     pub relative_dual_violation: f64,
+    /// How far each variable can move before a diagonal entry that it enters changes by its own size: the
+    /// greatest such distance, or NaN.
+    pub reaches: Vec<f64>,
     /// The largest entry of the constant terms.
     pub constant_size: f64,
     /// Whether the whole problem is linear, so that the DIMACS errors apply.
     pub is_linear: bool,
-}
-
-impl ConeValues {
-    /// Of all multipliers together.
-    pub fn trace(&self) -> f64 {
-        self.multiplier_scale * self.multipliers.iter().map(|u| u.diagonal().column_vector().sum()).sum::<f64>()
-    }
 }

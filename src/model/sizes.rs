@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::program::{Bounds, Program};
-use super::scaling::{exponent, noise_level};
+use super::scaling::{exponent, noise_level, power_of_two};
 use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
 
 /// Sweeps that reach the variables of a bounded row, and those that share a row with them.
@@ -22,7 +22,18 @@ impl Sizes {
     pub fn of_program(program: &Program, given: &[f64]) -> Self {
         let mut evidence = Evidence::of_bounds(&program.bounds, &program.rows);
         evidence.fix(given);
-        Self { start: Vec::new(), typical: evidence.balance(&program.matrix, FEW_SWEEPS).columns }
+        let Balance { columns: mut typical, mut is_reached, .. } = evidence.balance(&program.matrix, FEW_SWEEPS);
+        // The others get the sizes at which their curvatures, or else their costs, weigh as much as usual.
+        let curvature = |j: usize| program.hessian.diagonal_entry(j).abs().sqrt();
+        for weight in [&curvature as &dyn Fn(usize) -> f64, &|j| program.cost[j].abs(), &|_| 1.0] {
+            let (known, unknown): (Vec<usize>, Vec<usize>) = (0..typical.len()).filter(|&j| weight(j) > 0.0).partition(|&j| is_reached[j]);
+            let mut usual = Mean::default();
+            known.iter().for_each(|&j| usual.add(Mean::of(weight(j) * typical[j]).value()));
+            for j in unknown.into_iter().filter(|_| usual.count > 0.0) {
+                (typical[j], is_reached[j]) = (power_of_two(usual.value().exp2() / weight(j)), true);
+            }
+        }
+        Self { start: Vec::new(), typical }
     }
 
     /// For a nonlinear problem. A nonzero start gives its variable's size. The others' come from the
@@ -51,9 +62,9 @@ impl Sizes {
     }
 
     /// The part of the range that cannot be a mere offset: a variable of 1e9 may be a time in
-    /// seconds. So it exceeds 1 only as far as the variable has moved from its start.
+    /// seconds. So it exceeds 1 only as far as the variable has moved from a start of that size.
     pub fn extent(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
-        let moved = self.start.get(j).map_or(0.0, |start| (x - start).abs().min(self.typical[j]));
+        let moved = self.start.get(j).map_or(0.0, |start| (x - start).abs().min(start.abs()));
         self.range(j, x, bounds).min(moved.max(1.0))
     }
 }
@@ -94,6 +105,7 @@ pub struct Evidence {
 pub struct Balance {
     pub columns: Vec<f64>,
     pub rows: Vec<f64>,
+    is_reached: Vec<bool>,
 }
 
 impl Evidence {
@@ -146,6 +158,7 @@ impl Evidence {
         // The cast takes NaN to 0.
         let size = |logarithm: f64| 2f64.powi((logarithm.round() as i32).clamp(-200, 200));
         Balance {
+            is_reached: columns.iter().map(|column| !column.is_nan()).collect(),
             columns: columns.into_iter().map(size).collect(),
             rows: rows.iter().map(|mean| size(mean.value())).collect(),
         }

@@ -129,6 +129,7 @@ impl Nlp<'_, '_> {
             product: scaling.objective * cones.product,
             product_rounding: scaling.objective * cones.product_rounding,
             dual_violation: scaling.objective * cones.dual_violation,
+            reaches: scaling.original_direction(&cones.reaches),
             ..*cones
         });
         let aggregate = iterate.aggregate.as_ref().map(|aggregate| Aggregate {

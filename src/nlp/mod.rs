@@ -2,6 +2,7 @@
 //! iterate is made in the user's units.
 
 mod candidate;
+pub mod divergence;
 mod iterate;
 mod review;
 mod second_order;
@@ -16,7 +17,6 @@ pub use candidate::{Aggregate, Candidate};
 pub use iterate::{Iterate, Sample};
 pub use view::View;
 
-use crate::error::Error;
 use crate::linalg::sparse::{Columns, scale_entries};
 use crate::model::nonlinear::{Derivatives, Evaluator, Values};
 use crate::model::options::Options;
@@ -69,10 +69,6 @@ impl<'a, 'm> Nlp<'a, 'm> {
         self.evaluator.nonlinear_rows()
     }
 
-    pub fn undefined_start(&self) -> Error {
-        self.evaluator.undefined_start()
-    }
-
     /// Counts an iteration, unless a limit forbids it.
     pub fn begin_iteration(&mut self) -> Run<()> {
         if let Some(limit) = self.progress().limit_reached()? {
@@ -90,9 +86,9 @@ impl<'a, 'm> Nlp<'a, 'm> {
         result
     }
 
-    /// The first iterate. An undefined value here is the user's error.
+    /// The first iterate.
     pub fn start(&mut self, x: &[f64]) -> Run<Iterate> {
-        Ok(self.iterate_at(x)?.ok_or_else(|| self.undefined_start())?)
+        self.iterate_at(x)?.ok_or(Halt::Undefined)
     }
 
     /// None where a function or a derivative is undefined.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::divergence::{RUNNING_GROWTH, has_diverged};
 use super::stall::{Rank, Stall, Standing};
 use super::variation::Probed;
 use super::{Candidate, Halt, Iterate, Nlp, Run, Sample};
@@ -16,10 +17,6 @@ use crate::termination::solution::LocalEnding;
 const NEARLY_OPTIMAL: f64 = 1e3;
 /// A scaled variable beyond this has left the range in which steps mean anything.
 const LARGEST_VARIABLE: f64 = 1e20;
-/// The objective is unbounded once it has fallen by this much in the view, and by this multiple of
-/// its size at the start.
-const UNBOUNDED_DECREASE: f64 = 1e15;
-const UNBOUNDED_MULTIPLE: f64 = 1e12;
 /// Iterates that may pass the check with large conventional errors before one is taken.
 const MOST_PASSES: usize = 10;
 /// A step below this fraction of each variable's size is short, whatever the step tolerance.
@@ -33,8 +30,6 @@ pub struct Reviewer {
     lowest_sample: Option<Sample>,
     stall: Stall,
     last_x: Vec<f64>,
-    /// The first objective, and its size with its linear terms.
-    first: Option<(f64, f64)>,
     passes: usize,
     /// The latest probes, which stand in at other points, with the scaled error that they met.
     probes: Option<(Rc<Probed>, f64)>,
@@ -125,10 +120,7 @@ impl Nlp<'_, '_> {
     }
 
     fn note_progress(&mut self, iterate: &Iterate, kkt: &Kkt, rank: Rank) {
-        let Iterate { at, gradient, .. } = iterate;
-        if at.f.is_finite() && self.reviewer.first.is_none() {
-            self.reviewer.first = Some((at.f, at.f.abs() + max_abs(gradient) * (1.0 + max_abs(&at.x))));
-        }
+        let at = &iterate.at;
         let last_x = std::mem::replace(&mut self.reviewer.last_x, at.x.clone());
         let step = at.x.iter().zip(&last_x).map(|(x, last)| (x - last).abs() / x.abs().max(1.0)).fold(0.0, larger);
         self.reviewer.stall.note(Standing {
@@ -191,16 +183,11 @@ impl Nlp<'_, '_> {
     /// Why a method should stop after a review that it did not pass.
     pub fn hopeless(&mut self, iterate: &Iterate) -> Option<LocalEnding> {
         let is_far = max_abs(&iterate.at.x) > LARGEST_VARIABLE;
-        let has_fallen = self.reviewer.first.is_some_and(|(first, size)| {
-            // An objective that falls like √x is still in view when x leaves it.
-            let least = if is_far { 1e6 * size } else { UNBOUNDED_DECREASE.max(UNBOUNDED_MULTIPLE * size) };
-            iterate.at.f < first - least
-        });
-        if has_fallen && self.violation(iterate) <= self.options.feasibility_tolerance {
+        if has_diverged(self.evaluator, &iterate.at.original, RUNNING_GROWTH) && self.violation(iterate) <= self.options.feasibility_tolerance {
             self.settle_on(iterate);
             return Some(LocalEnding::Diverged);
         }
-        (self.is_idle() || (is_far && !has_fallen)).then_some(LocalEnding::Stalled)
+        (self.is_idle() || is_far).then_some(LocalEnding::Stalled)
     }
 
     pub fn is_idle(&self) -> bool {

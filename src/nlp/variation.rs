@@ -42,6 +42,7 @@ impl Candidate {
         };
         let mut variation = Variation::quadratic(&evaluator.program.hessian, at.x, moves);
         let Variation { moves, gradient, objective_gradient, rounding } = &mut variation;
+        axpy(-1.0, objective_gradient, gradient);
         if let Some(jacobian) = &self.derivatives.residual_jacobian {
             // The first term makes it a test of the angle between the residual and each column (Moré, 1978).
             let (length, terms) = (norm(self.values.residuals()), term_sizes(jacobian, at.x));
@@ -54,13 +55,19 @@ impl Candidate {
         self.aggregate.iter().for_each(|aggregate| axpy(1.0, &aggregate.magnitudes, objective_gradient));
         for (j, (own, of_rows)) in differenced.objective_curvatures.iter().zip(&differenced.row_curvatures).enumerate() {
             objective_gradient[j] += own * moves[j];
-            gradient[j] = objective_gradient[j] + of_rows * moves[j];
+            gradient[j] += objective_gradient[j] + of_rows * moves[j];
             rounding[j] += ROUNDING * (own + of_rows) * at.x[j].abs();
         }
-        if let Some(Probed { changes, .. }) = self.probed.as_deref() {
+        let changes = self.probed.as_deref().map(|probed| &probed.changes);
+        if let Some(changes) = changes {
             axpy(1.0, &changes.lagrangian, gradient);
-            axpy(1.0, &changes.objective, objective_gradient);
             axpy(coarseness(at.x, moves).min(1e-4), &changes.lagrangian, rounding);
+        }
+        for (j, own) in objective_gradient.iter_mut().enumerate() {
+            let (of_objective, of_lagrangian) = changes.map_or((0.0, 0.0), |changes| (changes.objective[j], changes.lagrangian[j]));
+            if *own + of_objective + self.derivatives.gradient[j].abs() > 0.0 {
+                *own += differenced.row_curvatures[j] * moves[j] + of_objective.max(of_lagrangian);
+            }
         }
         variation
     }
@@ -68,7 +75,7 @@ impl Candidate {
     fn known_curvatures(&self, evaluator: &Evaluator, differenced: &Accuracy) -> Vec<f64> {
         let (hessian, jacobian) = (&evaluator.program.hessian, self.derivatives.residual_jacobian.as_ref());
         let of_variable = |j: usize| {
-            let quadratic = hessian.entries(j).find(|&(i, _)| i == j).map_or(0.0, |(_, h)| h.abs());
+            let quadratic = hessian.diagonal_entry(j).abs();
             let of_residuals = jacobian.map_or(0.0, |jacobian| dot(jacobian.column(j).1, jacobian.column(j).1));
             differenced.objective_curvatures[j] + differenced.row_curvatures[j] + quadratic + of_residuals
         };
@@ -77,8 +84,10 @@ impl Candidate {
 
     fn moves(&self, evaluator: &Evaluator, at: &Location, curvatures: &[f64]) -> Vec<f64> {
         let (f, gradient) = (self.values.f, &self.derivatives.gradient);
-        // The start of a linear problem is seldom the user's choice.
-        let change = evaluator.first_objective.filter(|_| !evaluator.is_linear()).map_or(0.0, |first| first - f);
+        if !evaluator.has_functions() {
+            return at.moves_in(evaluator.program, &self.values.rows, self.cones.as_ref().map_or(&[], |cones| &cones.reaches));
+        }
+        let change = evaluator.first_objective.map_or(0.0, |first| first - f);
         match f.is_nan() {
             true => at.extents.clone(),
             false => (0..at.x.len()).map(|j| at.plausible_move(j, gradient[j], curvatures[j], f, change)).collect(),

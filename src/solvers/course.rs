@@ -6,11 +6,11 @@ use super::pennon::Extras;
 use super::sqp::Guess;
 use super::task::FALLBACK;
 use crate::error::Result;
-use crate::linalg::sparse::Columns;
 use crate::model::nonlinear::Evaluator;
 use crate::model::problem::Problem;
 use crate::model::sizes::Sizes;
 use crate::model::warm_start::BasisState;
+use crate::nlp::divergence::{STALLED_GROWTH, has_diverged};
 use crate::nlp::{Candidate, Halt, Nlp, Run, View};
 use crate::termination::solution::LocalEnding;
 
@@ -52,7 +52,7 @@ pub struct Course<'p, 'm> {
 pub fn unlimited<T>(run: Run<T>) -> Result<T> {
     run.map_err(|halt| match halt {
         Halt::Failed(error) => error,
-        Halt::Limit(_) => unreachable!("the limits are lifted"),
+        Halt::Limit(_) | Halt::Undefined => unreachable!("the limits are lifted, and no method starts"),
     })
 }
 
@@ -65,8 +65,10 @@ impl<'p, 'm> Course<'p, 'm> {
         let data_view = View::of_data(&evaluator);
         let start = data_view.scaling.scaled_x(&evaluator.sizes.start);
         let mut nlp = Nlp::new(&mut evaluator, &data_view, None);
-        let first = unlimited(plan.first_iterate(&mut nlp, &start))?.map(|first| nlp.candidate(&first));
-        let lowest = unlimited(feasible_start(&mut nlp, &start, first.as_ref()))?;
+        let first = unlimited(plan.first_iterate(&mut nlp, &start))?;
+        first.iter().for_each(|first| nlp.offer(first));
+        let lowest = unlimited(nlp.lower_points(true))?.first().map(|start| nlp.candidate(start));
+        let first = first.map(|first| nlp.candidate(&first));
         let first_view = match &first {
             Some(first) => {
                 let distances = first.distances(&evaluator);
@@ -90,12 +92,17 @@ impl<'p, 'm> Course<'p, 'm> {
         self.announce(plan);
         let (mut view, mut from, mut rescalings) = (None, from, 0);
         for _ in 0..=MOST_RESTARTS {
-            let Attempt { ending, point, .. } = self.run_method(plan, view.as_ref(), from.as_ref())?;
+            let Attempt { ending, point, basis } = self.run_method(plan, view.as_ref(), from.as_ref())?;
             if !matches!(ending, LocalEnding::Stalled | LocalEnding::Infeasible) || self.is_out_of_budget()? {
                 break;
             }
-            let point = if point.is_feasible(&self.evaluator) { self.lowest.clone().unwrap_or(point) } else { point };
+            let is_beaten = point.values.f.is_nan() || !point.is_feasible(&self.evaluator) || self.is_beaten(&point);
+            let point = self.lowest.clone().filter(|_| is_beaten).unwrap_or(point);
             let (point, is_noisier) = self.examine(point)?;
+            if point.errors(&self.evaluator).0.passes(self.evaluator.options) {
+                self.record(Attempt { ending: LocalEnding::Converged, point, basis }, Vec::new());
+                break;
+            }
             let around = View::around(&self.evaluator, &point);
             if rescalings < MOST_RESCALINGS && !around.is_like(view.as_ref().unwrap_or(&self.first_view)) {
                 self.evaluator.progress().note(|| "No progress. The method starts again in new units.".into());
@@ -152,7 +159,11 @@ impl<'p, 'm> Course<'p, 'm> {
         let guess = Guess { x: &x, y: &view.scaling.scaled_multipliers(&y), basis: warm.map_or(&[], |warm| &warm.basis), radius };
         let mut nlp = Nlp::new(&mut self.evaluator, view, from.or(self.first.as_ref()));
         let (ending, basis) = plan.run(&mut nlp, guess, &mut self.extras);
-        let (attempt, lower) = finish(&mut nlp, ending, basis)?;
+        let (attempt, lower) = match (&ending, nlp.best(), &self.best) {
+            (Err(Halt::Undefined), None, None) => return Err(self.evaluator.undefined_start()),
+            (Err(Halt::Undefined), None, Some(best)) => (Attempt { ending: LocalEnding::Stalled, ..best.clone() }, Vec::new()),
+            _ => finish(&mut nlp, ending, basis)?,
+        };
         Ok(self.record(attempt, lower))
     }
 
@@ -198,6 +209,11 @@ impl<'p, 'm> Course<'p, 'm> {
         if attempt.ending == LocalEnding::Infeasible && is_near() {
             attempt.ending = LocalEnding::Stalled;
         }
+        if let Some(lowest) = self.lowest.as_ref().filter(|_| attempt.ending == LocalEnding::Stalled)
+            && has_diverged(evaluator, &lowest.values, STALLED_GROWTH)
+        {
+            (attempt.ending, attempt.point) = (LocalEnding::Diverged, lowest.clone());
+        }
         if self.best.as_ref().is_none_or(|best| self.supersedes(&attempt, best)) {
             self.best = Some(attempt.clone());
         }
@@ -224,13 +240,11 @@ impl<'p, 'm> Course<'p, 'm> {
     }
 
     /// How much lower than `point` another must be to count as better. A violation within the tolerance
-    /// buys some objective, at the price of the multipliers.
+    /// buys some objective, as much as its cube root where the feasible set has a cusp.
     fn margin(&self, point: &Candidate, other: &Candidate) -> f64 {
         let evaluator = &self.evaluator;
-        let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
-        let of_cones = point.cones.as_ref().zip(other.cones.as_ref()).map_or(0.0, |(own, other)| own.trace() * other.violation);
-        let tolerance = evaluator.options.optimality_tolerance * point.errors(evaluator).1.gap;
-        CLEARLY_LOWER * (tolerance + bought + of_cones) + point.objective_noise(evaluator)
+        let (scale, violation) = (point.errors(evaluator).1.gap, other.errors(evaluator).0.primal);
+        CLEARLY_LOWER * scale * (evaluator.options.optimality_tolerance + violation.cbrt()) + point.objective_noise(evaluator)
     }
 
     fn is_beaten(&self, point: &Candidate) -> bool {
@@ -265,25 +279,13 @@ impl<'p, 'm> Course<'p, 'm> {
     }
 }
 
-/// The start, if it is feasible and the method begins elsewhere.
-fn feasible_start(nlp: &mut Nlp, start: &[f64], first: Option<&Candidate>) -> Run<Option<Candidate>> {
-    let (program, rows) = (nlp.program, nlp.row_bounds);
-    let holds = |values: &[f64]| values.iter().enumerate().all(|(i, &value)| rows.violation(i, value) == 0.0);
-    let is_first = first.is_none_or(|first| first.point.x == nlp.evaluator.sizes.start);
-    if is_first || !nlp.matrices.orders.is_empty() || !holds(&program.matrix.product(start)) {
-        return Ok(None);
-    }
-    let Some(sample) = nlp.sample_rows(start)?.filter(|sample| holds(&sample.rows)) else { return Ok(None) };
-    let iterate = nlp.with_objective(sample)?.map_or(Ok(None), |sample| nlp.differentiate(sample))?;
-    Ok(iterate.map(|iterate| nlp.candidate(&iterate)))
-}
-
 /// What a run leaves, in the user's units: its attempt, and other feasible points.
 fn finish(nlp: &mut Nlp, ending: Run<LocalEnding>, basis: Vec<BasisState>) -> Result<(Attempt, Vec<Candidate>)> {
     let ending = match ending {
         Ok(LocalEnding::Stalled | LocalEnding::Settled(_)) if nlp.went_beyond_a_solution() => LocalEnding::Converged,
         Ok(ending) => ending,
         Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
+        Err(Halt::Undefined) => LocalEnding::Stalled,
         Err(Halt::Failed(error)) => return Err(error),
     };
     let lower = unlimited(nlp.lower_points(!matches!(ending, LocalEnding::Limit(_))))?;

@@ -113,6 +113,6 @@ impl<'a> Judge<'a> {
             None => (ray.to_vec(), &self.sizes.typical),
         };
         let is_feasible = self.errors(point).is_feasible(self.options);
-        is_feasible.then(|| certificate::unboundedness(self.original, units, &self.original_point(point).x, &ray))?
+        is_feasible.then(|| certificate::unbounded_direction(self.original, units, &self.original_point(point).x, &ray, |_| true))?.map(|direction| Certificate::Unbounded { direction })
     }
 }

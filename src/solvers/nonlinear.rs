@@ -133,7 +133,11 @@ impl Plan {
         let (program, tolerance) = (nlp.program, nlp.options.feasibility_tolerance);
         let x = match self {
             Self::Sqp(_) | Self::ReducedGradient(_) => sqp::nearest_point(nlp, start)?.0,
-            Self::Barrier(_) | Self::Pennon(_) => pennon::inside(start, nlp.bounds()),
+            Self::Barrier(_) | Self::Pennon(_) => {
+                // The check measures the objective's change from the start itself.
+                nlp.sample(start)?;
+                pennon::inside(start, nlp.bounds())
+            }
             Self::LevenbergMarquardt | Self::TrustRegion(_) | Self::Descent(_) => start.to_vec(),
         };
         let Some(at) = nlp.sample_rows(&x)? else { return Ok(None) };

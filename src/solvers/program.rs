@@ -24,6 +24,8 @@ const LARGEST_SMALL_PROBLEM: usize = 60;
 
 const INTERIOR: Method = Method::Interior(Algebra::Direct(Factorisation::Cholesky));
 
+/// With more variables, the crossover of a quadratic program may cost far more than its solve.
+const LARGEST_POLISHED_QP: usize = 1000;
 const MOST_REFINEMENTS: usize = 3;
 const POLISHED: &str = ", with crossover to meet the tolerances";
 
@@ -191,7 +193,7 @@ impl<'a> Plan<'a> {
     /// Crossover, where a basis is wanted or an interior point falls just short of the check. It also
     /// turns a presolved vertex into a basis of the whole program.
     fn polished(&self, judge: &Judge, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
-        let is_due = self.wants_basis() || found.excess > 1.0;
+        let is_due = self.wants_basis() || (found.excess > 1.0 && (self.program.is_linear() || self.program.variable_count() <= LARGEST_POLISHED_QP));
         if !is_due || matches!(found.ending, Ending::Limit(_)) || !is_near(judge, &found) {
             return Ok(found);
         }

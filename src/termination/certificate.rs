@@ -70,7 +70,8 @@ pub fn infeasibility(program: &Program, units: &[f64], x: &[f64], y: &[f64]) -> 
 
 /// Checks that the feasible point `x` stays feasible along `direction` while the objective falls
 /// without end: by negative curvature, or by its slope where there is no curvature.
-pub fn unboundedness(program: &Program, units: &[f64], x: &[f64], direction: &[f64]) -> Option<Certificate> {
+/// The direction is cleared of noise, and must suit any further constraints too.
+pub fn unbounded_direction(program: &Program, units: &[f64], x: &[f64], direction: &[f64], mut suits: impl FnMut(&[f64]) -> bool) -> Option<Vec<f64>> {
     let (cone, allowed) = (recession_cone(&program.bounds), recession_cone(&program.rows));
     let (rows, gradient) = (program.matrix.transposed(), program.gradient(x));
     let gradient_terms = term_sizes(&program.hessian, x);
@@ -84,7 +85,7 @@ pub fn unboundedness(program: &Program, units: &[f64], x: &[f64], direction: &[f
         let rounding = ROUNDING * direction.iter().zip(&gradient_terms).map(|(d, terms)| d.abs() * terms).sum::<f64>();
         let falls = curvature < -LEAST_SLOPE * terms
             || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms - rounding);
-        falls.then_some(Certificate::Unbounded { direction })
+        (falls && suits(&direction)).then_some(direction)
     })
 }
 

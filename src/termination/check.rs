@@ -90,7 +90,7 @@ impl<'a> Linearisation<'a> {
                 size: value.abs().min((value - program.offset).abs()),
                 gradient: program.gradient(x),
                 gradient_error: Vec::new(),
-                variation: Variation::quadratic(&program.hessian, x, at.moves_in(program, &rows.values)),
+                variation: Variation::quadratic(&program.hessian, x, at.moves_in(program, &rows.values, &[])),
                 linearisation_error: 0.0,
             },
             ranges: at.ranges,
@@ -113,12 +113,18 @@ impl<'a> Linearisation<'a> {
         if !size.is_finite() {
             return (Kkt { primal, ..Kkt::UNDEFINED }, Scales::default());
         }
-        let (residuals, scales) = self.stationarity(point, options.optimality_tolerance);
+        let (residuals, mut scales) = self.stationarity(point, options.optimality_tolerance);
         let beyond = || residuals.iter().zip(&scales.dual_allowance).map(|(r, allowance)| r - allowance);
-        let products = weighted_slacks(self.bounds, &point.x, &point.z, |j| ROUNDING * point.x[j].abs())
-            + weighted_slacks(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.rounding[i])
-            + self.cones.map_or(0.0, |cones| (cones.product.abs() - cones.product_rounding).max(0.0))
-            + linearisation_error;
+        let (of_bounds, of_rows) = (
+            weighted_slacks(self.bounds, &point.x, &point.z, |j| ROUNDING * point.x[j].abs()),
+            weighted_slacks(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.rounding[i]),
+        );
+        let of_cones = self.cones.map_or([0.0; 2], |cones| [cones.product.abs(), cones.product_rounding.min(cones.product.abs())]);
+        let [total, rounding] = [0, 1].map(|k| of_bounds[k] + of_rows[k] + of_cones[k]);
+        // Huge multipliers must not excuse themselves, so the objective's own terms limit the excuse.
+        let terms: f64 = gradient.iter().zip(&point.x).map(|(g, x)| (g * x).abs()).sum();
+        scales.gap_allowance = rounding.min(LARGEST_WEIGHT * ROUNDING * terms + options.optimality_tolerance.sqrt() * scales.gap);
+        let products = total - scales.gap_allowance + linearisation_error;
         let mut kkt = Kkt {
             primal,
             dual: beyond().zip(&scales.dual).map(|(residual, scale)| residual / scale).fold(0.0, larger),
@@ -147,7 +153,7 @@ impl<'a> Linearisation<'a> {
     fn stationarity(&self, point: &Point, tolerance: f64) -> (Vec<f64>, Scales) {
         let ObjectiveValues { size, gradient, gradient_error, variation, .. } = &self.objective;
         let typical = variation.of_objective(gradient, self.bounds).min(1.0 + size);
-        let mut scales = Scales { objective: typical, ..Scales::default() };
+        let mut scales = Scales { objective: typical, gap: (typical * (gradient.len() as f64).sqrt()).max(typical).min(1.0 + size), ..Scales::default() };
         let mut residuals = Vec::with_capacity(gradient.len());
         for (j, &g) in gradient.iter().enumerate() {
             let (mut residual, mut terms) = (g - point.z[j], point.z[j].abs());
@@ -172,17 +178,18 @@ impl<'a> Linearisation<'a> {
             residuals.push(residual.abs());
             scales.dual.push(scale);
             scales.dual_allowance.push(if is_lost { -rounding } else { allowance });
-            scales.gap += ((own + terms) * length).min(LARGEST_WEIGHT * typical);
         }
-        scales.gap = scales.gap.max(typical).min(1.0 + size);
         (residuals, scales)
     }
 }
 
-/// The sum of |multiplier × slack|. It is infinite if a multiplier belongs to an absent bound.
-fn weighted_slacks(bounds: &Bounds, values: &[f64], multipliers: &[f64], rounding: impl Fn(usize) -> f64) -> f64 {
-    let product = |(i, &v): (usize, &f64)| v.abs() * ((values[i] - bounds.side(i, v)).abs() - rounding(i)).max(0.0);
-    multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0).map(product).sum()
+/// The sum of |multiplier × slack|, and the part of it that may be rounding. The sum is infinite if a
+/// multiplier belongs to an absent bound.
+fn weighted_slacks(bounds: &Bounds, values: &[f64], multipliers: &[f64], rounding: impl Fn(usize) -> f64) -> [f64; 2] {
+    multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0).fold([0.0; 2], |[total, excused], (i, &v)| {
+        let slack = (values[i] - bounds.side(i, v)).abs();
+        [total + v.abs() * slack, excused + v.abs() * slack.min(rounding(i))]
+    })
 }
 
 #[cfg(test)]

@@ -13,6 +13,8 @@ pub const LARGEST_WEIGHT: f64 = 100.0;
 /// A tiny nonzero bound may be the rounding error of a zero, so it tightens its constraint by at
 /// most this factor.
 const MOST_TIGHTENING: f64 = 1e-6;
+/// A variable of a program is mostly offset if its inequalities are within this fraction of it.
+const OFFSET: f64 = 1e-3;
 /// The least fraction of its size that a variable of a program is taken to move.
 const LEAST_MOVE: f64 = 1e-8;
 
@@ -36,6 +38,8 @@ pub struct Scales {
     pub dual_allowance: Vec<f64>,
     /// What divides the sum of |multiplier × slack|.
     pub gap: f64,
+    /// How much of that sum may be rounding.
+    pub gap_allowance: f64,
 }
 
 /// The constraints at a point.
@@ -47,20 +51,25 @@ pub struct Constraints {
 
 impl Constraints {
     /// A constraint's scale is its change when its variables move by their extents, or the size of
-    /// its bound and terms if that is less, and never more than 1.
+    /// its bound and terms if that is less, and never more than 1. A variable that rests on
+    /// its bound counts for no more than [`LARGEST_WEIGHT`] times the others.
     pub fn new(values: Vec<f64>, jacobian: &SparseMatrix, rows: &Bounds, at: &Location) -> Self {
-        let (mut scales, mut terms) = (vec![0.0; values.len()], vec![0.0; values.len()]);
+        let zeros = || vec![0.0; values.len()];
+        let (mut scales, mut resting, mut terms) = (zeros(), zeros(), zeros());
         for (j, (x, extent)) in at.x.iter().zip(&at.extents).enumerate() {
+            let (lower, upper) = at.bounds.get(j);
+            let rests = (x - lower).min(upper - x) <= MOST_TIGHTENING * extent;
             for (i, a) in jacobian.entries(j) {
                 scales[i] += a.abs() * extent;
                 terms[i] += (a * x).abs();
+                resting[i] = larger(resting[i], f64::from(rests) * a.abs() * extent);
             }
         }
         for (i, scale) in scales.iter_mut().enumerate() {
-            let bound = rows.nearest(i, values[i]).abs();
-            if bound > 0.0 {
-                *scale = scale.min(bound + terms[i]).max(MOST_TIGHTENING * *scale);
-            }
+            let (bound, others) = (rows.nearest(i, values[i]).abs(), *scale - resting[i]);
+            let without_big_m = if others > 0.0 { LARGEST_WEIGHT * others } else { f64::INFINITY };
+            let of_bound = if bound > 0.0 { bound + terms[i] } else { f64::INFINITY };
+            *scale = scale.min(without_big_m).min(of_bound).max(MOST_TIGHTENING * *scale);
             *scale = scale.max(rows.violation(i, values[i])).clamp(f64::MIN_POSITIVE, 1.0);
             terms[i] = ROUNDING * terms[i].max(values[i].abs());
         }
@@ -79,34 +88,43 @@ impl Constraints {
 /// A point, with the [`Sizes::range`] and the [`Sizes::extent`] of each variable.
 pub struct Location<'a> {
     pub x: &'a [f64],
+    bounds: &'a Bounds,
     pub ranges: Vec<f64>,
     pub extents: Vec<f64>,
 }
 
 impl<'a> Location<'a> {
-    pub fn new(x: &'a [f64], sizes: &Sizes, bounds: &Bounds) -> Self {
+    pub fn new(x: &'a [f64], sizes: &Sizes, bounds: &'a Bounds) -> Self {
         Self {
             x,
+            bounds,
             ranges: x.iter().enumerate().map(|(j, &x)| sizes.range(j, x, bounds)).collect(),
             extents: x.iter().enumerate().map(|(j, &x)| sizes.extent(j, x, bounds)).collect(),
         }
     }
 
     /// The moves of a program's variables. One whose inequalities are all far nearer than the
-    /// origin is measured by them.
-    pub fn moves_in(&self, program: &Program, values: &[f64]) -> Vec<f64> {
+    /// origin is measured by them. `of_cones` has the distances within the matrix inequalities, if any.
+    pub fn moves_in(&self, program: &Program, values: &[f64], of_cones: &[f64]) -> Vec<f64> {
         let farthest = |(lower, upper): (f64, f64), value: f64| {
             let distances = [value - lower, upper - value].map(f64::abs);
             distances.into_iter().filter(|d| lower < upper && d.is_finite()).fold(f64::NAN, f64::max)
         };
         let slacks: Vec<f64> = program.rows.iter().zip(values).map(|(row, &v)| farthest(row, v)).collect();
         let of_variable = |(j, (&x, &extent)): (usize, (&f64, &f64))| {
-            let own = farthest(program.bounds.get(j), x);
+            let own = farthest(program.bounds.get(j), x).max(of_cones.get(j).copied().unwrap_or(f64::NAN));
             if own >= x.abs().min(extent) {
                 return extent;
             }
             let reach = program.matrix.entries(j).map(|(i, a)| slacks[i] / a.abs()).fold(own, f64::max);
-            if reach < 1e-3 * x.abs() { extent.min(reach.max(LEAST_MOVE * x.abs())) } else { extent }
+            // An offset shows in a bound. Without one, the inequalities are merely all active.
+            let shows = |bound: f64, a: f64| bound.is_finite() && bound >= OFFSET * (a * x).abs();
+            let is_anchored = || {
+                !of_cones.is_empty()
+                    || shows(program.bounds.size(j), 1.0)
+                    || program.matrix.entries(j).any(|(i, a)| shows(program.rows.size(i), a))
+            };
+            if reach < OFFSET * x.abs() && is_anchored() { extent.min(reach.max(LEAST_MOVE * x.abs())) } else { extent }
         };
         self.x.iter().zip(&self.extents).enumerate().map(of_variable).collect()
     }
@@ -129,7 +147,7 @@ pub struct Variation {
     pub moves: Vec<f64>,
     /// How much each entry changes when the variables make their moves.
     pub gradient: Vec<f64>,
-    /// The same for the gradient of the objective alone.
+    /// The part of it that the curvature along the variable brings, if the objective depends on that variable.
     pub objective_gradient: Vec<f64>,
     /// How much each entry changes with the rounding of x.
     pub rounding: Vec<f64>,
@@ -138,18 +156,18 @@ pub struct Variation {
 impl Variation {
     pub fn quadratic(hessian: &SparseMatrix, x: &[f64], moves: Vec<f64>) -> Self {
         let rounding = term_sizes(hessian, x).iter().map(|terms| ROUNDING * terms).collect();
-        let gradient = term_sizes(hessian, &moves);
-        Self { objective_gradient: gradient.clone(), gradient, rounding, moves }
+        let objective_gradient = moves.iter().enumerate().map(|(j, length)| hessian.diagonal_entry(j).abs() * length).collect();
+        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves }
     }
 
-    /// The lower median of the nonzero changes of the objective that single moves bring.
+    /// The lower quartile of the nonzero changes of the objective that single moves bring.
     pub fn of_objective(&self, gradient: &[f64], bounds: &Bounds) -> f64 {
         let change = |j: usize| (gradient[j].abs() + self.objective_gradient[j]) * self.moves[j];
         let movable = (0..gradient.len()).filter(|&j| !bounds.is_fixed(j));
         let mut changes: Vec<f64> = movable.map(change).filter(|change| change.is_normal()).collect();
         match changes.len() {
             0 => 1.0,
-            count => *changes.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
+            count => *changes.select_nth_unstable_by((count - 1) / 4, f64::total_cmp).1,
         }
     }
 }

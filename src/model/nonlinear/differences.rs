@@ -18,6 +18,10 @@ const MOST_TRIES: usize = 6;
 const DROWNED: f64 = 1e4;
 /// A variable beyond this may be mostly offset, so that a step relative to it is far too long.
 const LARGE_VARIABLE: f64 = 1e3;
+/// A first forward difference beyond this fraction of the value suggests the same.
+const WILD: f64 = 1e-4;
+/// One try shortens a step by at most this factor, since a step that long says little about the curvature.
+const MOST_SHORTENING: f64 = 1e-3;
 /// A second difference of this multiple of the assumed noise may be noise itself.
 const SUSPECT_BEND: f64 = 1e7;
 /// Measured noise above this fraction of the function's size is the function's own shape.
@@ -142,7 +146,8 @@ fn relative_step(scheme: Scheme) -> f64 {
 fn rounding(site: &Site, columns: &[Column]) -> Vec<f64> {
     let mut sizes: Vec<f64> = site.base.iter().map(|value| value.abs()).collect();
     for (column, x) in columns.iter().zip(site.x) {
-        column.entries.iter().for_each(|&(i, slope, _)| sizes[i] += (slope * x).abs());
+        let trusted = column.entries.iter().filter(|(_, slope, curvature)| curvature.abs() * column.step < slope.abs());
+        trusted.for_each(|&(i, slope, _)| sizes[i] += (slope * x).abs());
     }
     sizes.iter().map(|size| (f64::EPSILON * size).max(f64::MIN_POSITIVE)).collect()
 }
@@ -197,7 +202,7 @@ impl Differences {
 
     fn steps(&self, x: &[f64], lengths: &[Lengths], scheme: Scheme) -> Vec<f64> {
         // A short central step is found anew each time, since only the way down to it tells a kink from a bend.
-        let factor = |j: usize| if scheme == Scheme::Central { self.factors[j].max(1.0) } else { self.factors[j] };
+        let factor = |j: usize| if scheme == Scheme::Central { self.factors[j].max(lengths[j].mean() / lengths[j].size) } else { self.factors[j] };
         let own = |j: usize| relative_step(scheme) * factor(j) * lengths[j].size;
         (0..x.len()).map(|j| self.options.step(j, x[j], scheme, own(j))).collect()
     }
@@ -214,10 +219,15 @@ impl Differences {
         let mut work = Work { noise: self.noise_at(site, &columns), site, lengths, steps, columns };
         if !self.options.is_given(scheme) && (scheme == Scheme::Central || (scheme == Scheme::Forward && is_first)) {
             let is_absent = self.absent_variables(&mut work)?;
-            for k in 0..self.plan.groups.len() {
-                let group: Vec<usize> = self.plan.groups[k].iter().copied().filter(|&j| !is_absent[j]).collect();
-                if scheme == Scheme::Central || self.resample_if_in_doubt(&mut work, &group)? {
-                    self.fit(&mut work, &group)?;
+            // A step that is far too long overstates the noise, so those are mended before any is lengthened.
+            let mut is_central = vec![scheme == Scheme::Central; self.plan.groups.len()];
+            for may_lengthen in [false, true] {
+                for (k, is_central) in is_central.iter_mut().enumerate() {
+                    let group: Vec<usize> = self.plan.groups[k].iter().copied().filter(|&j| !is_absent[j]).collect();
+                    *is_central = *is_central || self.resample_if_in_doubt(&mut work, &group, may_lengthen)?;
+                    if *is_central {
+                        self.fit(&mut work, &group, may_lengthen)?;
+                    }
                 }
             }
         }
@@ -254,17 +264,21 @@ impl Differences {
     }
 
     /// True if forward differences were replaced by central ones.
-    fn resample_if_in_doubt(&self, work: &mut Work, group: &[usize]) -> Run<bool> {
+    fn resample_if_in_doubt(&self, work: &mut Work, group: &[usize], may_lengthen: bool) -> Run<bool> {
         let is_in_doubt = |&j: &usize| {
             let Column { entries, step, .. } = &work.columns[j];
-            work.lengths[j].size > LARGE_VARIABLE
-                || entries.iter().all(|&(i, slope, _)| slope.abs() * step < DROWNED * work.noise[i])
+            let is_drowned = |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step < DROWNED * work.noise[i];
+            let is_wild = |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step > WILD * work.site.base[i].abs();
+            match may_lengthen {
+                true => entries.iter().all(is_drowned),
+                false => work.lengths[j].size > LARGE_VARIABLE || entries.iter().any(|entry| is_wild(entry) && work.site.base.len() == 1 && work.site.base[0] != 0.0),
+            }
         };
         if !group.iter().any(is_in_doubt) {
             return Ok(false);
         }
         group.iter().for_each(|&j| {
-            work.steps[j] = self.options.limited(work.site.x[j], CENTRAL_STEP * work.lengths[j].size)
+            work.steps[j] = self.options.limited(work.site.x[j], CENTRAL_STEP * work.lengths[j].mean())
         });
         self.resample(work, group)
     }
@@ -288,13 +302,13 @@ impl Differences {
     }
 
     /// Changes the central steps of a group until none could be much better.
-    fn fit(&mut self, work: &mut Work, group: &[usize]) -> Run<()> {
+    fn fit(&mut self, work: &mut Work, group: &[usize], may_lengthen: bool) -> Run<()> {
         for _ in 0..MOST_TRIES {
-            let mut proposals = self.proposals(work, group);
+            let mut proposals = self.proposals(work, group, may_lengthen);
             if self.noise.is_empty() && proposals.iter().any(|&(j, _)| self.hints_at_noise(work, j)) {
                 self.measure_noise(work.site, work.lengths)?;
                 work.noise = self.noise_at(work.site, &work.columns);
-                proposals = self.proposals(work, group);
+                proposals = self.proposals(work, group, may_lengthen);
             }
             let before: Vec<Column> = proposals.iter().map(|&(j, _)| work.columns[j].clone()).collect();
             proposals.iter().for_each(|&(j, step)| work.steps[j] = step);
@@ -313,13 +327,16 @@ impl Differences {
         Ok(())
     }
 
-    fn proposals(&self, work: &Work, group: &[usize]) -> Vec<(usize, f64)> {
+    fn proposals(&self, work: &Work, group: &[usize], may_lengthen: bool) -> Vec<(usize, f64)> {
         let proposal = |&j: &usize| {
             let Column { step, is_at_kink, .. } = work.columns[j];
+            if is_at_kink && may_lengthen {
+                return None;
+            }
             let better = better_step(step, work.lengths[j], &self.observations(work, j));
-            let wanted = self.options.limited(work.site.x[j], better.or(is_at_kink.then_some(0.2 * step))?);
+            let wanted = self.options.limited(work.site.x[j], better.or(is_at_kink.then_some(0.2 * step))?.max(MOST_SHORTENING * step));
             // Bounds may have cut the step short already.
-            (wanted < 0.5 * step || wanted > 2.0 * work.steps[j]).then_some((j, wanted))
+            (wanted < 0.5 * step || (may_lengthen && wanted > 2.0 * work.steps[j])).then_some((j, wanted))
         };
         group.iter().filter_map(proposal).collect()
     }
@@ -332,8 +349,8 @@ impl Differences {
 
     /// True if the noise differs tenfold from what the steps were fitted to.
     pub fn measure_noise(&mut self, site: &mut Site, lengths: &[Lengths]) -> Run<bool> {
-        let steps: Vec<f64> = lengths.iter().map(|l| (CENTRAL_STEP * l.extent).max(1e-13 * l.size)).collect();
-        let steps: Vec<f64> = steps.iter().zip(site.x).map(|(&step, &x)| self.options.limited(x, step)).collect();
+        let step = |j: usize| CENTRAL_STEP * lengths[j].extent.min(self.factors[j] * lengths[j].size);
+        let steps: Vec<f64> = (0..lengths.len()).map(|j| self.options.limited(site.x[j], step(j))).collect();
         let (levels, mut has_changed) = (noise::measure(site, &steps)?, false);
         self.noise.resize(levels.len(), 0.0);
         self.loudness = 0.0;

@@ -108,6 +108,8 @@ pub struct Evaluator<'m> {
     pub given_sizes: Vec<f64>,
     /// The first value of the objective.
     pub first_objective: Option<f64>,
+    /// The sum of the changes of the objective when each variable moves by its size, at the first point.
+    pub first_variation: f64,
     /// Whether the objective may be evaluated only where the rows hold.
     pub stays_feasible: bool,
     linear_rows: Rc<SparseMatrix>,
@@ -175,6 +177,7 @@ impl<'m> Evaluator<'m> {
             sizes: Sizes::of_start(problem, program, None),
             given_sizes: problem.typical_sizes(),
             first_objective: None,
+            first_variation: 0.0,
             stays_feasible: false,
         })
     }
@@ -195,11 +198,12 @@ impl<'m> Evaluator<'m> {
         (0..self.row_bounds.len()).any(|i| !self.row_bounds.is_free(i))
     }
 
+    pub fn has_functions(&self) -> bool {
+        self.objective_part.is_some() || !self.nonlinear_rows().is_empty()
+    }
+
     pub fn is_linear(&self) -> bool {
-        self.objective_part.is_none()
-            && self.nonlinear_rows().is_empty()
-            && self.program.is_linear()
-            && self.matrices.is_linear()
+        !self.has_functions() && self.program.is_linear() && self.matrices.is_linear()
     }
 
     pub fn is_least_squares(&self) -> bool {
@@ -280,6 +284,10 @@ impl<'m> Evaluator<'m> {
         };
         let is_defined = self.add_objective_derivative(at, &mut derivatives)?
             && self.add_constraint_jacobian(at, &mut derivatives)?;
+        if self.first_variation == 0.0 {
+            let changes = derivatives.gradient.iter().zip(&at.x).enumerate().map(|(j, (g, &x))| g.abs() * self.sizes.size(j, x));
+            self.first_variation = changes.sum();
+        }
         Ok(is_defined.then_some(derivatives))
     }
 

@@ -14,6 +14,8 @@ use crate::model::progress::{Limit, Progress};
 pub enum Halt {
     Limit(Limit),
     Failed(Error),
+    /// A function has no value where the method has to start.
+    Undefined,
 }
 
 impl From<Error> for Halt {

@@ -113,9 +113,7 @@ impl Evaluator<'_> {
         self.hessian_plan = Some(plan.clone());
         // A differenced gradient is too noisy for the short forward step.
         let scheme = if self.is_differenced() { Scheme::Central } else { Scheme::Forward };
-        // A large variable may be mostly offset, so its step lies between those for its extent and its size.
-        let mean = |l: Lengths| Lengths { size: (l.size * l.extent).sqrt(), ..l };
-        let lengths: Vec<Lengths> = self.lengths(x).into_iter().map(mean).collect();
+        let lengths: Vec<Lengths> = self.lengths(x).into_iter().map(|l| Lengths { size: l.mean(), ..l }).collect();
         let mut function =
             |x: &[f64], _: Option<&[f64]>| Ok(self.lagrangian_gradient_at(x, weight, y)?.map(Rc::from));
         let columns = plan.estimate(&mut Site { function: &mut function, x, base, bounds }, &lengths, scheme)?;

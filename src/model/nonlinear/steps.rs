@@ -84,6 +84,11 @@ pub struct Lengths {
 }
 
 impl Lengths {
+    /// A large variable may be mostly offset, or may be large indeed. Steps for this length err least either way.
+    pub fn mean(self) -> f64 {
+        (self.size * self.extent).sqrt().min(self.size)
+    }
+
     pub fn longest_step(self) -> f64 {
         LONGEST_STEP * self.size.max(1.0)
     }

@@ -107,7 +107,7 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
     ) -> Run<(Self, State)> {
         let is_warm = !y.is_empty() && y.len() == nlp.row_bounds.len();
         let margin = if is_warm { MARGINS.1 } else { MARGINS.0 };
-        let iterate = inner_iterate(nlp, x, margin)?.ok_or_else(|| nlp.undefined_start())?;
+        let iterate = inner_iterate(nlp, x, margin)?.ok_or(Halt::Undefined)?;
         let form = Form::new(nlp, &iterate);
         let position = Position::first(&form, &iterate.at, margin);
         let z = position.gaps.iter().map(|gap| (LARGEST_FIRST_PRODUCT / gap).min(1.0)).collect();

@@ -17,6 +17,9 @@ use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
 /// Beyond this multiple of the tolerance, the violation in the largest scale is accurate enough.
 const NEARLY_FEASIBLE: f64 = 4.0;
 
+/// Magnifies the row of a zero diagonal entry, so that any other entry there shows.
+const WEIGHT_OF_ZERO: f64 = 1e50;
+
 pub struct Block {
     pub order: usize,
     /// The block is stored as this multiple of the user's.
@@ -132,6 +135,30 @@ impl Block {
         };
         let scaled: Vec<f64> = self.places.iter().zip(values).map(scaled).collect();
         least_shift(1e-3 * tolerance, |shift| self.resolvent.factor(&self.places, &scaled, shift))
+    }
+
+    /// See [`ConeValues::reaches`](crate::model::semidefinite::ConeValues::reaches).
+    pub fn extend_reaches(&self, values: &[f64], reaches: &mut [f64]) {
+        for (k, factor) in self.factors.iter().enumerate() {
+            let Factor::Variable(j) = *factor else { continue };
+            let diagonal = self.data.entries(k).filter(|&(place, _)| self.places[place].0 == self.places[place].1);
+            reaches[j] = diagonal.map(|(place, a)| (values[place] / a).abs()).fold(reaches[j], f64::max);
+        }
+    }
+
+    /// Whether the linear part of A is negative semidefinite along a direction, to this fraction of
+    /// the terms of each diagonal entry.
+    pub fn recedes_along(&mut self, direction: &[f64], tolerance: f64) -> bool {
+        let rates: Vec<f64> = self.factors.iter().map(|factor| if let Factor::Variable(j) = *factor { direction[j] } else { 0.0 }).collect();
+        let (mut values, mut weights) = (self.data.product(&rates), vec![WEIGHT_OF_ZERO; self.order]);
+        for (&(i, j), terms) in self.places.iter().zip(term_sizes(&self.data, &rates)) {
+            if i == j && terms > 0.0 {
+                weights[i] = terms.sqrt().recip();
+            }
+        }
+        values.resize(self.places.len(), 0.0);
+        values.iter_mut().zip(&self.places).for_each(|(value, &(i, j))| *value *= weights[i] * weights[j]);
+        self.resolvent.factor(&self.places, &values, tolerance)
     }
 
     /// A(x) on the places. `linear` counts the rows above the nonlinear ones.

@@ -22,6 +22,7 @@ struct Primal {
     violations: Vec<f64>,
     /// Of each block's values.
     roundings: Vec<Vec<f64>>,
+    reaches: Vec<f64>,
     error: f64,
 }
 
@@ -49,7 +50,9 @@ impl Lagrangian {
                 (block.relative_violation(&own.values, violation, &changes, &rounding, tolerance), rounding)
             })
             .unzip();
-        let primal = Primal { violations, roundings, error: max_abs(&errors) };
+        let mut reaches = vec![f64::NAN; extents.len()];
+        self.blocks.iter().zip(&state.blocks).for_each(|(block, own)| block.extend_reaches(&own.values, &mut reaches));
+        let primal = Primal { violations, roundings, reaches, error: max_abs(&errors) };
         plain.cones = Some(self.cone_values(state, state.blocks.iter().map(|block| block.w.clone()).collect(), &primal));
         let errors = nlp.errors(&plain);
         let is_near = self.is_linear
@@ -114,6 +117,7 @@ impl Lagrangian {
             violation: worst(|block, violation| violation / block.scale),
             relative_violation: primal.error,
             constant_size: worst(|block, _| block.constant_size() / block.scale),
+            reaches: primal.reaches.clone(),
             is_linear: self.is_linear,
         })
     }

@@ -48,7 +48,7 @@ fn check_budget(nlp: &mut Nlp) -> Run<()> {
 
 fn run(nlp: &mut Nlp, first: &Iterate, inner: &mut Inner<'_>) -> Run<LocalEnding> {
     let mut lagrangian = Lagrangian::new(nlp, first)?;
-    let mut state = lagrangian.restate(nlp, first).ok_or_else(|| nlp.undefined_start())?;
+    let mut state = lagrangian.restate(nlp, first).ok_or(Halt::Undefined)?;
     let mut candidate = lagrangian.candidate(nlp, &state, None);
     nlp.review(&mut candidate, lagrangian.penalty)?;
     let mut schedule = Schedule::new(nlp.errors(&candidate));
@@ -62,7 +62,7 @@ fn run(nlp: &mut Nlp, first: &Iterate, inner: &mut Inner<'_>) -> Run<LocalEnding
             if lagrangian.blocks.is_empty() { lagrangian.scalars.penalty } else { lagrangian.penalty },
         )?;
         if ending == Ending::Diverging && inner.extras.ray.is_none() {
-            inner.extras.ray = rays::ray_towards(nlp, &lagrangian, &candidate);
+            inner.extras.ray = rays::ray_towards(nlp, &mut lagrangian, &candidate);
             lagrangian.objective_weight = f64::from(inner.extras.ray.is_none());
         }
         schedule.is_iterative = inner.newton.is_iterative();

@@ -1,16 +1,14 @@
 //! Recognises problems without a solution, from multipliers or variables that grow without limit.
 
-use super::block::Block;
 use super::lagrangian::Lagrangian;
-use crate::linalg::sparse::Columns;
-use crate::linalg::vector::{axpy, dot, max_abs};
+use crate::linalg::vector::{axpy, max_abs};
 use crate::nlp::{Iterate, Nlp};
-use crate::model::program::Bounds;
+use crate::termination::certificate::unbounded_direction;
 use crate::termination::solution::LocalEnding;
 
 /// The multipliers must rule out every point up to this multiple of the size of x.
 const REACH: f64 = 1e8;
-/// Along a ray, the constraints hold to this share of their data.
+/// Along a ray, the matrix inequalities hold to this share of their terms.
 const RAY_TOLERANCE: f64 = 1e-8;
 
 pub fn verdict(nlp: &mut Nlp, candidate: &Iterate, passes: bool, has_ray: bool) -> Option<LocalEnding> {
@@ -57,28 +55,10 @@ fn proves_infeasible(nlp: &Nlp, candidate: &mut Iterate) -> bool {
 }
 
 /// The direction of a huge x, if a linear problem's objective falls along it for ever.
-pub fn ray_towards(nlp: &Nlp, lagrangian: &Lagrangian, candidate: &Iterate) -> Option<Vec<f64>> {
-    let size = max_abs(&candidate.at.x);
-    let ray: Vec<f64> = candidate.at.x.iter().map(|x| x / size).collect();
-    let recedes = |bounds: &Bounds, values: &[f64], data: f64| {
-        let slack = RAY_TOLERANCE * data;
-        bounds.iter().zip(values).all(|((lower, upper), &value)| {
-            (lower.is_infinite() || value >= -slack) && (upper.is_infinite() || value <= slack)
-        })
-    };
-    // A(x) is its linear part plus the constant term.
-    let violation = lagrangian.violation;
-    let holds = |block: &Block| {
-        violation + block.order as f64 * block.constant_size()
-            <= RAY_TOLERANCE * size * max_abs(block.data.values())
-            || block.factors.is_empty()
-    };
-    let matrix = &nlp.program.matrix;
-    let is_ray = lagrangian.is_linear
-        && lagrangian.blocks.iter().all(holds)
-        && recedes(nlp.bounds(), &ray, 1.0)
-        && recedes(nlp.row_bounds, &matrix.product(&ray), max_abs(matrix.values()))
-        && dot(&candidate.gradient, &ray) < -100.0 * RAY_TOLERANCE * max_abs(&candidate.gradient);
+pub fn ray_towards(nlp: &Nlp, lagrangian: &mut Lagrangian, candidate: &Iterate) -> Option<Vec<f64>> {
+    let (x, blocks) = (&candidate.at.x, &mut lagrangian.blocks);
+    let recedes = |direction: &[f64]| blocks.iter_mut().all(|block| block.recedes_along(direction, RAY_TOLERANCE));
+    let ray = lagrangian.is_linear.then(|| unbounded_direction(nlp.program, &vec![1.0; x.len()], x, x, recedes))??;
     let ray = nlp.scaling.original_direction(&ray);
-    is_ray.then(|| ray.iter().map(|d| d / max_abs(&ray)).collect())
+    Some(ray.iter().map(|d| d / max_abs(&ray)).collect())
 }

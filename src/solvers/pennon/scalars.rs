@@ -68,7 +68,7 @@ fn sides(bounds: &Bounds, weight: impl Fn(usize) -> f64) -> Vec<Side> {
 
 /// Away from the bounds, by a share of their size or of their distance.
 pub fn inside(x: &[f64], bounds: &Bounds) -> Vec<f64> {
-    let margin = |bound: f64, width: f64| 0.01 * bound.abs().max(1.0).min(width).min(f64::MAX);
+    let margin = |bound: f64, width: f64| 0.01 * bound.abs().clamp(1.0, 100.0).min(width);
     x.iter()
         .zip(bounds.iter())
         .map(|(x, (l, u))| x.max(l + margin(l, u - l)).min(u - margin(u, u - l)))

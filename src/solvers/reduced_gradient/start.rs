@@ -48,7 +48,7 @@ pub fn first_face(nlp: &mut Nlp, guess: Guess, direction: Direction) -> Run<Resu
     }
     // The objective is not evaluated at an infeasible point.
     let iterate = nlp.sample_rows(&x)?.map_or(Ok(None), |sample| nlp.differentiate(sample))?;
-    let mut iterate = iterate.ok_or_else(|| nlp.undefined_start())?;
+    let mut iterate = iterate.ok_or(Halt::Undefined)?;
     conflict.iter().for_each(|y| iterate.y[..y.len()].copy_from_slice(y));
     nlp.review(&mut iterate, 0.0)?;
     Ok(Err(match (conflict, nlp.progress().budget_spent(false)?) {

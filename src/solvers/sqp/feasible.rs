@@ -13,7 +13,7 @@ use crate::linalg::sparse::{ColumnBuilder, Columns, largest_in_rows};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::rows::{ROUNDING, RowValues};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
-use crate::nlp::{Iterate, Run, Sample};
+use crate::nlp::{Halt, Iterate, Run, Sample};
 use crate::model::program::{Bounds, Program};
 use crate::termination::solution::LocalEnding;
 
@@ -97,7 +97,7 @@ fn phase_1(sqp: &mut Sqp, mut iterate: Iterate) -> Run<Result<Iterate, LocalEndi
     let whole = sqp
         .nlp
         .without_limits(|nlp| nlp.with_objective(iterate.at)?.map_or(Ok(None), |at| nlp.differentiate(at)))?;
-    Ok(Ok(whole.ok_or_else(|| sqp.nlp.undefined_start())?))
+    Ok(Ok(whole.ok_or(Halt::Undefined)?))
 }
 
 impl Sqp<'_, '_, '_> {

@@ -33,7 +33,7 @@ impl Sqp<'_, '_, '_> {
         let (nearest, conflict) = nearest_point(self.nlp, &x)?;
         let mut iterate = match self.evaluate_start(&nearest)? {
             Some(iterate) => iterate,
-            None => self.evaluate_start(&x)?.ok_or_else(|| self.nlp.undefined_start())?,
+            None => self.evaluate_start(&x)?.ok_or(Halt::Undefined)?,
         };
         if let Some(multipliers) = conflict {
             iterate.y[..multipliers.len()].copy_from_slice(&multipliers);

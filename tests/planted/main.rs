@@ -1,0 +1,108 @@
+//! Problems with a planted answer, rescaled, shifted, and with constants and big-M terms added. The
+//! verdicts are judged in the natural units. `PROPTEST_CASES` asks for more problems.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod disguise;
+mod natural;
+
+use common::{Random, seeded};
+use disguise::Disguised;
+use ferropt::{Options, Solution, Status};
+use natural::{Class, Natural};
+
+/// In natural units. A shift of 1e9 leaves x about seven digits.
+const ACCURACY: f64 = 1e-3;
+const MOST_FAILURES: f64 = 0.02;
+/// PENNON cannot prove every infeasible or unbounded problem to be so.
+const MOST_SEMIDEFINITE_FAILURES: f64 = 0.15;
+
+const INTERIOR_AND_ACTIVE_SET: [&str; 4] = ["auto", "ipm_pc_chol", "ipm_pc_lu", "qpopt"];
+const NONLINEAR: [&str; 10] =
+    ["auto", "filterSQP", "conSolve", "snopt", "fsqp", "barrier", "pennon", "minos", "sTrustr", "ucSolve"];
+
+#[derive(Debug, PartialEq)]
+enum Judgement {
+    Right,
+    Failure,
+    False,
+}
+
+fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
+    let (natural, u) = (&disguised.natural, disguised.natural_point(&solution.x));
+    // A huge cost has a rounding error of its own, and a solution that is not unique may lie far away.
+    let terms = natural.cost.iter().zip(&u).zip(&natural.u).map(|((c, u), planted)| c.abs() * (1e-14 + 1e-8 * (u - planted).abs()));
+    let rounding: f64 = terms.sum();
+    match solution.status {
+        Status::Optimal | Status::Infeasible | Status::Unbounded if solution.status != natural.answer => Judgement::False,
+        Status::Optimal if !natural.is_feasible(&u, ACCURACY) || natural.objective(&u).abs() > ACCURACY + rounding => Judgement::False,
+        status if status == natural.answer => Judgement::Right,
+        _ => Judgement::Failure,
+    }
+}
+
+/// No solver may give a false verdict. Returns the fraction of the problems on which the first one fails.
+fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
+    let (cases, mut failures, mut false_verdicts) = (seeded(cases).cases, 0, Vec::new());
+    let mut options = Options::default();
+    let only: Option<u32> = std::env::var("SEED").ok().map(|s| s.parse().unwrap()); //DEBUG
+    let who = std::env::var("SOLVER").ok(); //DEBUG
+    if only.is_some() { options.print_level = 2.0; } //DEBUG
+    options.threads = 1;
+    for seed in 0..cases {
+        if only.is_some_and(|only| only != seed) { continue; } //DEBUG
+        let random = &mut Random::new(seed.into());
+        let answer = [Status::Optimal, Status::Optimal, Status::Infeasible, Status::Optimal, Status::Unbounded][seed as usize % 5];
+        let disguised = Disguised::new(Natural::new(class, answer, random), derivatives, random);
+        let problem = disguised.problem();
+        for (k, solver) in solvers.iter().enumerate() {
+            if who.as_ref().is_some_and(|who| who != solver) { continue; } //DEBUG
+            let outcome = ferropt::solve_nonlinear(&problem, &mut &disguised, solver.parse().unwrap(), &options);
+            if only.is_some() && let Ok(s) = &outcome { let f = |v: &[f64]| v.iter().map(|v| format!("{v:.3e}")).collect::<Vec<_>>().join(" "); println!("x {}\nu {}\nu* {}\ng {}\nz {}\ny {}\nrows {}\nmove {}\ndual {}\nallow {}\nprimal {}\nobj {:e} gap {:e} f {:e}", f(&s.x), f(&disguised.natural_point(&s.x)), f(&disguised.natural.u), f(&s.gradient), f(&s.bound_multipliers), f(&s.row_multipliers), f(&s.row_values), f(&s.scales.moves), f(&s.scales.dual), f(&s.scales.dual_allowance), f(&s.scales.primal), s.scales.objective, s.scales.gap, disguised.natural.objective(&disguised.natural_point(&s.x))); } //DEBUG
+            let judgement = outcome.as_ref().map_or(Judgement::Failure, |solution| judge(&disguised, solution));
+            let status = outcome.map(|solution| solution.status).ok();
+            let line = format!("{class:?} {derivatives}, seed {seed}, {solver}: {status:?} for {answer:?}; {}", disguised.description);
+            if judgement == Judgement::False {
+                false_verdicts.push(line);
+            } else if judgement == Judgement::Failure && k == 0 {
+                println!("Failure: {line}");
+                failures += 1;
+            }
+        }
+    }
+    println!("{class:?} {derivatives}: {failures} failures and {} false verdicts in {cases} problems", false_verdicts.len());
+    assert!(false_verdicts.is_empty(), "False verdicts:\n{}", false_verdicts.join("\n"));
+    f64::from(failures) / f64::from(cases)
+}
+
+#[test]
+fn linear_programs() {
+    let solvers = [&INTERIOR_AND_ACTIVE_SET[..], &["ipm_pc_cg_mwb", "filterSQP", "barrier"]].concat();
+    assert!(run(Class::Linear, 0, &solvers, 300) <= MOST_FAILURES);
+}
+
+#[test]
+fn quadratic_programs() {
+    let solvers = [&INTERIOR_AND_ACTIVE_SET[..], &["filterSQP", "barrier"]].concat();
+    assert!(run(Class::Quadratic, 0, &solvers, 300) <= MOST_FAILURES);
+}
+
+#[test]
+fn semidefinite_programs() {
+    assert!(run(Class::Semidefinite, 0, &["auto", "pennon_cg"], 300) <= MOST_SEMIDEFINITE_FAILURES);
+}
+
+#[test]
+fn nonlinear_problems_with_hessians() {
+    assert!(run(Class::Nonlinear, 2, &NONLINEAR, 300) <= MOST_FAILURES);
+}
+
+#[test]
+fn nonlinear_problems_with_gradients() {
+    assert!(run(Class::Nonlinear, 1, &[&NONLINEAR[..], &["ralg"]].concat(), 300) <= MOST_FAILURES);
+}
+
+#[test]
+fn nonlinear_problems_without_derivatives() {
+    assert!(run(Class::Nonlinear, 0, &NONLINEAR, 300) <= MOST_FAILURES);
+}
