@@ -11,7 +11,7 @@ from pathlib import Path
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from . import collection, octave, peers, report, sdp_peers, suites  # noqa: E402
+from . import collection, nist, octave, peers, report, sdp_peers, suites  # noqa: E402
 from .collection import Run  # noqa: E402
 
 
@@ -51,11 +51,14 @@ def run_rust_bench(name: str, arguments: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("set", choices=[*suites.COLLECTIONS, *suites.SCRIPTS, *suites.RUST_BENCHES])
+    sets = [*suites.COLLECTIONS, *suites.SCRIPTS, *suites.RUST_BENCHES]
+    parser.add_argument("set", choices=[*sets, "nist"])
     parser.add_argument("--only", default="", help="problems, separated by commas")
     parser.add_argument("--solvers", default="", help="solvers and peers, separated by commas")
     arguments = parser.parse_args()
     only, chosen = ([w for w in a.split(",") if w] for a in (arguments.only, arguments.solvers))
+    if arguments.set == "nist":
+        nist.run(only)
     if arguments.set in suites.RUST_BENCHES:
         run_rust_bench(arguments.set, only)
     for part in suites.COLLECTIONS.get(arguments.set, ()):

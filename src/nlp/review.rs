@@ -17,8 +17,10 @@ use crate::termination::solution::LocalEnding;
 const NEARLY_OPTIMAL: f64 = 1e3;
 /// A scaled variable beyond this has left the range in which steps mean anything.
 const LARGEST_VARIABLE: f64 = 1e20;
-/// Iterates that may pass the check with large conventional errors before one is taken.
+/// Iterates that may pass the check with large conventional errors before one is taken, if it passes
+/// with this fraction of the tolerances.
 const MOST_PASSES: usize = 10;
+const AMPLE: f64 = 1e-2;
 /// A step below this fraction of each variable's size is short, whatever the step tolerance.
 const SHORT_STEP: f64 = 1e-4;
 
@@ -31,6 +33,7 @@ pub struct Reviewer {
     stall: Stall,
     last_x: Vec<f64>,
     passes: usize,
+    method_sharpens: bool,
     /// The latest probes, which stand in at other points, with the scaled error that they met.
     probes: Option<(Rc<Probed>, f64)>,
     /// Those of the latest check.
@@ -42,7 +45,7 @@ impl Nlp<'_, '_> {
     /// the iterate's derivatives.
     pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
         let (candidate, kkt) = self.without_limits(|nlp| nlp.check(iterate))?;
-        let passes = kkt.passes(self.options) && candidate.is_probed(self.evaluator);
+        let passes = kkt.passes(self.options) && candidate.is_probed(self.evaluator) && !iterate.is_rough;
         let rank = self.rank(iterate, &kkt);
         self.note_progress(iterate, &kkt, rank);
         self.keep(iterate, rank, passes);
@@ -55,11 +58,16 @@ impl Nlp<'_, '_> {
         Ok(passes && self.meets_aim(&candidate, &kkt))
     }
 
+    /// No iterate passes a review before its differences are central.
+    pub fn leave_sharpening_to_the_method(&mut self) {
+        self.reviewer.method_sharpens = true;
+    }
+
     /// The dearer parts of the check, central differences and probes, wait until it may pass.
     fn check(&mut self, iterate: &mut Iterate) -> Run<(Candidate, Kkt)> {
         let (mut candidate, mut kkt, mut scales) = self.estimate(iterate);
         let error = self.scaled_error(iterate, &kkt);
-        if error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+        if !self.reviewer.method_sharpens && error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
             (candidate, kkt, scales) = self.estimate(iterate);
         }
         if self.is_worth_probing(iterate, &candidate, &kkt) {
@@ -104,7 +112,7 @@ impl Nlp<'_, '_> {
     }
 
     fn meets_aim(&self, candidate: &Candidate, kkt: &Kkt) -> bool {
-        self.reviewer.passes > MOST_PASSES
+        (self.reviewer.passes > MOST_PASSES && kkt.excess(self.options) <= AMPLE)
             || (kkt.conventional <= self.options.optimality_tolerance
                 && candidate.violations(self.evaluator).all(|v| v <= self.options.feasibility_tolerance))
     }
@@ -177,7 +185,7 @@ impl Nlp<'_, '_> {
 
     /// Whether the best iterate passes the check, although the method went on from it.
     pub fn went_beyond_a_solution(&self) -> bool {
-        self.best().is_some_and(|best| self.errors(best).passes(self.options) && !self.is_solved(best))
+        self.best().is_some_and(|best| !best.is_rough && self.errors(best).passes(self.options) && !self.is_solved(best))
     }
 
     /// Why a method should stop after a review that it did not pass.

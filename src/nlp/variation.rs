@@ -9,7 +9,7 @@ use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, difference, dot, larger, norm, uneven};
 use crate::model::nonlinear::{Accuracy, Evaluator};
 use crate::model::rows::{ROUNDING, term_sizes};
-use crate::termination::scales::{Location, Variation};
+use crate::termination::scales::{Location, Variation, quantile};
 
 /// A probe goes this fraction of each move: far enough to pass a curvature that exists only at the
 /// point, as that of √x near 0.
@@ -41,7 +41,12 @@ impl Candidate {
             None => self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced)),
         };
         let mut variation = Variation::quadratic(&evaluator.program.hessian, at.x, moves);
-        let Variation { moves, gradient, objective_gradient, rounding } = &mut variation;
+        let Variation { moves, gradient, objective_gradient, rounding, ceiling } = &mut variation;
+        if let Some(first) = evaluator.first_objective.filter(|_| evaluator.has_functions()) {
+            let linear = self.derivatives.gradient.iter().zip(&*moves).map(|(g, length)| g.abs() * length);
+            let size = self.values.f.abs() + (first - self.values.f).abs() + quantile(linear, 0.75).unwrap_or(0.0);
+            *ceiling = if size > 0.0 { size } else { *ceiling };
+        }
         axpy(-1.0, objective_gradient, gradient);
         if let Some(jacobian) = &self.derivatives.residual_jacobian {
             // The first term makes it a test of the angle between the residual and each column (Moré, 1978).

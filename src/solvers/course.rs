@@ -91,7 +91,7 @@ impl<'p, 'm> Course<'p, 'm> {
     pub fn run(&mut self, plan: &Plan, from: Option<Candidate>) -> Result<()> {
         self.announce(plan);
         let (mut view, mut from, mut rescalings) = (None, from, 0);
-        for _ in 0..=MOST_RESTARTS {
+        for restarts in 0..=MOST_RESTARTS {
             let Attempt { ending, point, basis } = self.run_method(plan, view.as_ref(), from.as_ref())?;
             if !matches!(ending, LocalEnding::Stalled | LocalEnding::Infeasible) || self.is_out_of_budget()? {
                 break;
@@ -107,7 +107,8 @@ impl<'p, 'm> Course<'p, 'm> {
             if rescalings < MOST_RESCALINGS && !around.is_like(view.as_ref().unwrap_or(&self.first_view)) {
                 self.evaluator.progress().note(|| "No progress. The method starts again in new units.".into());
                 (view, from, rescalings) = (Some(around), Some(point), rescalings + 1);
-            } else if is_noisier {
+            } else if is_noisier || (restarts == 0 && ending == LocalEnding::Stalled && !self.evaluator.is_differenced()) {
+                // A fresh start also clears penalties and barriers that have grown too small.
                 from = Some(point);
             } else if let Some(lower) = self.look_nearby(&around, &point)? {
                 from = Some(lower);
@@ -240,11 +241,12 @@ impl<'p, 'm> Course<'p, 'm> {
     }
 
     /// How much lower than `point` another must be to count as better. A violation within the tolerance
-    /// buys some objective, as much as its cube root where the feasible set has a cusp.
+    /// buys some objective: at the price of the multipliers, or as much as its cube root where the feasible set has a cusp.
     fn margin(&self, point: &Candidate, other: &Candidate) -> f64 {
         let evaluator = &self.evaluator;
         let (scale, violation) = (point.errors(evaluator).1.gap, other.errors(evaluator).0.primal);
-        CLEARLY_LOWER * scale * (evaluator.options.optimality_tolerance + violation.cbrt()) + point.objective_noise(evaluator)
+        let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
+        CLEARLY_LOWER * (bought + scale * (evaluator.options.optimality_tolerance + violation.cbrt())) + point.objective_noise(evaluator)
     }
 
     fn is_beaten(&self, point: &Candidate) -> bool {

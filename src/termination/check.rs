@@ -1,7 +1,7 @@
 //! The one test of the optimality conditions. Nothing else may declare a point optimal.
 
 use super::dimacs::dimacs_unit;
-use super::scales::{Constraints, LARGEST_WEIGHT, Location, Scales, Variation};
+use super::scales::{Constraints, LARGEST_WEIGHT, Location, Scales, Variation, clear_slope};
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs};
 use crate::model::options::Options;
@@ -152,8 +152,8 @@ impl<'a> Linearisation<'a> {
     /// The magnitude of each entry of g - z - A'y, with the scales of the dual error and the gap.
     fn stationarity(&self, point: &Point, tolerance: f64) -> (Vec<f64>, Scales) {
         let ObjectiveValues { size, gradient, gradient_error, variation, .. } = &self.objective;
-        let typical = variation.of_objective(gradient, self.bounds).min(1.0 + size);
-        let mut scales = Scales { objective: typical, gap: (typical * (gradient.len() as f64).sqrt()).max(typical).min(1.0 + size), ..Scales::default() };
+        let typical = variation.of_objective(gradient, gradient_error, self.bounds).min(1.0 + size);
+        let mut scales = Scales { objective: typical, gap: (typical * (1.0 + 0.25 * gradient.len() as f64)).min(1.0 + size), ..Scales::default() };
         let mut residuals = Vec::with_capacity(gradient.len());
         for (j, &g) in gradient.iter().enumerate() {
             let (mut residual, mut terms) = (g - point.z[j], point.z[j].abs());
@@ -166,7 +166,7 @@ impl<'a> Linearisation<'a> {
                 terms += cones.gradient_terms[j];
             }
             let (own, length, range) = (g.abs() + variation.gradient[j], variation.moves[j], self.ranges[j]);
-            let distance = if g == 0.0 { range } else { (FARTHEST_OPTIMUM * range).min(self.bounds.width(j)) };
+            let distance = if clear_slope(gradient, gradient_error, j) == 0.0 { range } else { (FARTHEST_OPTIMUM * range).min(self.bounds.width(j)) };
             let scale = own + terms.min(LARGEST_WEIGHT * typical / length) + typical / distance;
             // A residual of √tolerance leaves about the tolerance to be gained in the objective.
             let most = tolerance.sqrt() * scale.max(typical / range);

@@ -15,6 +15,8 @@ pub const LARGEST_WEIGHT: f64 = 100.0;
 const MOST_TIGHTENING: f64 = 1e-6;
 /// A variable of a program is mostly offset if its inequalities are within this fraction of it.
 const OFFSET: f64 = 1e-3;
+/// The least size that an objective is taken to have, since one that starts at a minimum of 0 shows none.
+const LEAST_OBJECTIVE: f64 = 1e-2;
 /// The least fraction of its size that a variable of a program is taken to move.
 const LEAST_MOVE: f64 = 1e-8;
 
@@ -134,8 +136,7 @@ impl<'a> Location<'a> {
     /// longer, up to the range, where the objective would change by less than it has since the start.
     pub fn plausible_move(&self, j: usize, slope: f64, curvature: f64, f: f64, change: f64) -> f64 {
         let (slope, extent, change) = (slope.abs(), self.extents[j], change.abs().min(1.0));
-        let size = f.abs() + change + slope * extent;
-        let short = if size > 0.0 { extent.min((size / curvature).sqrt()) } else { extent };
+        let short = extent.min(((LEAST_OBJECTIVE + f.abs() + change) / curvature).sqrt());
         let long = 2.0 * change / (slope + (slope * slope + 4.0 * curvature * change).sqrt());
         larger(short, long).min(self.ranges[j])
     }
@@ -151,23 +152,34 @@ pub struct Variation {
     pub objective_gradient: Vec<f64>,
     /// How much each entry changes with the rounding of x.
     pub rounding: Vec<f64>,
+    /// The most that the variation of the objective is taken to be.
+    pub ceiling: f64,
 }
 
 impl Variation {
     pub fn quadratic(hessian: &SparseMatrix, x: &[f64], moves: Vec<f64>) -> Self {
         let rounding = term_sizes(hessian, x).iter().map(|terms| ROUNDING * terms).collect();
         let objective_gradient = moves.iter().enumerate().map(|(j, length)| hessian.diagonal_entry(j).abs() * length).collect();
-        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves }
+        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves, ceiling: f64::INFINITY }
     }
 
     /// The lower quartile of the nonzero changes of the objective that single moves bring.
-    pub fn of_objective(&self, gradient: &[f64], bounds: &Bounds) -> f64 {
-        let change = |j: usize| (gradient[j].abs() + self.objective_gradient[j]) * self.moves[j];
+    /// A slope within its error counts as none.
+    pub fn of_objective(&self, gradient: &[f64], errors: &[f64], bounds: &Bounds) -> f64 {
+        let change = |j: usize| (clear_slope(gradient, errors, j) + self.objective_gradient[j]) * self.moves[j];
         let movable = (0..gradient.len()).filter(|&j| !bounds.is_fixed(j));
-        let mut changes: Vec<f64> = movable.map(change).filter(|change| change.is_normal()).collect();
-        match changes.len() {
-            0 => 1.0,
-            count => *changes.select_nth_unstable_by((count - 1) / 4, f64::total_cmp).1,
-        }
+        quantile(movable.map(change), 0.25).map_or(1.0, |change| change.min(self.ceiling))
     }
+}
+
+/// The magnitude of a gradient's entry, or 0 if differences cannot tell it from that.
+pub fn clear_slope(gradient: &[f64], errors: &[f64], j: usize) -> f64 {
+    if errors.get(j).is_some_and(|&error| gradient[j].abs() <= error) { 0.0 } else { gradient[j].abs() }
+}
+
+/// Of the values that are not zero.
+pub fn quantile(values: impl Iterator<Item = f64>, fraction: f64) -> Option<f64> {
+    let mut values: Vec<f64> = values.filter(|value| value.is_normal()).collect();
+    let place = (fraction * values.len().checked_sub(1)? as f64) as usize;
+    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
 }

@@ -190,7 +190,9 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
     /// looks at the curvature.
     fn finish(&mut self, mut state: State, has_moved: bool) -> Run<Stop> {
         for _ in 0..MOST_POLISHING {
-            let is_close = self.nlp.errors(&state.iterate).gap <= AIM * self.nlp.options.optimality_tolerance;
+            // An objective far below its variation shows a remaining gap in its leading digits.
+            let weight = (state.iterate.at.f.abs() / self.nlp.objective_scale()).clamp(0.1, 1.0);
+            let is_close = self.nlp.errors(&state.iterate).gap <= weight * AIM * self.nlp.options.optimality_tolerance;
             if is_close || state.z.is_empty() {
                 break;
             }

@@ -12,7 +12,11 @@ const MOST_FACTORISATIONS: usize = 30;
 /// The least damping, beside columns of length 1. It picks the shortest step if they are dependent.
 const LEAST_DAMPING: f64 = 1e-26;
 
+/// Beside the step (Transtrum and Sethna, 2012).
+const LONGEST_CORRECTION: f64 = 0.375;
+
 pub struct Model {
+    pub jacobian: SparseMatrix,
     /// The columns of R, with Q R = J D⁻¹.
     columns: Vec<Vec<f64>>,
     /// Q'r
@@ -29,6 +33,9 @@ pub struct Step {
     pub decrease: f64,
     /// The variables that end on a bound.
     held: Vec<usize>,
+    /// The others, with the factor of their damped model.
+    free: Vec<usize>,
+    factor: Triangle,
 }
 
 impl Step {
@@ -41,7 +48,7 @@ impl Step {
 }
 
 impl Model {
-    pub fn new(jacobian: &SparseMatrix, residuals: &[f64], scales: &[f64], x: &[f64], bounds: &Bounds) -> Self {
+    pub fn new(jacobian: SparseMatrix, residuals: &[f64], scales: &[f64], x: &[f64], bounds: &Bounds) -> Self {
         let n = jacobian.width();
         let scales: Vec<f64> = scales.iter().map(|&scale| if scale.is_normal() { scale } else { 1.0 }).collect();
         // The residual rides along as a last column.
@@ -53,7 +60,7 @@ impl Model {
         }
         let mut columns: Vec<Vec<f64>> = (0..=n).map(|j| factor.column(j)[..n].to_vec()).collect();
         let room = |j: usize| ((bounds.lower[j] - x[j]) * scales[j], (bounds.upper[j] - x[j]) * scales[j]);
-        Self { residual: columns.pop().expect("r is a column"), columns, room: (0..n).map(room).collect(), scales }
+        Self { residual: columns.pop().expect("r is a column"), columns, room: (0..n).map(room).collect(), scales, jacobian }
     }
 
     /// Walks towards the damped step of the free variables, and holds each bound that it meets.
@@ -64,12 +71,13 @@ impl Model {
             !self.room.is_fixed(j) && (slope == 0.0 || self.room.side(j, slope) != 0.0)
         };
         let (mut free, mut held): (Vec<usize>, Vec<usize>) = (0..n).partition(can_move);
-        let (mut p, mut damping) = (vec![0.0; n], None);
+        let (mut p, mut damping, mut factor) = (vec![0.0; n], None, Triangle::default());
         while !free.is_empty() {
             let mut residual = self.residual.clone();
             held.iter().for_each(|&j| axpy(p[j], &self.columns[j], &mut residual));
             let face = Face { columns: free.iter().map(|&j| &self.columns[j][..]).collect(), residual };
-            let target = face.solve(*damping.get_or_insert_with(|| face.damping_for(radius))).0;
+            let target;
+            (target, factor) = face.solve(*damping.get_or_insert_with(|| face.damping_for(radius)));
             let reach = |k: usize| {
                 let j = free[k];
                 (self.room.violation(j, target[k]) > 0.0).then(|| (self.room.nearest(j, target[k]) - p[j]) / (target[k] - p[j]))
@@ -93,7 +101,23 @@ impl Model {
             length: norm(&p),
             decrease: -dot(&change, &self.residual) - 0.5 * dot(&change, &change),
             held,
+            free,
+            factor,
         }
+    }
+
+    /// The move that takes out an `error` of the linear model at the end of a step, as far as the same
+    /// damping allows. None if it is too long to be of second order.
+    pub fn correction(&self, step: &Step, error: &[f64]) -> Option<Vec<f64>> {
+        let mut p: Vec<f64> = step.free.iter().map(|&j| -self.jacobian.column_dot(j, error) / self.scales[j]).collect();
+        if p.is_empty() {
+            return None;
+        }
+        step.factor.solve_transposed(&mut p);
+        step.factor.solve(&mut p);
+        let mut correction = vec![0.0; self.scales.len()];
+        step.free.iter().zip(&p).for_each(|(&j, p)| correction[j] = p / self.scales[j]);
+        (norm(&p) <= crate::tune("LMC", LONGEST_CORRECTION) * step.length).then_some(correction)
     }
 }
 

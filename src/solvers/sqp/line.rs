@@ -3,7 +3,7 @@
 use super::merit::{Along, Merit, Penalty};
 use super::recipe::{MeritKind, Source};
 use super::restoration::Goal;
-use super::subproblem::{Model, Step};
+use super::subproblem::{Elastic, Model, Step};
 use super::{Event, Sqp};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
 use crate::model::nonlinear::filter::{Filter, Pair};
@@ -95,10 +95,12 @@ impl Search {
         } else {
             self.merit.along(iterate, &step, &sqp.rows, sqp.nlp.row_rounding(iterate))
         };
-        let Some((trial, share)) = self.backtrack(sqp, iterate, &step, &merit)? else {
+        let Some((trial, share)) = self.backtrack(sqp, iterate, &step, &merit, is_elastic)? else {
             return Ok(Event::Stuck);
         };
-        if sqp.recipe.curvature == Source::Hessian {
+        // An elastic step pays the full penalty for curvature of the rows that no Hessian has learnt, since
+        // their multipliers are smaller.
+        if sqp.recipe.curvature == Source::Hessian || is_elastic || self.damping > 0.0 {
             let least = sqp.hessian.shift.max(0.1 * step.slope.abs() / dot(&step.d, &step.d));
             self.damping = if share < 0.3 {
                 2.0 * least
@@ -154,6 +156,7 @@ impl Search {
         iterate: &Iterate,
         step: &Step,
         merit: &Along,
+        is_elastic: bool,
     ) -> Run<Option<(Sample, f64)>> {
         let (at, start) = (&iterate.at, merit.value(0.0, &iterate.at, &sqp.rows));
         let first = (self.reach * (1.0 + max_abs(&at.x)) / step.length()).min(1.0);
@@ -183,7 +186,8 @@ impl Search {
                 return Ok((!is_crawling).then_some((trial, share)));
             }
             if trials == 0 && share == 1.0 {
-                bend = correction(sqp, iterate, step, &trial, merit, rise)?;
+                let elastic = is_elastic.then(|| Elastic { first: sqp.rows.first_elastic(iterate), penalty: self.elastic.value });
+                bend = correction(sqp, iterate, step, &trial, merit, rise, elastic)?;
                 if bend.is_some() {
                     continue;
                 }
@@ -203,16 +207,17 @@ fn correction(
     trial: &Sample,
     merit: &Along,
     rise: f64,
+    elastic: Option<Elastic>,
 ) -> Run<Option<Vec<f64>>> {
     let model =
         Model::at(iterate, &sqp.rows, &sqp.hessian, HORIZON * (1.0 + max_abs(&iterate.at.x)), sqp.nlp);
     let values = model.corrected_values(step, trial);
     let errors = difference(&values, &iterate.at.rows);
     let hoped = trial.f - dot(&step.y, &errors) - merit.value(1.0, trial, &sqp.rows) + rise;
-    if hoped >= 0.0 || sqp.nlp.nonlinear_rows().is_empty() {
+    if (hoped >= 0.0 && elastic.is_none()) || sqp.nlp.nonlinear_rows().is_empty() {
         return Ok(None);
     }
-    let corrected = sqp.subproblems.solve(&Model { values: &values, ..model }, sqp.nlp)?;
+    let corrected = sqp.subproblems.solve(&Model { values: &values, elastic, ..model }, sqp.nlp)?;
     Ok(corrected
         .map(|corrected| difference(&corrected.d, &step.d))
         .filter(|bend| max_abs(bend) < 0.5 * step.length()))

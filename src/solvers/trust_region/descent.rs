@@ -8,7 +8,7 @@ use super::saddle;
 use super::steps::{Step, Stepper};
 use crate::error::{Error, Result};
 use crate::linalg::quasi_newton::{BFGS, Formula};
-use crate::linalg::vector::{axpy, dot, max_abs};
+use crate::linalg::vector::{axpy, dot};
 use crate::model::choices::{CurvatureChoice, LinearSolver, StepChoice};
 use crate::model::nonlinear::line_search::{Line, Search};
 use crate::model::nonlinear::Evaluator;
@@ -110,7 +110,7 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], rule: Rule) -> Run<LocalEnding> {
         nlp.begin_iteration()?;
         let direction = directions.next(nlp, &iterate, rule)?;
         let slope = dot(&iterate.gradient, &direction);
-        let cautious = max_abs(&iterate.at.x).max(1.0) / max_abs(&direction);
+        let cautious = cautious_step(&iterate.at.x, &direction);
         let first_step = match (last_decrease, rule) {
             (None, _) => cautious.min(1.0),
             (Some(decrease), Rule::ConjugateGradients(_)) => decrease / slope,
@@ -144,6 +144,12 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], rule: Rule) -> Run<LocalEnding> {
             None => return Ok(LocalEnding::Stalled),
         }
     }
+}
+
+/// The longest step that moves no variable by more than its own size, or by 1. A longer one may land on a
+/// plateau where an exponential has died out.
+pub fn cautious_step(x: &[f64], direction: &[f64]) -> f64 {
+    x.iter().zip(direction).map(|(x, d)| x.abs().max(1.0) / d.abs()).fold(f64::INFINITY, f64::min)
 }
 
 impl Directions {

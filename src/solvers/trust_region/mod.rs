@@ -31,7 +31,11 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], recipe: Recipe) -> Run<LocalEnding
     let mut curvature = Curvature::new(recipe.curvature, nlp)?;
     let mut stepper = Stepper::new(recipe);
     let mut units = Units::default();
-    let first_radius = nlp.options.radius.unwrap_or_else(|| norm(&iterate.at.x).max(1.0));
+    let first_radius = nlp.options.radius.unwrap_or_else(|| {
+        let cautious = descent::cautious_step(&iterate.at.x, &iterate.gradient) * norm(&iterate.gradient);
+        let size = norm(&iterate.at.x).max(1.0);
+        if matches!(curvature, Curvature::Sparse { .. }) { size } else { size.min(cautious) }
+    });
     let (mut radius, mut last_step) = (first_radius, 0.0);
     loop {
         if let Some(ending) = saddle::review(nlp, &mut iterate, last_step)? {
