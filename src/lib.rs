@@ -49,5 +49,3 @@ pub use termination::solution::{BoundState, Solution, Status};
 pub use model::warm_start::{BasisState, WarmStart};
 pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};
 pub use sprs;
-pub(crate) fn tune(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
-pub use termination::scales::Scales;

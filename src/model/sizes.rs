@@ -49,7 +49,7 @@ impl Sizes {
         let mut evidence = Evidence::of_data(of_bounds, row_sizes.iter().copied().chain(constants));
         evidence.fix(&start);
         evidence.fix(&problem.typical_sizes());
-        Self { start, typical: evidence.balance(&stacked(jacobian, &blocks), MANY_SWEEPS).columns }
+        Self { start, typical: evidence.balance(&stacked(jacobian, &blocks), FEW_SWEEPS).columns }
     }
 
     pub fn size(&self, j: usize, x: f64) -> f64 {
@@ -139,7 +139,7 @@ impl Evidence {
         let logarithms: Vec<f64> = matrix.values().iter().map(|&a| Mean::of(a).value()).collect();
         let mut columns: Vec<f64> = self.columns.iter().map(|mean| mean.value()).collect();
         let mut rows = self.rows.clone();
-        for sweep in 0..sweeps {
+        for sweep in 0..if self.is_fixed.contains(&false) { sweeps } else { 0 } {
             if sweep >= MANY_SWEEPS / 2 {
                 columns.iter_mut().filter(|column| column.is_nan()).for_each(|column| *column = 0.0);
             }
@@ -156,7 +156,7 @@ impl Evidence {
             }
         }
         // The cast takes NaN to 0.
-        let size = |logarithm: f64| 2f64.powi((logarithm.round() as i32).clamp(-200, 200));
+        let size = |logarithm: f64| f64::from_bits((((logarithm.round() as i32).clamp(-200, 200) + 1023) as u64) << 52);
         Balance {
             is_reached: columns.iter().map(|column| !column.is_nan()).collect(),
             columns: columns.into_iter().map(size).collect(),

@@ -86,7 +86,8 @@ fn constraints(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) ->
 }
 
 fn primal_error(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives, cones: Option<&ConeValues>) -> f64 {
-    let error = constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds);
+    let holds = at.rows.iter().enumerate().all(|(i, &value)| value.is_finite() && evaluator.row_bounds.violation(i, value) == 0.0);
+    let error = if holds { 0.0 } else { constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds) };
     larger(error, cones.map_or(0.0, |cones| cones.relative_violation))
 }
 

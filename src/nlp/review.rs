@@ -15,6 +15,8 @@ use crate::termination::solution::LocalEnding;
 
 /// Differences turn central once the errors are within this multiple of the tolerances.
 const NEARLY_OPTIMAL: f64 = 1e3;
+/// Far from a solution, only one review in so many makes the whole check.
+const PERIOD: usize = 10;
 /// A scaled variable beyond this has left the range in which steps mean anything.
 const LARGEST_VARIABLE: f64 = 1e20;
 /// Iterates that may pass the check with large conventional errors before one is taken, if it passes
@@ -32,6 +34,7 @@ pub struct Reviewer {
     lowest_sample: Option<Sample>,
     stall: Stall,
     last_x: Vec<f64>,
+    reviews: usize,
     passes: usize,
     method_sharpens: bool,
     /// The latest probes, which stand in at other points, with the scaled error that they met.
@@ -40,14 +43,21 @@ pub struct Reviewer {
     scales: Scales,
 }
 
+struct Review {
+    candidate: Candidate,
+    kkt: Kkt,
+    /// The worst of the scaled errors, as a multiple of its tolerance.
+    error: f64,
+    passes: bool,
+}
+
 impl Nlp<'_, '_> {
     /// Logs an iterate, and says whether it satisfies the optimality conditions. It may sharpen
     /// the iterate's derivatives.
     pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
-        let (candidate, kkt) = self.without_limits(|nlp| nlp.check(iterate))?;
-        let passes = kkt.passes(self.options) && candidate.is_probed(self.evaluator) && !iterate.is_rough;
+        let Review { candidate, kkt, error, passes } = self.without_limits(|nlp| nlp.check(iterate))?;
         let rank = self.rank(iterate, &kkt);
-        self.note_progress(iterate, &kkt, rank);
+        self.note_progress(iterate, error, rank);
         self.keep(iterate, rank, passes);
         self.evaluator.gate.enforces_limits = true;
         if self.log(&candidate, &kkt, step) {
@@ -63,14 +73,20 @@ impl Nlp<'_, '_> {
         self.reviewer.method_sharpens = true;
     }
 
-    /// The dearer parts of the check, central differences and probes, wait until it may pass.
-    fn check(&mut self, iterate: &mut Iterate) -> Run<(Candidate, Kkt)> {
+    /// The dearer parts of the check wait until it may pass: the variables' own scales, then central
+    /// differences, then probes.
+    fn check(&mut self, iterate: &mut Iterate) -> Run<Review> {
+        let scaled = self.scaled_errors(iterate);
+        let error = scaled.excess(self.options);
+        self.reviewer.reviews += 1;
+        if error > NEARLY_OPTIMAL && self.reviewer.reviews % PERIOD != 1 && !self.is_checked_throughout() {
+            return Ok(Review { candidate: self.candidate(iterate), kkt: scaled, error, passes: false });
+        }
         let (mut candidate, mut kkt, mut scales) = self.estimate(iterate);
-        let error = self.scaled_error(iterate, &kkt);
         if !self.reviewer.method_sharpens && error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
             (candidate, kkt, scales) = self.estimate(iterate);
         }
-        if self.is_worth_probing(iterate, &candidate, &kkt) {
+        if self.is_worth_probing(&candidate, &kkt, error) {
             candidate.probe(self.evaluator)?;
             iterate.probed.clone_from(&candidate.probed);
             (kkt, scales) = candidate.errors(self.evaluator);
@@ -79,7 +95,13 @@ impl Nlp<'_, '_> {
         if !scales.dual.is_empty() {
             self.reviewer.scales = scales;
         }
-        Ok((candidate, kkt))
+        let passes = kkt.passes(self.options) && !candidate.lacks_probes(self.evaluator, &kkt) && !iterate.is_rough;
+        Ok(Review { candidate, kkt, error, passes })
+    }
+
+    /// Whether the check costs little beside an iteration, or the scaled errors cannot foretell it.
+    fn is_checked_throughout(&self) -> bool {
+        self.evaluator.is_differenced() || !self.matrices.orders.is_empty() || self.evaluator.stays_feasible || self.evaluator.is_least_squares()
     }
 
     /// The check, with the latest probes if the iterate has none of its own.
@@ -92,23 +114,25 @@ impl Nlp<'_, '_> {
         (candidate, kkt, scales)
     }
 
-    /// What the errors would be if the view's units were the right ones, as a multiple of the tolerances.
-    fn scaled_error(&self, iterate: &Iterate, kkt: &Kkt) -> f64 {
+    /// What the errors would be if the view's units were the right ones.
+    fn scaled_errors(&self, iterate: &Iterate) -> Kkt {
         let (y, z) = self.multipliers(iterate);
         let mut residual = iterate.lagrangian_gradient(&y);
         axpy(-1.0, &z, &mut residual);
         iterate.cones.iter().for_each(|cones| axpy(1.0, &cones.gradient, &mut residual));
         let Sample { x, f, rows, .. } = &iterate.at;
         let gap = self.bounds().weighted_slack(x, &z).abs() + self.row_bounds.weighted_slack(rows, &y).abs();
-        let dual = (max_abs(&residual) / (1.0 + max_abs(&iterate.gradient))).max(gap / (1.0 + f.abs()));
-        let dual = if f.is_nan() { f64::INFINITY } else { dual };
-        (kkt.primal / self.options.feasibility_tolerance).max(dual / self.options.optimality_tolerance)
+        let (dual, gap) = match f.is_nan() {
+            true => (f64::INFINITY, f64::INFINITY),
+            false => (max_abs(&residual) / (1.0 + max_abs(&iterate.gradient)), gap / (1.0 + f.abs())),
+        };
+        Kkt { primal: self.violation(iterate), dual, gap, conventional: dual.max(gap) }
     }
 
     /// After probes that did not help, the scaled error has to fall tenfold before the next.
-    fn is_worth_probing(&self, iterate: &Iterate, candidate: &Candidate, kkt: &Kkt) -> bool {
+    fn is_worth_probing(&self, candidate: &Candidate, kkt: &Kkt, error: f64) -> bool {
         let threshold = self.reviewer.probes.as_ref().map_or(1.0, |(_, error)| (0.1 * error).min(1.0));
-        !candidate.is_probed(self.evaluator) && (kkt.passes(self.options) || self.scaled_error(iterate, kkt) < threshold)
+        candidate.lacks_probes(self.evaluator, kkt) && (kkt.passes(self.options) || error < threshold)
     }
 
     fn meets_aim(&self, candidate: &Candidate, kkt: &Kkt) -> bool {
@@ -127,13 +151,13 @@ impl Nlp<'_, '_> {
         }
     }
 
-    fn note_progress(&mut self, iterate: &Iterate, kkt: &Kkt, rank: Rank) {
+    fn note_progress(&mut self, iterate: &Iterate, error: f64, rank: Rank) {
         let at = &iterate.at;
         let last_x = std::mem::replace(&mut self.reviewer.last_x, at.x.clone());
         let step = at.x.iter().zip(&last_x).map(|(x, last)| (x - last).abs() / x.abs().max(1.0)).fold(0.0, larger);
         self.reviewer.stall.note(Standing {
             rank,
-            error: self.scaled_error(iterate, kkt),
+            error,
             least_gain: self.least_gain(at),
             is_at_rest: step <= self.options.step_tolerance.max(SHORT_STEP),
         });
@@ -179,13 +203,19 @@ impl Nlp<'_, '_> {
 
     /// Whether a review is likely to accept the iterate. After a review of it, this is certain.
     pub fn is_solved(&self, iterate: &Iterate) -> bool {
-        let (candidate, kkt, _) = self.estimate(iterate);
-        (kkt.passes(self.options) || self.is_worth_probing(iterate, &candidate, &kkt)) && self.meets_aim(&candidate, &kkt)
+        let error = self.scaled_errors(iterate).excess(self.options);
+        (error <= NEARLY_OPTIMAL || self.is_checked_throughout()) && {
+            let (candidate, kkt, _) = self.estimate(iterate);
+            (kkt.passes(self.options) || self.is_worth_probing(&candidate, &kkt, error)) && self.meets_aim(&candidate, &kkt)
+        }
     }
 
     /// Whether the best iterate passes the check, although the method went on from it.
     pub fn went_beyond_a_solution(&self) -> bool {
-        self.best().is_some_and(|best| !best.is_rough && self.errors(best).passes(self.options) && !self.is_solved(best))
+        self.best().is_some_and(|best| {
+            let (candidate, kkt, _) = self.estimate(best);
+            kkt.passes(self.options) && !best.is_rough && !candidate.lacks_probes(self.evaluator, &kkt) && !self.meets_aim(&candidate, &kkt)
+        })
     }
 
     /// Why a method should stop after a review that it did not pass.
@@ -230,7 +260,6 @@ impl Nlp<'_, '_> {
     /// only if it is clearly lower, and if evaluations may still be made.
     pub fn lower_points(&mut self, may_evaluate: bool) -> Run<Vec<Iterate>> {
         let feasible = self.reviewer.best.iter().filter(|(rank, _)| rank.violation == 0.0).map(|(_, best)| best);
-        let feasible = feasible.filter(|best| self.violation(best) <= self.options.feasibility_tolerance);
         let level = feasible.chain(&self.reviewer.lowest).map(|iterate| iterate.at.f).fold(f64::INFINITY, f64::min);
         let margin = self.options.optimality_tolerance * self.objective_scale();
         let sample = self.reviewer.lowest_sample.take().filter(|sample| may_evaluate && sample.f < level - margin - noise(sample.f));

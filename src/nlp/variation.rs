@@ -9,6 +9,7 @@ use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, difference, dot, larger, norm, uneven};
 use crate::model::nonlinear::{Accuracy, Evaluator};
 use crate::model::rows::{ROUNDING, term_sizes};
+use crate::termination::check::Kkt;
 use crate::termination::scales::{Location, Variation, quantile};
 
 /// A probe goes this fraction of each move: far enough to pass a curvature that exists only at the
@@ -18,6 +19,9 @@ const PROBE_LENGTH: f64 = 1e-2;
 const FEASIBLE_PROBE_LENGTH: f64 = 1e-9;
 /// Moves are probed again while the curvature changes one of them by more than this factor.
 const SETTLED: f64 = 4.0;
+/// An objective that fades to zero, as exp(-x) does, keeps this fraction of its decrease as its variation.
+const FADED: f64 = 1e-9;
+const WIDE_MARGIN: f64 = 1e-4;
 const MOST_ROUNDS: usize = 4;
 
 /// The outcome of the probes, and the point and multipliers that it belongs to.
@@ -41,11 +45,12 @@ impl Candidate {
             None => self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced)),
         };
         let mut variation = Variation::quadratic(&evaluator.program.hessian, at.x, moves);
-        let Variation { moves, gradient, objective_gradient, rounding, ceiling } = &mut variation;
+        let Variation { moves, gradient, objective_gradient, rounding, ceiling, floor } = &mut variation;
         if let Some(first) = evaluator.first_objective.filter(|_| evaluator.has_functions()) {
             let linear = self.derivatives.gradient.iter().zip(&*moves).map(|(g, length)| g.abs() * length);
             let size = self.values.f.abs() + (first - self.values.f).abs() + quantile(linear, 0.75).unwrap_or(0.0);
             *ceiling = if size > 0.0 { size } else { *ceiling };
+            *floor = Some(FADED * (first - self.values.f).min(1.0)).filter(|&faded| self.values.f.abs() < faded).unwrap_or(0.0);
         }
         axpy(-1.0, objective_gradient, gradient);
         if let Some(jacobian) = &self.derivatives.residual_jacobian {
@@ -100,7 +105,7 @@ impl Candidate {
     }
 
     /// Whether the check lacks nothing at this point.
-    pub fn is_probed(&self, evaluator: &Evaluator) -> bool {
+    pub(super) fn is_probed(&self, evaluator: &Evaluator) -> bool {
         let rows = evaluator.nonlinear_rows();
         self.aggregate.is_some()
             || self.values.f.is_nan()
@@ -108,6 +113,12 @@ impl Candidate {
                 Some(probed) => probed.x == self.point.x && probed.y == self.point.y[rows],
                 None => evaluator.smooth_parts(&self.point.y).is_none(),
             }
+    }
+
+    /// A point that passes by a wide margin without any curvature needs no probes.
+    pub fn lacks_probes(&self, evaluator: &Evaluator, kkt: &Kkt) -> bool {
+        let is_clear = self.probed.is_none() && kkt.dual.max(kkt.gap) <= WIDE_MARGIN * evaluator.options.optimality_tolerance;
+        !(is_clear || self.is_probed(evaluator))
     }
 
     /// Finds moves that agree with the curvature along them, from the gradient at a few points nearby.

@@ -1,24 +1,28 @@
 //! The choice of the units in which the methods see a nonlinear problem.
 
-use super::Candidate;
-use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
+use super::{Candidate, Run};
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, stacked};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::Evaluator;
 use crate::model::program::{Bounds, Program};
-use crate::model::scaling::{Scaling, power_of_two};
+use crate::model::rows::{ROUNDING, term_sizes};
+use crate::model::scaling::{Scaling, normaliser, power_of_two};
 use crate::model::semidefinite::MatrixInequalities;
-use crate::model::sizes::{Evidence, MANY_SWEEPS};
-use crate::termination::scales::LARGEST_WEIGHT;
-use crate::tune;
+use crate::model::sizes::{Evidence, FEW_SWEEPS, MANY_SWEEPS};
+use crate::termination::scales::{LARGEST_WEIGHT, quantile};
 
-/// The user's own units are kept while every variable's size is within this factor of 1: the
-/// estimates are no better than that.
-const WELL_SCALED: f64 = 1e3;
+/// The user's own units are kept while the variables' sizes are within this factor of each other, and
+/// their median within it of 1: the estimates are no better than that.
+const WELL_SCALED: f64 = 1e4;
+/// This fraction of the sizes at either end may be accidents of the start.
+const OUTLIERS: f64 = 0.05;
 /// A variable beyond this multiple of its unit is shifted to the origin.
 const LARGEST_OFFSET: f64 = 1e3;
 /// A steeper function is scaled down to this gradient (Wächter and Biegler, 2006), and one that is
 /// flatter than its inverse is scaled up.
 const LARGEST_GRADIENT: f64 = 100.0;
+/// A value beyond this multiple of the gradient is a constant term, and says nothing of the function's size.
+const MOST_VOUCHING: f64 = 1e3;
 /// Units within this factor of each other serve alike.
 const ALIKE: f64 = 16.0;
 
@@ -62,18 +66,24 @@ impl View {
     }
 
     /// From the derivatives at a method's first point.
-    pub fn at_start(evaluator: &Evaluator, first: &Candidate) -> Self {
+    pub fn at_start(evaluator: &mut Evaluator, first: &Candidate) -> Run<Self> {
         let (at, derivatives) = (&*first.values, &*first.derivatives);
-        let sizes = if tune("FIXED", 0.0) > 0.0 { evaluator.sizes.typical.clone() } else {
-            let guess = |j: usize| match evaluator.sizes.start[j] { 0.0 => evaluator.bounds().size(j), start => start.abs() };
-            balanced(evaluator, first, (0..at.x.len()).map(guess), &evaluator.given_sizes) };
-        let columns = first_units(evaluator, &sizes);
+        let mut columns = first_units(evaluator, &sizes_at_start(evaluator, first, &[], FEW_SWEEPS));
+        if columns.iter().any(|&unit| unit != 1.0) {
+            // Where the start and the gradient are zero, only the curvature shows the units.
+            let mut roots = Vec::new();
+            if evaluator.has_hessian() && at.f.is_finite() {
+                let hessian = evaluator.hessian(&at.x, derivatives, 1.0, &vec![0.0; at.rows.len()])?;
+                roots.extend((0..at.x.len()).map(|j| hessian.diagonal_entry(j).abs().sqrt()));
+            }
+            columns = first_units(evaluator, &sizes_at_start(evaluator, first, &roots, MANY_SWEEPS));
+        }
         let x_size = 1.0 + at.x.iter().zip(&columns).map(|(x, unit)| (x / unit).abs()).fold(0.0, larger);
         let distances = first.distances(evaluator);
         let rows = row_factors(&derivatives.jacobian, &columns, |i| distances[i] / x_size);
         let slope = derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g.abs() * unit).fold(0.0, larger);
         let objective = factor(slope, at.f.abs() / x_size).recip();
-        Self::new(evaluator, Scaling { origin: origin(&at.x, &columns), rows, columns, objective })
+        Ok(Self::new(evaluator, Scaling { origin: origin(&at.x, &columns), rows, columns, objective }))
     }
 
     /// From the scales of the check at a point where a method has stalled, which reflect the
@@ -84,9 +94,9 @@ impl View {
             let unit = |(length, g): (&f64, &f64)| power_of_two(length.min(LARGEST_WEIGHT * typical / g.abs()));
             (moves.iter().zip(&point.derivatives.gradient).map(unit).collect(), power_of_two(typical))
         } else {
-            let columns = balanced(evaluator, point, moves.into_iter(), &[]);
+            let columns = balanced(evaluator, point, moves.into_iter(), &[], &[], MANY_SWEEPS);
             let slopes: Vec<f64> = point.derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g * unit).collect();
-            (columns, crate::model::scaling::normaliser(max_abs(&slopes)).recip())
+            (columns, normaliser(max_abs(&slopes)).recip())
         };
         let distances = point.distances(evaluator);
         let rows = row_factors(&point.derivatives.jacobian, &columns, |i| distances[i]);
@@ -95,9 +105,8 @@ impl View {
 
     pub fn is_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.scaling, &other.scaling);
-        let are_alike = |(a, b): (&f64, &f64)| (ALIKE.recip()..=ALIKE).contains(&(a / b));
-        a.columns.iter().zip(&b.columns).chain(a.rows.iter().zip(&b.rows)).all(are_alike)
-            && are_alike((&a.objective, &b.objective))
+        a.columns.iter().zip(&b.columns).chain(a.rows.iter().zip(&b.rows)).all(|(&a, &b)| are_alike(a, b))
+            && are_alike(a.objective, b.objective)
             && max_abs(&a.scaled_x(&b.origin)) <= LARGEST_OFFSET
     }
 }
@@ -110,25 +119,42 @@ impl Candidate {
     }
 }
 
-/// Sizes near the guesses that balance the Jacobian, the matrices and the gradient.
-fn balanced(evaluator: &Evaluator, at: &Candidate, guesses: impl Iterator<Item = f64>, given: &[f64]) -> Vec<f64> {
+/// The start gives a variable's size, unless the derivatives show that to be far off.
+fn sizes_at_start(evaluator: &Evaluator, first: &Candidate, curvature_roots: &[f64], sweeps: usize) -> Vec<f64> {
+    let (start, given) = (&evaluator.sizes.start, &evaluator.given_sizes);
+    let guess = |j: usize| if start[j] == 0.0 { evaluator.bounds().size(j) } else { start[j].abs() };
+    let sizes = balanced(evaluator, first, (0..start.len()).map(guess), given, curvature_roots, sweeps);
+    let choose = |(j, size): (usize, f64)| if given[j] == 0.0 && are_alike(start[j].abs(), size) { start[j].abs() } else { size };
+    sizes.into_iter().enumerate().map(choose).collect()
+}
+
+/// Sizes near the guesses that balance the Jacobian, the matrices, the gradient, and the square roots of
+/// the curvatures if those are given.
+fn balanced(evaluator: &Evaluator, at: &Candidate, guesses: impl Iterator<Item = f64>, given: &[f64], curvature_roots: &[f64], sweeps: usize) -> Vec<f64> {
     let (n, derivatives) = (at.point.x.len(), &at.derivatives);
     let (blocks, constants) = evaluator.matrices.magnitudes(n);
-    let gradient = SparseMatrix::new_csc((1, n), (0..=n).collect(), vec![0; n], derivatives.gradient.clone());
+    let mut of_objective = ColumnBuilder::new(2);
+    (0..n).for_each(|j| of_objective.push_column([(0, derivatives.gradient[j]), (1, curvature_roots.get(j).copied().unwrap_or(0.0))]));
     // A row that holds to rounding says nothing by its distance.
-    let rounding = at.linearise(evaluator).rows.rounding;
-    let distances = at.distances(evaluator).into_iter().zip(rounding).map(|(d, rounding)| if d > 1e3 * rounding { d } else { 0.0 });
-    let mut evidence = Evidence::new(guesses, distances.chain(constants).chain([0.0]));
+    let terms = term_sizes(&derivatives.jacobian, &at.point.x);
+    let distances = at.distances(evaluator).into_iter().zip(terms).map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
+    let mut evidence = Evidence::new(guesses, distances.chain(constants).chain([0.0; 2]));
     evidence.fix(given);
-    evidence.balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &gradient), MANY_SWEEPS).columns
+    evidence.balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &of_objective.finish()), sweeps).columns
 }
 
 fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
     let units: Vec<f64> = sizes.iter().enumerate().map(|(j, size)| power_of_two(size.min(evaluator.bounds().width(j)))).collect();
-    let well = tune("WELL", WELL_SCALED);
-    let odd = units.iter().filter(|unit| !(well.recip()..=well).contains(unit)).count();
+    let [least, median, greatest] = [OUTLIERS, 0.5, 1.0 - OUTLIERS].map(|fraction| quantile(units.iter().copied(), fraction).unwrap_or(1.0));
+    // Without constraints, a factor that all variables share means nothing to Newton's method.
+    let is_newton = evaluator.has_hessian() && !evaluator.has_rows() && (0..units.len()).all(|j| evaluator.bounds().is_free(j));
+    let is_well_scaled = greatest <= WELL_SCALED * least && (is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median));
     let is_given = evaluator.given_sizes.iter().any(|&size| size > 0.0);
-    if is_given || odd as f64 > tune("ODD", 0.0) * units.len() as f64 { units } else { vec![1.0; units.len()] }
+    if is_given || !is_well_scaled { units } else { vec![1.0; units.len()] }
+}
+
+fn are_alike(a: f64, b: f64) -> bool {
+    (ALIKE.recip()..=ALIKE).contains(&(a / b))
 }
 
 fn origin(x: &[f64], columns: &[f64]) -> Vec<f64> {
@@ -142,13 +168,13 @@ fn row_factors(jacobian: &SparseMatrix, columns: &[f64], value: impl Fn(usize) -
 }
 
 /// The factor of a function with this largest gradient entry. A gradient may vanish by chance, so the
-/// function's value also vouches for its size, though not for a millionfold one, which is a constant's.
+/// function's value also vouches for its size.
 fn factor(slope: f64, value: f64) -> f64 {
-    let size = larger(slope, value.min(if slope > 0.0 { (tune("VOUCH", 1e3) * slope).min(1.0) } else { 1.0 }));
+    let size = larger(slope, value.min(if slope > 0.0 { (MOST_VOUCHING * slope).min(1.0) } else { 1.0 }));
     match size {
         _ if !size.is_normal() => 1.0,
-        _ if size > LARGEST_GRADIENT => power_of_two(tune("HIGH", LARGEST_GRADIENT) / size),
-        _ if size < LARGEST_GRADIENT.recip() => power_of_two(tune("LOW", 1.0) / size),
+        _ if size > LARGEST_GRADIENT => power_of_two(LARGEST_GRADIENT / size),
+        _ if size < LARGEST_GRADIENT.recip() => power_of_two(size.recip()),
         _ => 1.0,
     }
 }

@@ -75,7 +75,7 @@ impl<'p, 'm> Course<'p, 'm> {
                 let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
                 let rows: Vec<f64> = linear.chain(distances[evaluator.nonlinear_rows()].iter().copied()).collect();
                 evaluator.sizes = Sizes::of_start(problem, evaluator.program, Some((&first.derivatives.jacobian, &rows)));
-                View::at_start(&evaluator, first)
+                unlimited(View::at_start(&mut evaluator, first))?
             }
             None => data_view,
         };
@@ -206,7 +206,9 @@ impl<'p, 'm> Course<'p, 'm> {
             }
         }
         let primal = |attempt: &Attempt| attempt.point.errors(evaluator).0.primal;
-        let is_near = || self.lowest.is_some() || primal(&attempt) <= NEAR_MISS * evaluator.options.feasibility_tolerance;
+        let is_near = || {
+            self.lowest.is_some() || primal(&attempt).min(self.total_violation(&attempt.point)) <= NEAR_MISS * evaluator.options.feasibility_tolerance
+        };
         if attempt.ending == LocalEnding::Infeasible && is_near() {
             attempt.ending = LocalEnding::Stalled;
         }
@@ -226,10 +228,7 @@ impl<'p, 'm> Course<'p, 'm> {
     fn supersedes(&self, new: &Attempt, old: &Attempt) -> bool {
         use LocalEnding::{Converged, Diverged, Infeasible, LinearInfeasible, Ray, Settled};
         let evaluator = &self.evaluator;
-        let violation = |attempt: &Attempt| {
-            let total: f64 = attempt.point.violations(evaluator).zip(&self.first_view.scaling.rows).map(|(v, row)| v * row).sum();
-            (total + attempt.point.cones.as_ref().map_or(0.0, |cones| cones.violation)) * if attempt.ending == Infeasible { 0.1 } else { 1.0 }
-        };
+        let violation = |attempt: &Attempt| self.total_violation(&attempt.point) * if attempt.ending == Infeasible { 0.1 } else { 1.0 };
         match (new.ending, new.point.is_feasible(evaluator), old.point.is_feasible(evaluator)) {
             (Converged | Diverged | Ray | LinearInfeasible, ..) => true,
             (Settled(_), ..) => !self.is_beaten(&new.point),
@@ -238,6 +237,12 @@ impl<'p, 'm> Course<'p, 'm> {
             (_, false, false) => violation(new) <= violation(old),
             (_, is_feasible, _) => is_feasible,
         }
+    }
+
+    /// In the units of the first view.
+    fn total_violation(&self, point: &Candidate) -> f64 {
+        let of_rows = point.violations(&self.evaluator).zip(&self.first_view.scaling.rows).map(|(v, factor)| v * factor);
+        of_rows.chain(point.cones.as_ref().map(|cones| cones.violation)).sum()
     }
 
     /// How much lower than `point` another must be to count as better. A violation within the tolerance
@@ -274,7 +279,7 @@ impl<'p, 'm> Course<'p, 'm> {
             (_, Limit(_)) => winner.ending = Stalled,
             _ => {}
         }
-        if !matches!(winner.ending, Limit(_)) {
+        if !matches!(winner.ending, Limit(_) | Converged) {
             unlimited(winner.point.probe(&mut self.evaluator))?;
         }
         Ok(winner)

@@ -13,7 +13,8 @@ use crate::model::sizes::{Evidence, MANY_SWEEPS, Sizes};
 use crate::termination::certificate::{self, Certificate};
 use crate::termination::check::{Kkt, Linearisation};
 
-/// Presolve's thresholds fail where coefficients lie farther than this from 1.
+/// Presolve's thresholds fail on larger coefficients. A tiny one may be noise in sound data, so it is left to
+/// the second try.
 const EXTREME_COEFFICIENT: f64 = 1e7;
 /// Bounds that keep a variable this far from the origin cost the methods too many digits.
 const FAR: f64 = 1e6;
@@ -38,7 +39,7 @@ impl<'a> Judge<'a> {
     pub fn normalised(self) -> Self {
         let Program { matrix, hessian, bounds, .. } = self.original;
         let nearest: Vec<f64> = (0..bounds.len()).map(|j| bounds.nearest(j, 0.0)).collect();
-        let is_extreme = |&a: &f64| a.abs() > EXTREME_COEFFICIENT || (a.abs() < EXTREME_COEFFICIENT.recip() && crate::tune("TINY", 0.0) > 0.0);
+        let is_extreme = |&a: &f64| a.abs() > EXTREME_COEFFICIENT;
         match self.options.scale && (max_abs(&nearest) > FAR || matrix.values().iter().chain(hessian.values()).any(is_extreme)) {
             true => self.in_units(nearest, 0.0),
             false => self,

@@ -154,13 +154,15 @@ pub struct Variation {
     pub rounding: Vec<f64>,
     /// The most that the variation of the objective is taken to be.
     pub ceiling: f64,
+    /// The least.
+    pub floor: f64,
 }
 
 impl Variation {
     pub fn quadratic(hessian: &SparseMatrix, x: &[f64], moves: Vec<f64>) -> Self {
         let rounding = term_sizes(hessian, x).iter().map(|terms| ROUNDING * terms).collect();
         let objective_gradient = moves.iter().enumerate().map(|(j, length)| hessian.diagonal_entry(j).abs() * length).collect();
-        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves, ceiling: f64::INFINITY }
+        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves, ceiling: f64::INFINITY, floor: 0.0 }
     }
 
     /// The lower quartile of the nonzero changes of the objective that single moves bring.
@@ -168,7 +170,7 @@ impl Variation {
     pub fn of_objective(&self, gradient: &[f64], errors: &[f64], bounds: &Bounds) -> f64 {
         let change = |j: usize| (clear_slope(gradient, errors, j) + self.objective_gradient[j]) * self.moves[j];
         let movable = (0..gradient.len()).filter(|&j| !bounds.is_fixed(j));
-        quantile(movable.map(change), 0.25).map_or(1.0, |change| change.min(self.ceiling))
+        quantile(movable.map(change), 0.25).map_or(1.0, |change| change.min(self.ceiling).max(self.floor))
     }
 }
 
@@ -180,6 +182,8 @@ pub fn clear_slope(gradient: &[f64], errors: &[f64], j: usize) -> f64 {
 /// Of the values that are not zero.
 pub fn quantile(values: impl Iterator<Item = f64>, fraction: f64) -> Option<f64> {
     let mut values: Vec<f64> = values.filter(|value| value.is_normal()).collect();
-    let place = (fraction * values.len().checked_sub(1)? as f64) as usize;
+    // The place is rounded towards the nearer end, and a median downwards.
+    let place = fraction * values.len().checked_sub(1)? as f64;
+    let place = if fraction > 0.5 { place.ceil() } else { place.floor() } as usize;
     Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
 }

@@ -20,7 +20,7 @@ const MOST_CORRECTIONS: usize = 3;
 /// The check sees each column alone. In a narrow valley the residual can be orthogonal to all of them
 /// and not to their span, so the method goes on while a Gauss-Newton step promises this fraction of
 /// the tolerance, relative to the sum of squares.
-const AIM: f64 = 1e-3;
+const AIM: f64 = 1e-2;
 /// A residual that vanishes at a singular Jacobian always promises that, so such iterations are limited.
 const MOST_EXTRA_ITERATIONS: usize = 200;
 
@@ -66,12 +66,12 @@ fn linear_model(nlp: &Nlp, iterate: &Iterate, scales: &mut [f64]) -> Model {
 fn first_radius(iterate: &Iterate, scales: &[f64]) -> f64 {
     let size = norm(&iterate.at.x.iter().zip(scales).map(|(x, scale)| x * scale).collect::<Vec<_>>());
     let residual = norm(iterate.at.residuals());
-    if size > 1e-8 * residual { crate::tune("LMR", 1.0) * size } else { residual }
+    if size > 1e-8 * residual { size } else { residual }
 }
 
 fn is_minimal(nlp: &Nlp, iterate: &Iterate, model: &Model) -> bool {
     let (step, residuals) = (model.step(f64::INFINITY), iterate.at.residuals());
-    step.decrease <= crate::tune("LMA", AIM) * nlp.options.optimality_tolerance * 0.5 * dot(residuals, residuals)
+    step.decrease <= AIM * nlp.options.optimality_tolerance * 0.5 * dot(residuals, residuals)
         || step.vector.iter().zip(&iterate.at.x).all(|(s, x)| s.abs() <= 1e-13 * x.abs().max(1.0))
 }
 
@@ -93,9 +93,9 @@ fn advance(nlp: &mut Nlp, iterate: &Iterate, model: &Model, radius: &mut f64) ->
             trial.as_ref().map_or(f64::NEG_INFINITY, |trial| (value - squares(trial.residuals())) / step.decrease)
         };
         let mut trial = nlp.sample(&x)?;
-        for _ in 0..crate::tune("LMN", MOST_CORRECTIONS as f64) as usize {
+        for _ in 0..MOST_CORRECTIONS {
             let Some(end) = trial.as_ref().filter(|_| ratio_at(&trial) < GOOD) else { break };
-            let target = value - crate::tune("LMT", POOR).max(ratio_at(&trial) + 0.1) * step.decrease;
+            let target = value - POOR.max(ratio_at(&trial) + 0.1) * step.decrease;
             let Some(x) = corrected(model, &step, at, end, target) else { break };
             let second = nlp.sample(&x)?;
             if ratio_at(&second) <= ratio_at(&trial) {
@@ -107,7 +107,7 @@ fn advance(nlp: &mut Nlp, iterate: &Iterate, model: &Model, radius: &mut f64) ->
         let next = trial.filter(|_| ratio >= ACCEPTED).map_or(Ok(None), |trial| nlp.differentiate(trial))?;
         if next.is_none() || ratio < POOR {
             // The minimiser of a parabola through the values, within safe limits.
-            *radius = radius.min(step.length) * (1.0 / (2.0 - ratio)).clamp(crate::tune("LMS", 0.1), 0.5);
+            *radius = radius.min(step.length) * (1.0 / (2.0 - ratio)).clamp(0.1, 0.5);
         } else if ratio >= GOOD {
             *radius = radius.max(2.0 * step.length);
         }

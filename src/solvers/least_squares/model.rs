@@ -13,7 +13,7 @@ const MOST_FACTORISATIONS: usize = 30;
 const LEAST_DAMPING: f64 = 1e-26;
 
 /// Beside the step (Transtrum and Sethna, 2012).
-const LONGEST_CORRECTION: f64 = 0.375;
+const LONGEST_CORRECTION: f64 = 0.75;
 
 pub struct Model {
     pub jacobian: SparseMatrix,
@@ -117,7 +117,7 @@ impl Model {
         step.factor.solve(&mut p);
         let mut correction = vec![0.0; self.scales.len()];
         step.free.iter().zip(&p).for_each(|(&j, p)| correction[j] = p / self.scales[j]);
-        (norm(&p) <= crate::tune("LMC", LONGEST_CORRECTION) * step.length).then_some(correction)
+        (norm(&p) <= LONGEST_CORRECTION * step.length).then_some(correction)
     }
 }
 

@@ -98,7 +98,7 @@ impl Scalars {
         let sizes = largest_in_rows(&first.jacobian);
         let slope = max_abs(&first.gradient).max(unit);
         let mut scalars = Self {
-            rows: sides(rows, |i| if crate::tune("PW", 1.0) > 0.0 { sizes[i].max(1.0).recip() } else { 1.0 }),
+            rows: sides(rows, |i| sizes[i].max(1.0).recip()),
             bounds: sides(bounds, |_| 1.0),
             penalty: 0.0,
             barrier: 0.01 * slope,

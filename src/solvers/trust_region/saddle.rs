@@ -60,7 +60,7 @@ fn concave_directions(nlp: &mut Nlp, iterate: &Iterate) -> Run<Vec<(Vec<f64>, f6
 /// None if the model is convex.
 fn examine(model: &mut dyn Model, room: &Bounds, free: &[bool]) -> Option<Vec<(Vec<f64>, f64)>> {
     let (deficit, size) = model.sizes();
-    let tolerance = FLATNESS * size;
+    let tolerance = (FLATNESS * size).max(f64::MIN_POSITIVE);
     if deficit <= tolerance || model.factor(tolerance) {
         return None;
     }
@@ -113,7 +113,7 @@ fn on_cone(model: &dyn Model, room: &Bounds, free: &[bool], tolerance: f64) -> C
 fn by_inverse_iteration(model: &mut dyn Model, mut low: f64, deficit: f64, len: usize) -> Vec<f64> {
     let mut high = 1.1 * deficit;
     while high > 1.1 * low {
-        let middle = (low * high).sqrt();
+        let middle = low.sqrt() * high.sqrt();
         if model.factor(middle) { high = middle } else { low = middle }
     }
     let mut vector = Vec::new();
