@@ -33,8 +33,6 @@ mod termination;
 
 pub use error::{Error, Result};
 pub use formats::{Expressions, Loaded, read_problem, write_mps, write_sdpa};
-pub use termination::certificate::Certificate;
-pub use termination::check::Kkt;
 pub use model::choices::{
     CurvatureChoice, Direction, FirstBasis, HessianProducts, Interpolation, LinearSolver, MeritChoice,
     NewtonSystem, Preconditioner, Refactorisation, StepChoice, StepRule,
@@ -45,7 +43,9 @@ pub use model::problem::{Problem, Sense};
 pub use model::program::Bounds;
 pub use model::progress::{Iteration, Monitor, Phase, Snapshot};
 pub use model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
-pub use termination::solution::{BoundState, Solution, Status};
 pub use model::warm_start::{BasisState, WarmStart};
 pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};
 pub use sprs;
+pub use termination::certificate::Certificate;
+pub use termination::check::Kkt;
+pub use termination::solution::{BoundState, Solution, Status};

@@ -47,6 +47,12 @@ pub fn larger(current: f64, candidate: f64) -> f64 {
     if candidate > current { candidate } else { current }
 }
 
+/// The same for `f64::min`.
+#[inline]
+pub fn smaller(current: f64, candidate: f64) -> f64 {
+    if candidate < current { candidate } else { current }
+}
+
 pub fn norm(x: &[f64]) -> f64 {
     dot(x, x).sqrt()
 }

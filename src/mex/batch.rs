@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::progress::Monitor;
-use crate::termination::solution::Solution;
 use crate::solvers::{self, Solver};
+use crate::termination::solution::Solution;
 
 /// How long Ctrl-C and the progress line may wait.
 const POLL: Duration = Duration::from_millis(100);

@@ -5,13 +5,13 @@ use super::output::Owned;
 use super::prob::Prob;
 use crate::error::Result;
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::termination::certificate::Certificate;
 use crate::model::nonlinear::Part;
 use crate::model::problem::Problem;
 use crate::model::progress::{FilterTrace, Iteration};
-use crate::termination::solution::{BoundState, Obstacle, Solution, Status};
 use crate::model::warm_start::BasisState;
 use crate::solvers::Solver;
+use crate::termination::certificate::Certificate;
+use crate::termination::solution::{BoundState, Obstacle, Solution, Status};
 
 const COUNTS: [(&str, Part); 8] = [
     ("FuncEv", Part::Objective),

@@ -139,7 +139,13 @@ impl Problem {
 
     /// An entry for each variable, which is zero where the user gave none.
     pub(crate) fn typical_sizes(&self) -> Vec<f64> {
-        self.typical_x.iter().cycle().map(|size| size.abs()).chain(std::iter::repeat(0.0)).take(self.cost.len()).collect()
+        self.typical_x
+            .iter()
+            .cycle()
+            .map(|size| size.abs())
+            .chain(std::iter::repeat(0.0))
+            .take(self.cost.len())
+            .collect()
     }
 
     /// The warning that is due if the Hessian differs from its transpose by more than rounding.
@@ -180,7 +186,10 @@ impl Problem {
             }
         }
         if ![0, 1, n].contains(&self.typical_x.len()) {
-            return Err(Error::Size(format!("optParam.size_x has {} entries, but there are {n} variables.", self.typical_x.len())));
+            return Err(Error::Size(format!(
+                "optParam.size_x has {} entries, but there are {n} variables.",
+                self.typical_x.len()
+            )));
         }
         for (name, len) in [("b_L", self.row_bounds.lower.len()), ("b_U", self.row_bounds.upper.len())] {
             if len != m {

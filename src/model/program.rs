@@ -1,7 +1,7 @@
 //! The validated form in which presolve, scaling and the methods see a problem.
 
 use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
-use crate::linalg::vector::{dot, gather};
+use crate::linalg::vector::{dot, gather, larger, smaller};
 
 /// Lower and upper bounds of a vector. An absent bound is infinite.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -61,8 +61,10 @@ impl Bounds {
     }
 
     /// The smaller magnitude of the nonzero bounds, or infinity.
+    #[inline]
     pub(crate) fn size(&self, i: usize) -> f64 {
-        [self.lower[i], self.upper[i]].into_iter().map(f64::abs).filter(|&b| b > 0.0).fold(f64::INFINITY, f64::min)
+        let size = |bound: f64| if bound == 0.0 { f64::INFINITY } else { bound.abs() };
+        smaller(size(self.lower[i]), size(self.upper[i]))
     }
 
     #[inline]
@@ -88,7 +90,7 @@ impl Bounds {
 
     #[inline]
     pub(crate) fn violation(&self, i: usize, value: f64) -> f64 {
-        (self.lower[i] - value).max(value - self.upper[i]).max(0.0)
+        larger(larger(0.0, self.lower[i] - value), value - self.upper[i])
     }
 
     /// The bound to which a multiplier of this sign belongs.

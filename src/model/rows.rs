@@ -14,7 +14,8 @@ pub fn unit(size: f64) -> f64 {
 
 /// Each row's largest coefficient, or the size of its bound if it has none.
 pub fn row_units(program: &Program) -> Vec<f64> {
-    let of_row = |(i, size): (usize, f64)| if size > 0.0 { size } else { unit(program.rows.violation(i, 0.0)) };
+    let of_row =
+        |(i, size): (usize, f64)| if size > 0.0 { size } else { unit(program.rows.violation(i, 0.0)) };
     largest_in_rows(&program.matrix).into_iter().enumerate().map(of_row).collect()
 }
 

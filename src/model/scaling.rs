@@ -88,7 +88,8 @@ impl Scaling {
 
     pub fn apply(&self, program: &mut Program) {
         if self.shifts() {
-            (program.offset, program.cost) = (program.objective(&self.origin), program.gradient(&self.origin));
+            (program.offset, program.cost) =
+                (program.objective(&self.origin), program.gradient(&self.origin));
             shift_bounds(&mut program.bounds, &self.origin);
             shift_bounds(&mut program.rows, &program.matrix.product(&self.origin));
         }
@@ -108,7 +109,11 @@ impl Scaling {
         let (origin, columns, mut entries) = (&self.origin, &self.columns, Vec::new());
         for entry in &matrices.entries {
             let mut add = |factor: Factor, multiple: f64| {
-                entries.extend((multiple != 0.0).then_some(MatrixEntry { factor, value: multiple * entry.value, ..*entry }));
+                entries.extend((multiple != 0.0).then_some(MatrixEntry {
+                    factor,
+                    value: multiple * entry.value,
+                    ..*entry
+                }));
             };
             match entry.factor {
                 Factor::One => add(Factor::One, 1.0),
@@ -129,11 +134,19 @@ impl Scaling {
     }
 
     pub fn scaled_x(&self, x: &[f64]) -> Vec<f64> {
-        x.iter().zip(&self.origin).zip(&self.columns).map(|((x, origin), column)| (x - origin) / column).collect()
+        x.iter()
+            .zip(&self.origin)
+            .zip(&self.columns)
+            .map(|((x, origin), column)| (x - origin) / column)
+            .collect()
     }
 
     pub fn original_x(&self, x: &[f64]) -> Vec<f64> {
-        x.iter().zip(&self.origin).zip(&self.columns).map(|((x, origin), column)| origin + x * column).collect()
+        x.iter()
+            .zip(&self.origin)
+            .zip(&self.columns)
+            .map(|((x, origin), column)| origin + x * column)
+            .collect()
     }
 
     pub fn original_direction(&self, direction: &[f64]) -> Vec<f64> {
@@ -167,7 +180,8 @@ impl Scaling {
 }
 
 fn shift_bounds(bounds: &mut Bounds, origin: &[f64]) {
-    *bounds = bounds.iter().zip(origin).map(|((lower, upper), origin)| (lower - origin, upper - origin)).collect();
+    *bounds =
+        bounds.iter().zip(origin).map(|((lower, upper), origin)| (lower - origin, upper - origin)).collect();
 }
 
 fn scale_bounds(bounds: &mut Bounds, factors: impl Iterator<Item = f64>) {

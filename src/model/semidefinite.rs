@@ -90,7 +90,11 @@ impl MatrixInequalities {
         largest.sort_unstable_by_key(|entry| entry.0);
         let mut matrix = TriMat::new((constants.len(), variables));
         for same in largest.chunk_by(|a, b| a.0 == b.0) {
-            matrix.add_triplet(same[0].0.1, same[0].0.0, same.iter().map(|entry| entry.1).fold(0.0, f64::max));
+            matrix.add_triplet(
+                same[0].0.1,
+                same[0].0.0,
+                same.iter().map(|entry| entry.1).fold(0.0, f64::max),
+            );
         }
         (matrix.to_csc(), constants)
     }

@@ -4,6 +4,7 @@ use super::problem::Problem;
 use super::program::{Bounds, Program};
 use super::scaling::{exponent, noise_level, power_of_two};
 use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
+use crate::linalg::vector::{larger, smaller};
 
 /// Sweeps that reach the variables of a bounded row, and those that share a row with them.
 pub const FEW_SWEEPS: usize = 2;
@@ -22,11 +23,13 @@ impl Sizes {
     pub fn of_program(program: &Program, given: &[f64]) -> Self {
         let mut evidence = Evidence::of_bounds(&program.bounds, &program.rows);
         evidence.fix(given);
-        let Balance { columns: mut typical, mut is_reached, .. } = evidence.balance(&program.matrix, FEW_SWEEPS);
+        let Balance { columns: mut typical, mut is_reached, .. } =
+            evidence.balance(&program.matrix, FEW_SWEEPS);
         // The others get the sizes at which their curvatures, or else their costs, weigh as much as usual.
         let curvature = |j: usize| program.hessian.diagonal_entry(j).abs().sqrt();
         for weight in [&curvature as &dyn Fn(usize) -> f64, &|j| program.cost[j].abs(), &|_| 1.0] {
-            let (known, unknown): (Vec<usize>, Vec<usize>) = (0..typical.len()).filter(|&j| weight(j) > 0.0).partition(|&j| is_reached[j]);
+            let (known, unknown): (Vec<usize>, Vec<usize>) =
+                (0..typical.len()).filter(|&j| weight(j) > 0.0).partition(|&j| is_reached[j]);
             let mut usual = Mean::default();
             known.iter().for_each(|&j| usual.add(Mean::of(weight(j) * typical[j]).value()));
             for j in unknown.into_iter().filter(|_| usual.count > 0.0) {
@@ -49,23 +52,30 @@ impl Sizes {
         let mut evidence = Evidence::of_data(of_bounds, row_sizes.iter().copied().chain(constants));
         evidence.fix(&start);
         evidence.fix(&problem.typical_sizes());
-        Self { start, typical: evidence.balance(&stacked(jacobian, &blocks), FEW_SWEEPS).columns }
+        let with_blocks = (blocks.height() > 0).then(|| stacked(jacobian, &blocks));
+        Self {
+            start,
+            typical: evidence.balance(with_blocks.as_ref().unwrap_or(jacobian), FEW_SWEEPS).columns,
+        }
     }
 
+    #[inline]
     pub fn size(&self, j: usize, x: f64) -> f64 {
-        x.abs().max(self.typical[j])
+        larger(self.typical[j], x.abs())
     }
 
     /// The size, or the distance between the bounds if that is less.
+    #[inline]
     pub fn range(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
-        self.size(j, x).min(bounds.width(j))
+        smaller(self.size(j, x), bounds.width(j))
     }
 
     /// The part of the range that cannot be a mere offset: a variable of 1e9 may be a time in
     /// seconds. So it exceeds 1 only as far as the variable has moved from a start of that size.
+    #[inline]
     pub fn extent(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
-        let moved = self.start.get(j).map_or(0.0, |start| (x - start).abs().min(start.abs()));
-        self.range(j, x, bounds).min(moved.max(1.0))
+        let moved = self.start.get(j).map_or(0.0, |start| smaller((x - start).abs(), start.abs()));
+        smaller(self.range(j, x, bounds), larger(1.0, moved))
     }
 }
 
@@ -119,7 +129,10 @@ impl Evidence {
     }
 
     /// Leaves out what looks like the rounding error of a zero.
-    pub fn of_data(columns: impl Iterator<Item = f64> + Clone, rows: impl Iterator<Item = f64> + Clone) -> Self {
+    pub fn of_data(
+        columns: impl Iterator<Item = f64> + Clone,
+        rows: impl Iterator<Item = f64> + Clone,
+    ) -> Self {
         let noise = noise_level(columns.clone().chain(rows.clone()));
         let clear = |size: f64| if size > noise { size } else { 0.0 };
         Self::new(columns.map(clear), rows.map(clear))
@@ -156,7 +169,9 @@ impl Evidence {
             }
         }
         // The cast takes NaN to 0.
-        let size = |logarithm: f64| f64::from_bits((((logarithm.round() as i32).clamp(-200, 200) + 1023) as u64) << 52);
+        let size = |logarithm: f64| {
+            f64::from_bits((((logarithm.round() as i32).clamp(-200, 200) + 1023) as u64) << 52)
+        };
         Balance {
             is_reached: columns.iter().map(|column| !column.is_nan()).collect(),
             columns: columns.into_iter().map(size).collect(),

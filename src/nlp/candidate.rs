@@ -65,13 +65,17 @@ impl Candidate {
     }
 
     pub fn is_feasible(&self, evaluator: &Evaluator) -> bool {
-        primal_error(evaluator, &self.values, &self.derivatives, self.cones.as_ref()) <= evaluator.options.feasibility_tolerance
+        primal_error(evaluator, &self.values, &self.derivatives, self.cones.as_ref())
+            <= evaluator.options.feasibility_tolerance
     }
 
     /// How far the objective's value may be off: its measured noise, or the rounding of its terms.
     pub fn objective_noise(&self, evaluator: &Evaluator) -> f64 {
-        let terms: f64 = self.derivatives.gradient.iter().zip(&self.point.x).map(|(g, x)| (g * x).abs()).sum();
-        evaluator.objective_noise(&self.values).max(crate::model::rows::ROUNDING * (self.values.f.abs() + terms))
+        let terms: f64 =
+            self.derivatives.gradient.iter().zip(&self.point.x).map(|(g, x)| (g * x).abs()).sum();
+        evaluator
+            .objective_noise(&self.values)
+            .max(crate::model::rows::ROUNDING * (self.values.f.abs() + terms))
     }
 
     /// The absolute violation of each row.
@@ -85,9 +89,22 @@ fn constraints(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) ->
     Constraints::new(at.rows.clone(), &derivatives.jacobian, &evaluator.row_bounds, &location)
 }
 
-fn primal_error(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives, cones: Option<&ConeValues>) -> f64 {
-    let holds = at.rows.iter().enumerate().all(|(i, &value)| value.is_finite() && evaluator.row_bounds.violation(i, value) == 0.0);
-    let error = if holds { 0.0 } else { constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds) };
+fn primal_error(
+    evaluator: &Evaluator,
+    at: &Values,
+    derivatives: &Derivatives,
+    cones: Option<&ConeValues>,
+) -> f64 {
+    let holds = at
+        .rows
+        .iter()
+        .enumerate()
+        .all(|(i, &value)| value.is_finite() && evaluator.row_bounds.violation(i, value) == 0.0);
+    let error = if holds {
+        0.0
+    } else {
+        constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds)
+    };
     larger(error, cones.map_or(0.0, |cones| cones.relative_violation))
 }
 

@@ -24,5 +24,6 @@ pub fn has_diverged(evaluator: &Evaluator, at: &Values, least_growth: f64) -> bo
     };
     // A start near a stationary point has next to no variation, which proves nothing.
     let steep = (first - at.f).min(decrease) / STEEP_DECREASE;
-    decrease > LEAST_DECREASE && (growth() > least_growth || steep > STEEP_DECREASE || (steep > 1.0 && growth() > LEAST_DECREASE))
+    decrease > LEAST_DECREASE
+        && (growth() > least_growth || steep > STEEP_DECREASE || (steep > 1.0 && growth() > LEAST_DECREASE))
 }

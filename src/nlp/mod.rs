@@ -22,6 +22,7 @@ use crate::model::nonlinear::{Derivatives, Evaluator, Values};
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::Progress;
+use crate::model::rows::ROUNDING;
 use crate::model::scaling::Scaling;
 use crate::model::semidefinite::MatrixInequalities;
 use review::Reviewer;
@@ -47,9 +48,9 @@ impl<'a, 'm> Nlp<'a, 'm> {
         Self {
             options: evaluator.options,
             matrices: view.matrices.as_ref().unwrap_or(evaluator.matrices),
+            program: view.program.as_ref().unwrap_or(evaluator.program),
             evaluator,
             scaling: &view.scaling,
-            program: &view.program,
             row_bounds: &view.row_bounds,
             view,
             known,
@@ -127,7 +128,8 @@ impl<'a, 'm> Nlp<'a, 'm> {
     /// The multipliers are zero. A sample without its objective gets a zero gradient.
     pub fn differentiate(&mut self, at: Sample) -> Run<Option<Iterate>> {
         let is_current = |known: &&Candidate| {
-            known.values.f.is_nan() == at.f.is_nan() && known.derivatives.is_rough == self.evaluator.can_sharpen()
+            known.values.f.is_nan() == at.f.is_nan()
+                && known.derivatives.is_rough == self.evaluator.can_sharpen()
         };
         let derivatives = match self.known_at(&at.original.x).filter(is_current) {
             Some(known) => Some(known.derivatives.clone()),
@@ -172,7 +174,8 @@ impl<'a, 'm> Nlp<'a, 'm> {
     }
 
     fn scaled_sample(&self, x: Vec<f64>, original: Rc<Values>) -> Sample {
-        let mut rows: Vec<f64> = original.rows.iter().zip(&self.scaling.rows).map(|(c, factor)| c * factor).collect();
+        let mut rows: Vec<f64> =
+            original.rows.iter().zip(&self.scaling.rows).map(|(c, factor)| c * factor).collect();
         if self.scaling.shifts() {
             rows[..self.program.row_count()].copy_from_slice(&self.program.matrix.product(&x));
         }
@@ -200,15 +203,24 @@ impl<'a, 'm> Nlp<'a, 'm> {
 
     /// How much of the sum of the rows' violations may be rounding.
     pub fn row_rounding(&self, iterate: &Iterate) -> f64 {
-        let magnitude = |j: usize| iterate.at.original.x[j] / self.scaling.columns[j];
-        let bounded = iterate.jacobian.triplets().filter(|&(i, ..)| !self.row_bounds.is_free(i));
-        crate::model::rows::ROUNDING * bounded.map(|(_, j, a)| (a * magnitude(j)).abs()).sum::<f64>()
+        let bounded = |j: usize| {
+            iterate
+                .jacobian
+                .entries(j)
+                .filter(|&(i, _)| self.view.is_bounded[i])
+                .map(|(_, a)| a.abs())
+                .sum::<f64>()
+        };
+        let magnitudes =
+            iterate.at.original.x.iter().zip(&self.scaling.columns).map(|(x, unit)| x.abs() / unit);
+        ROUNDING * magnitudes.enumerate().map(|(j, magnitude)| magnitude * bounded(j)).sum::<f64>()
     }
 
     /// The extent of each variable, and the magnitude that its rounding follows, in the view's units.
     pub fn extents_and_magnitudes(&self, at: &Sample) -> (Vec<f64>, Vec<f64>) {
         let (Evaluator { sizes, program, .. }, columns) = (&*self.evaluator, &self.scaling.columns);
-        let of_variable = |(j, &x): (usize, &f64)| (sizes.extent(j, x, &program.bounds) / columns[j], x.abs() / columns[j]);
+        let of_variable =
+            |(j, &x): (usize, &f64)| (sizes.extent(j, x, &program.bounds) / columns[j], x.abs() / columns[j]);
         at.original.x.iter().enumerate().map(of_variable).unzip()
     }
 }

@@ -9,6 +9,7 @@ use super::{Candidate, Halt, Iterate, Nlp, Run, Sample};
 use crate::linalg::vector::{axpy, larger, max_abs};
 use crate::model::nonlinear::line_search::noise;
 use crate::model::progress::{Limit, Phase, Report};
+use crate::model::rows::ROUNDING;
 use crate::termination::check::Kkt;
 use crate::termination::scales::Scales;
 use crate::termination::solution::LocalEnding;
@@ -44,7 +45,6 @@ pub struct Reviewer {
 }
 
 struct Review {
-    candidate: Candidate,
     kkt: Kkt,
     /// The worst of the scaled errors, as a multiple of its tolerance.
     error: f64,
@@ -55,17 +55,17 @@ impl Nlp<'_, '_> {
     /// Logs an iterate, and says whether it satisfies the optimality conditions. It may sharpen
     /// the iterate's derivatives.
     pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
-        let Review { candidate, kkt, error, passes } = self.without_limits(|nlp| nlp.check(iterate))?;
+        let Review { kkt, error, passes } = self.without_limits(|nlp| nlp.check(iterate))?;
         let rank = self.rank(iterate, &kkt);
         self.note_progress(iterate, error, rank);
         self.keep(iterate, rank, passes);
         self.evaluator.gate.enforces_limits = true;
-        if self.log(&candidate, &kkt, step) {
+        if self.log(iterate, &kkt, step) {
             self.settle_on(iterate);
             return Err(Halt::Limit(Limit::Monitor));
         }
         self.reviewer.passes += usize::from(passes);
-        Ok(passes && self.meets_aim(&candidate, &kkt))
+        Ok(passes && self.meets_aim(iterate, &kkt))
     }
 
     /// No iterate passes a review before its differences are central.
@@ -79,11 +79,17 @@ impl Nlp<'_, '_> {
         let scaled = self.scaled_errors(iterate);
         let error = scaled.excess(self.options);
         self.reviewer.reviews += 1;
-        if error > NEARLY_OPTIMAL && self.reviewer.reviews % PERIOD != 1 && !self.is_checked_throughout() {
-            return Ok(Review { candidate: self.candidate(iterate), kkt: scaled, error, passes: false });
+        if error > NEARLY_OPTIMAL
+            && !self.reviewer.reviews.is_multiple_of(PERIOD)
+            && !self.is_checked_throughout()
+        {
+            return Ok(Review { kkt: scaled, error, passes: false });
         }
         let (mut candidate, mut kkt, mut scales) = self.estimate(iterate);
-        if !self.reviewer.method_sharpens && error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL && self.sharpen(iterate)? {
+        if !self.reviewer.method_sharpens
+            && error.min(kkt.excess(self.options)) <= NEARLY_OPTIMAL
+            && self.sharpen(iterate)?
+        {
             (candidate, kkt, scales) = self.estimate(iterate);
         }
         if self.is_worth_probing(&candidate, &kkt, error) {
@@ -95,13 +101,17 @@ impl Nlp<'_, '_> {
         if !scales.dual.is_empty() {
             self.reviewer.scales = scales;
         }
-        let passes = kkt.passes(self.options) && !candidate.lacks_probes(self.evaluator, &kkt) && !iterate.is_rough;
-        Ok(Review { candidate, kkt, error, passes })
+        let passes =
+            kkt.passes(self.options) && !candidate.lacks_probes(self.evaluator, &kkt) && !iterate.is_rough;
+        Ok(Review { kkt, error, passes })
     }
 
     /// Whether the check costs little beside an iteration, or the scaled errors cannot foretell it.
     fn is_checked_throughout(&self) -> bool {
-        self.evaluator.is_differenced() || !self.matrices.orders.is_empty() || self.evaluator.stays_feasible || self.evaluator.is_least_squares()
+        self.evaluator.is_differenced()
+            || !self.matrices.orders.is_empty()
+            || self.evaluator.stays_feasible
+            || self.evaluator.is_least_squares()
     }
 
     /// The check, with the latest probes if the iterate has none of its own.
@@ -126,24 +136,42 @@ impl Nlp<'_, '_> {
             true => (f64::INFINITY, f64::INFINITY),
             false => (max_abs(&residual) / (1.0 + max_abs(&iterate.gradient)), gap / (1.0 + f.abs())),
         };
-        Kkt { primal: self.violation(iterate), dual, gap, conventional: dual.max(gap) }
+        // A violation far beyond the tolerance and beyond any rounding needs no scales.
+        let (violation, original) = (self.largest_violation(&iterate.at), &iterate.original);
+        let rounding =
+            max_abs(original.jacobian.data()) * max_abs(&iterate.at.original.x) * ROUNDING * x.len() as f64;
+        let is_far =
+            iterate.cones.is_none() && violation > 2.0 * self.options.feasibility_tolerance + rounding;
+        Kkt {
+            primal: if is_far { violation } else { self.violation(iterate) },
+            dual,
+            gap,
+            conventional: dual.max(gap),
+        }
     }
 
-    /// After probes that did not help, the scaled error has to fall tenfold before the next.
+    /// After probes that did not help, the scaled error has to fall a thousandfold before the next.
     fn is_worth_probing(&self, candidate: &Candidate, kkt: &Kkt, error: f64) -> bool {
-        let threshold = self.reviewer.probes.as_ref().map_or(1.0, |(_, error)| (0.1 * error).min(1.0));
+        let threshold = self.reviewer.probes.as_ref().map_or(1.0, |(_, error)| (1e-3 * error).min(1.0));
         candidate.lacks_probes(self.evaluator, kkt) && (kkt.passes(self.options) || error < threshold)
     }
 
-    fn meets_aim(&self, candidate: &Candidate, kkt: &Kkt) -> bool {
+    /// In the user's units.
+    fn largest_violation(&self, at: &Sample) -> f64 {
+        let rows = &self.evaluator.row_bounds;
+        at.original.rows.iter().enumerate().map(|(i, &value)| rows.violation(i, value)).fold(0.0, larger)
+    }
+
+    fn meets_aim(&self, iterate: &Iterate, kkt: &Kkt) -> bool {
         (self.reviewer.passes > MOST_PASSES && kkt.excess(self.options) <= AMPLE)
             || (kkt.conventional <= self.options.optimality_tolerance
-                && candidate.violations(self.evaluator).all(|v| v <= self.options.feasibility_tolerance))
+                && self.largest_violation(&iterate.at) <= self.options.feasibility_tolerance)
     }
 
     /// The primal error levels off far from the rows, so it would not tell such points apart.
     fn rank(&self, iterate: &Iterate, kkt: &Kkt) -> Rank {
-        let violations = iterate.at.rows.iter().enumerate().map(|(i, &value)| self.row_bounds.violation(i, value));
+        let violations =
+            iterate.at.rows.iter().enumerate().map(|(i, &value)| self.row_bounds.violation(i, value));
         let total: f64 = violations.chain(iterate.cones.as_ref().map(|cones| cones.violation)).sum();
         Rank {
             violation: if kkt.is_feasible(self.options) { 0.0 } else { total.max(f64::MIN_POSITIVE) },
@@ -154,7 +182,11 @@ impl Nlp<'_, '_> {
     fn note_progress(&mut self, iterate: &Iterate, error: f64, rank: Rank) {
         let at = &iterate.at;
         let last_x = std::mem::replace(&mut self.reviewer.last_x, at.x.clone());
-        let step = at.x.iter().zip(&last_x).map(|(x, last)| (x - last).abs() / x.abs().max(1.0)).fold(0.0, larger);
+        let step =
+            at.x.iter()
+                .zip(&last_x)
+                .map(|(x, last)| (x - last).abs() / larger(1.0, x.abs()))
+                .fold(0.0, larger);
         self.reviewer.stall.note(Standing {
             rank,
             error,
@@ -167,8 +199,11 @@ impl Nlp<'_, '_> {
         let Reviewer { best, lowest, .. } = &mut self.reviewer;
         if passes || best.as_ref().is_none_or(|(best, _)| rank <= *best) {
             // A point that passes takes the place of a lower one, which must not be forgotten.
-            let old = best.replace((rank, iterate.clone())).filter(|(old, _)| old.violation == 0.0 && *old < rank);
-            if let Some((_, old)) = old.filter(|(_, old)| lowest.as_ref().is_none_or(|lowest| old.at.f < lowest.at.f)) {
+            let old =
+                best.replace((rank, iterate.clone())).filter(|(old, _)| old.violation == 0.0 && *old < rank);
+            if let Some((_, old)) =
+                old.filter(|(_, old)| lowest.as_ref().is_none_or(|lowest| old.at.f < lowest.at.f))
+            {
                 *lowest = Some(old);
             }
         }
@@ -186,14 +221,14 @@ impl Nlp<'_, '_> {
     }
 
     /// True if the monitor asks for the end.
-    fn log(&mut self, candidate: &Candidate, kkt: &Kkt, step: f64) -> bool {
-        let (at, violation) = (&candidate.values, candidate.violations(self.evaluator).fold(0.0, larger));
+    fn log(&mut self, iterate: &Iterate, kkt: &Kkt, step: f64) -> bool {
+        let (at, violation) = (&iterate.at.original, self.largest_violation(&iterate.at));
         let report = Report { objective: at.f, primal: kkt.primal, dual: kkt.dual, gap: kkt.gap, step };
         let phase = if at.f.is_nan() { Phase::Feasibility } else { Phase::Optimality };
         let (lines, progress) = (self.progress().history.len(), self.progress());
         progress.record_once(|| (phase, report));
         progress.history.len() > lines
-            && progress.is_stopped_at(&at.x, &candidate.derivatives.gradient, at.residuals(), violation)
+            && progress.is_stopped_at(&at.x, &iterate.original.gradient, at.residuals(), violation)
     }
 
     /// The errors as far as they are known without further evaluations.
@@ -206,7 +241,8 @@ impl Nlp<'_, '_> {
         let error = self.scaled_errors(iterate).excess(self.options);
         (error <= NEARLY_OPTIMAL || self.is_checked_throughout()) && {
             let (candidate, kkt, _) = self.estimate(iterate);
-            (kkt.passes(self.options) || self.is_worth_probing(&candidate, &kkt, error)) && self.meets_aim(&candidate, &kkt)
+            (kkt.passes(self.options) || self.is_worth_probing(&candidate, &kkt, error))
+                && self.meets_aim(iterate, &kkt)
         }
     }
 
@@ -214,14 +250,19 @@ impl Nlp<'_, '_> {
     pub fn went_beyond_a_solution(&self) -> bool {
         self.best().is_some_and(|best| {
             let (candidate, kkt, _) = self.estimate(best);
-            kkt.passes(self.options) && !best.is_rough && !candidate.lacks_probes(self.evaluator, &kkt) && !self.meets_aim(&candidate, &kkt)
+            kkt.passes(self.options)
+                && !best.is_rough
+                && !candidate.lacks_probes(self.evaluator, &kkt)
+                && !self.meets_aim(best, &kkt)
         })
     }
 
     /// Why a method should stop after a review that it did not pass.
     pub fn hopeless(&mut self, iterate: &Iterate) -> Option<LocalEnding> {
         let is_far = max_abs(&iterate.at.x) > LARGEST_VARIABLE;
-        if has_diverged(self.evaluator, &iterate.at.original, RUNNING_GROWTH) && self.violation(iterate) <= self.options.feasibility_tolerance {
+        if has_diverged(self.evaluator, &iterate.at.original, RUNNING_GROWTH)
+            && self.violation(iterate) <= self.options.feasibility_tolerance
+        {
             self.settle_on(iterate);
             return Some(LocalEnding::Diverged);
         }
@@ -259,18 +300,24 @@ impl Nlp<'_, '_> {
     /// The feasible points of this run that lie below the best one. A mere sample is differentiated
     /// only if it is clearly lower, and if evaluations may still be made.
     pub fn lower_points(&mut self, may_evaluate: bool) -> Run<Vec<Iterate>> {
-        let feasible = self.reviewer.best.iter().filter(|(rank, _)| rank.violation == 0.0).map(|(_, best)| best);
-        let level = feasible.chain(&self.reviewer.lowest).map(|iterate| iterate.at.f).fold(f64::INFINITY, f64::min);
+        let feasible =
+            self.reviewer.best.iter().filter(|(rank, _)| rank.violation == 0.0).map(|(_, best)| best);
+        let level =
+            feasible.chain(&self.reviewer.lowest).map(|iterate| iterate.at.f).fold(f64::INFINITY, f64::min);
         let margin = self.options.optimality_tolerance * self.objective_scale();
-        let sample = self.reviewer.lowest_sample.take().filter(|sample| may_evaluate && sample.f < level - margin - noise(sample.f));
+        let sample = self
+            .reviewer
+            .lowest_sample
+            .take()
+            .filter(|sample| may_evaluate && sample.f < level - margin - noise(sample.f));
         let lower = sample.map_or(Ok(None), |sample| self.without_limits(|nlp| nlp.differentiate(sample)))?;
         Ok(self.reviewer.lowest.take().into_iter().chain(lower).collect())
     }
 
-    /// What the check divides the gap by.
+    /// What the check divides the gap by, or before the first whole check the objective's size.
     pub fn objective_scale(&self) -> f64 {
-        let gap = self.reviewer.scales.gap;
-        if gap > 0.0 { gap / self.scaling.objective } else { 1.0 }
+        let (gap, best) = (self.reviewer.scales.gap, self.best().map_or(0.0, |best| best.at.f.abs()));
+        if gap > 0.0 { gap / self.scaling.objective } else { larger(1.0, best) }
     }
 
     /// What it divides the residual of the most demanding variable by, but no less than 1e-4.

@@ -34,7 +34,9 @@ impl Nlp<'_, '_> {
         let h = if (0..v.len()).all(|j| fits(j, h)) || !(0..v.len()).all(|j| fits(j, -h)) { h } else { -h };
         let (base, y) = (iterate.lagrangian_gradient(y), self.scaling.original_multipliers(y));
         for (step, takes_fitting) in [(h, true), (-h, false)] {
-            let entry = |j: usize| if fits(j, h) == takes_fitting { bounds.nearest(j, x[j] + step * v[j]) } else { x[j] };
+            let entry = |j: usize| {
+                if fits(j, h) == takes_fitting { bounds.nearest(j, x[j] + step * v[j]) } else { x[j] }
+            };
             let shifted: Vec<f64> = (0..v.len()).map(entry).collect();
             let original = self.original_x(&shifted);
             if shifted != *x

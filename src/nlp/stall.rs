@@ -43,7 +43,9 @@ impl Stall {
             (*least_error, self.idle_iterates) = (error, 0);
         }
         let is_lower = rank.objective < least_rank.objective - least_gain;
-        if rank.violation < 0.999 * least_rank.violation || (is_lower && rank.violation <= least_rank.violation) {
+        if rank.violation < 0.999 * least_rank.violation
+            || (is_lower && rank.violation <= least_rank.violation)
+        {
             (*least_rank, self.idle_iterates) = (rank, 0);
         }
         let rests = is_at_rest && self.idle_iterates > 0 && rank.violation == 0.0;

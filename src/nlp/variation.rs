@@ -21,7 +21,8 @@ const FEASIBLE_PROBE_LENGTH: f64 = 1e-9;
 const SETTLED: f64 = 4.0;
 /// An objective that fades to zero, as exp(-x) does, keeps this fraction of its decrease as its variation.
 const FADED: f64 = 1e-9;
-const WIDE_MARGIN: f64 = 1e-4;
+/// Curvature may shorten the moves and so tighten the gap, unless that is below this fraction of the tolerance.
+const WIDE_MARGIN: f64 = 1e-3;
 const MOST_ROUNDS: usize = 4;
 
 /// The outcome of the probes, and the point and multipliers that it belongs to.
@@ -39,7 +40,12 @@ struct Changes {
 }
 
 impl Candidate {
-    pub(super) fn variation(&self, evaluator: &Evaluator, at: &Location, differenced: &Accuracy) -> Variation {
+    pub(super) fn variation(
+        &self,
+        evaluator: &Evaluator,
+        at: &Location,
+        differenced: &Accuracy,
+    ) -> Variation {
         let moves = match &self.probed {
             Some(probed) => probed.moves.clone(),
             None => self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced)),
@@ -48,9 +54,12 @@ impl Candidate {
         let Variation { moves, gradient, objective_gradient, rounding, ceiling, floor } = &mut variation;
         if let Some(first) = evaluator.first_objective.filter(|_| evaluator.has_functions()) {
             let linear = self.derivatives.gradient.iter().zip(&*moves).map(|(g, length)| g.abs() * length);
-            let size = self.values.f.abs() + (first - self.values.f).abs() + quantile(linear, 0.75).unwrap_or(0.0);
+            let size =
+                self.values.f.abs() + (first - self.values.f).abs() + quantile(linear, 0.75).unwrap_or(0.0);
             *ceiling = if size > 0.0 { size } else { *ceiling };
-            *floor = Some(FADED * (first - self.values.f).min(1.0)).filter(|&faded| self.values.f.abs() < faded).unwrap_or(0.0);
+            *floor = Some(FADED * (first - self.values.f).min(1.0))
+                .filter(|&faded| self.values.f.abs() < faded)
+                .unwrap_or(0.0);
         }
         axpy(-1.0, objective_gradient, gradient);
         if let Some(jacobian) = &self.derivatives.residual_jacobian {
@@ -63,7 +72,9 @@ impl Candidate {
             }
         }
         self.aggregate.iter().for_each(|aggregate| axpy(1.0, &aggregate.magnitudes, objective_gradient));
-        for (j, (own, of_rows)) in differenced.objective_curvatures.iter().zip(&differenced.row_curvatures).enumerate() {
+        for (j, (own, of_rows)) in
+            differenced.objective_curvatures.iter().zip(&differenced.row_curvatures).enumerate()
+        {
             objective_gradient[j] += own * moves[j];
             gradient[j] += objective_gradient[j] + of_rows * moves[j];
             rounding[j] += ROUNDING * (own + of_rows) * at.x[j].abs();
@@ -74,7 +85,8 @@ impl Candidate {
             axpy(coarseness(at.x, moves).min(1e-4), &changes.lagrangian, rounding);
         }
         for (j, own) in objective_gradient.iter_mut().enumerate() {
-            let (of_objective, of_lagrangian) = changes.map_or((0.0, 0.0), |changes| (changes.objective[j], changes.lagrangian[j]));
+            let (of_objective, of_lagrangian) =
+                changes.map_or((0.0, 0.0), |changes| (changes.objective[j], changes.lagrangian[j]));
             if *own + of_objective + self.derivatives.gradient[j].abs() > 0.0 {
                 *own += differenced.row_curvatures[j] * moves[j] + of_objective.max(of_lagrangian);
             }
@@ -86,7 +98,8 @@ impl Candidate {
         let (hessian, jacobian) = (&evaluator.program.hessian, self.derivatives.residual_jacobian.as_ref());
         let of_variable = |j: usize| {
             let quadratic = hessian.diagonal_entry(j).abs();
-            let of_residuals = jacobian.map_or(0.0, |jacobian| dot(jacobian.column(j).1, jacobian.column(j).1));
+            let of_residuals =
+                jacobian.map_or(0.0, |jacobian| dot(jacobian.column(j).1, jacobian.column(j).1));
             differenced.objective_curvatures[j] + differenced.row_curvatures[j] + quadratic + of_residuals
         };
         (0..hessian.width()).map(of_variable).collect()
@@ -95,12 +108,18 @@ impl Candidate {
     fn moves(&self, evaluator: &Evaluator, at: &Location, curvatures: &[f64]) -> Vec<f64> {
         let (f, gradient) = (self.values.f, &self.derivatives.gradient);
         if !evaluator.has_functions() {
-            return at.moves_in(evaluator.program, &self.values.rows, self.cones.as_ref().map_or(&[], |cones| &cones.reaches));
+            return at.moves_in(
+                evaluator.program,
+                &self.values.rows,
+                self.cones.as_ref().map_or(&[], |cones| &cones.reaches),
+            );
         }
         let change = evaluator.first_objective.map_or(0.0, |first| first - f);
         match f.is_nan() {
             true => at.extents.clone(),
-            false => (0..at.x.len()).map(|j| at.plausible_move(j, gradient[j], curvatures[j], f, change)).collect(),
+            false => {
+                (0..at.x.len()).map(|j| at.plausible_move(j, gradient[j], curvatures[j], f, change)).collect()
+            }
         }
     }
 
@@ -117,7 +136,8 @@ impl Candidate {
 
     /// A point that passes by a wide margin without any curvature needs no probes.
     pub fn lacks_probes(&self, evaluator: &Evaluator, kkt: &Kkt) -> bool {
-        let is_clear = self.probed.is_none() && kkt.dual.max(kkt.gap) <= WIDE_MARGIN * evaluator.options.optimality_tolerance;
+        let is_clear = self.probed.is_none()
+            && kkt.dual.max(kkt.gap / WIDE_MARGIN) <= evaluator.options.optimality_tolerance;
         !(is_clear || self.is_probed(evaluator))
     }
 
@@ -137,19 +157,26 @@ impl Candidate {
             let changes = self.gradient_changes(evaluator, &moves, round, weight, &y)?;
             let next = match &changes {
                 Some(changes) => {
-                    let curvatures: Vec<f64> = (0..moves.len()).map(|j| known[j] + changes.lagrangian[j] / moves[j]).collect();
+                    let curvatures: Vec<f64> =
+                        (0..moves.len()).map(|j| known[j] + changes.lagrangian[j] / moves[j]).collect();
                     self.moves(evaluator, &at, &curvatures)
                 }
                 None => moves.iter().map(|length| 1e-3 * length).collect(),
             };
-            let is_settled = next.iter().zip(&moves).all(|(new, old)| (SETTLED.recip()..SETTLED).contains(&(new / old)));
+            let is_settled =
+                next.iter().zip(&moves).all(|(new, old)| (SETTLED.recip()..SETTLED).contains(&(new / old)));
             if is_settled || round == MOST_ROUNDS {
                 // The terms of an entry may cancel along one direction, but hardly along two.
                 let second = self.gradient_changes(evaluator, &moves, 0, weight, &y)?;
                 let largest = |part: fn(&Changes) -> &Vec<f64>| {
-                    (0..moves.len()).map(|j| changes.iter().chain(&second).map(|c| part(c)[j]).fold(0.0, larger)).collect()
+                    (0..moves.len())
+                        .map(|j| changes.iter().chain(&second).map(|c| part(c)[j]).fold(0.0, larger))
+                        .collect()
                 };
-                break Changes { lagrangian: largest(|c| &c.lagrangian), objective: largest(|c| &c.objective) };
+                break Changes {
+                    lagrangian: largest(|c| &c.lagrangian),
+                    objective: largest(|c| &c.objective),
+                };
             }
             moves = next;
         };
@@ -175,16 +202,24 @@ impl Candidate {
         let shifted = |j: usize| {
             let sign = if uneven((j + 3) * (j + round + 1)) < 1.0 { -1.0 } else { 1.0 };
             let shift = sign * fraction * moves[j] * uneven(j + 5 * round);
-            bounds.nearest(j, if bounds.violation(j, x[j] + shift) == 0.0 { x[j] + shift } else { x[j] - shift })
+            bounds.nearest(
+                j,
+                if bounds.violation(j, x[j] + shift) == 0.0 { x[j] + shift } else { x[j] - shift },
+            )
         };
         let mut target: Vec<f64> = (0..x.len()).map(shifted).collect();
         if evaluator.stays_feasible {
             self.hold_variables_of_active_rows(evaluator, &mut target);
         }
-        let Some(there) = evaluator.without_limits(|e| e.derivatives_at(&target, weight, y))? else { return Ok(None) };
+        let Some(there) = evaluator.without_limits(|e| e.derivatives_at(&target, weight, y))? else {
+            return Ok(None);
+        };
         let quadratic = evaluator.program.hessian.product(&difference(&target, x));
         let change = |y: &[f64]| {
-            let mut change = difference(&there.weighted_gradient(weight, y), &self.derivatives.weighted_gradient(weight, y));
+            let mut change = difference(
+                &there.weighted_gradient(weight, y),
+                &self.derivatives.weighted_gradient(weight, y),
+            );
             axpy(-weight, &quadratic, &mut change);
             change.iter().map(|change| change.abs() / fraction).collect()
         };
@@ -197,7 +232,10 @@ impl Candidate {
         let reach = term_sizes(jacobian, &difference(target, &self.point.x));
         let is_near = |i: usize| {
             let value = self.values.rows[i];
-            !rows.is_fixed(i) && [value - 2.0 * reach[i], value + 2.0 * reach[i]].iter().any(|&v| rows.violation(i, v) > 0.0)
+            !rows.is_fixed(i)
+                && [value - 2.0 * reach[i], value + 2.0 * reach[i]]
+                    .iter()
+                    .any(|&v| rows.violation(i, v) > 0.0)
         };
         for (j, target) in target.iter_mut().enumerate() {
             if jacobian.entries(j).any(|(i, _)| evaluator.nonlinear_rows().contains(&i) && is_near(i)) {

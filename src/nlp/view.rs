@@ -8,7 +8,7 @@ use crate::model::program::{Bounds, Program};
 use crate::model::rows::{ROUNDING, term_sizes};
 use crate::model::scaling::{Scaling, normaliser, power_of_two};
 use crate::model::semidefinite::MatrixInequalities;
-use crate::model::sizes::{Evidence, FEW_SWEEPS, MANY_SWEEPS};
+use crate::model::sizes::{Evidence, MANY_SWEEPS};
 use crate::termination::scales::{LARGEST_WEIGHT, quantile};
 
 /// The user's own units are kept while the variables' sizes are within this factor of each other, and
@@ -28,27 +28,40 @@ const ALIKE: f64 = 16.0;
 
 pub struct View {
     pub scaling: Scaling,
-    pub(super) program: Program,
     /// None if they are the problem's own.
+    pub(super) program: Option<Program>,
     pub(super) matrices: Option<MatrixInequalities>,
     pub(super) row_bounds: Bounds,
+    pub(super) is_bounded: Vec<bool>,
     pub(super) scales_jacobian: bool,
     pub(super) scales_hessian: bool,
 }
 
 impl View {
     fn new(evaluator: &Evaluator, scaling: Scaling) -> Self {
-        let (mut program, linear) = (evaluator.program.clone(), evaluator.program.row_count());
-        scaling.apply(&mut program);
+        let linear = evaluator.program.row_count();
         let scaled = |i: usize| {
             let (lower, upper) = evaluator.row_bounds.get(i);
             (lower * scaling.rows[i], upper * scaling.rows[i])
         };
         let scales = |factors: &[f64]| factors.iter().any(|&factor| factor != 1.0);
         let scales_jacobian = scales(&scaling.columns) || scales(&scaling.rows);
+        let program = (scales_jacobian || scaling.shifts() || scaling.objective != 1.0).then(|| {
+            let mut program = evaluator.program.clone();
+            scaling.apply(&mut program);
+            program
+        });
         Self {
-            row_bounds: program.rows.iter().chain(evaluator.nonlinear_rows().map(scaled)).collect(),
-            matrices: (scales_jacobian || scaling.shifts()).then(|| scaling.apply_to_matrices(evaluator.matrices, linear)),
+            is_bounded: (0..evaluator.row_bounds.len()).map(|i| !evaluator.row_bounds.is_free(i)).collect(),
+            row_bounds: program
+                .as_ref()
+                .unwrap_or(evaluator.program)
+                .rows
+                .iter()
+                .chain(evaluator.nonlinear_rows().map(scaled))
+                .collect(),
+            matrices: (scales_jacobian || scaling.shifts())
+                .then(|| scaling.apply_to_matrices(evaluator.matrices, linear)),
             scales_hessian: scales(&scaling.columns) || scaling.objective != 1.0,
             scales_jacobian,
             program,
@@ -68,20 +81,24 @@ impl View {
     /// From the derivatives at a method's first point.
     pub fn at_start(evaluator: &mut Evaluator, first: &Candidate) -> Run<Self> {
         let (at, derivatives) = (&*first.values, &*first.derivatives);
-        let mut columns = first_units(evaluator, &sizes_at_start(evaluator, first, &[], FEW_SWEEPS));
-        if columns.iter().any(|&unit| unit != 1.0) {
+        let mut columns = first_units(evaluator, &evaluator.sizes.typical);
+        // Of a variable that starts at zero and has no bounds or rows, only the objective tells.
+        let slopes = derivatives.gradient.iter().map(|g| g.abs());
+        let [least, greatest] = [OUTLIERS, 1.0 - OUTLIERS].map(|fraction| quantile(slopes.clone(), fraction));
+        if columns.iter().any(|&unit| unit != 1.0) || greatest > least.map(|least| WELL_SCALED * least) {
             // Where the start and the gradient are zero, only the curvature shows the units.
             let mut roots = Vec::new();
             if evaluator.has_hessian() && at.f.is_finite() {
                 let hessian = evaluator.hessian(&at.x, derivatives, 1.0, &vec![0.0; at.rows.len()])?;
                 roots.extend((0..at.x.len()).map(|j| hessian.diagonal_entry(j).abs().sqrt()));
             }
-            columns = first_units(evaluator, &sizes_at_start(evaluator, first, &roots, MANY_SWEEPS));
+            columns = first_units(evaluator, &sizes_at_start(evaluator, first, &roots));
         }
         let x_size = 1.0 + at.x.iter().zip(&columns).map(|(x, unit)| (x / unit).abs()).fold(0.0, larger);
         let distances = first.distances(evaluator);
         let rows = row_factors(&derivatives.jacobian, &columns, |i| distances[i] / x_size);
-        let slope = derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g.abs() * unit).fold(0.0, larger);
+        let slope =
+            derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g.abs() * unit).fold(0.0, larger);
         let objective = factor(slope, at.f.abs() / x_size).recip();
         Ok(Self::new(evaluator, Scaling { origin: origin(&at.x, &columns), rows, columns, objective }))
     }
@@ -89,13 +106,16 @@ impl View {
     /// From the scales of the check at a point where a method has stalled, which reflect the
     /// curvature there and no offset.
     pub fn around(evaluator: &Evaluator, point: &Candidate) -> Self {
-        let (moves, typical) = (point.linearise(evaluator).objective.variation.moves, point.errors(evaluator).1.objective);
+        let (moves, typical) =
+            (point.linearise(evaluator).objective.variation.moves, point.errors(evaluator).1.objective);
         let (columns, objective): (Vec<f64>, f64) = if typical > 0.0 && point.is_feasible(evaluator) {
-            let unit = |(length, g): (&f64, &f64)| power_of_two(length.min(LARGEST_WEIGHT * typical / g.abs()));
+            let unit =
+                |(length, g): (&f64, &f64)| power_of_two(length.min(LARGEST_WEIGHT * typical / g.abs()));
             (moves.iter().zip(&point.derivatives.gradient).map(unit).collect(), power_of_two(typical))
         } else {
-            let columns = balanced(evaluator, point, moves.into_iter(), &[], &[], MANY_SWEEPS);
-            let slopes: Vec<f64> = point.derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g * unit).collect();
+            let columns = balanced(evaluator, point, moves.into_iter(), &[], &[]);
+            let slopes: Vec<f64> =
+                point.derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g * unit).collect();
             (columns, normaliser(max_abs(&slopes)).recip())
         };
         let distances = point.distances(evaluator);
@@ -114,41 +134,67 @@ impl View {
 impl Candidate {
     /// From each row's value to its nearer bound. It owes nothing to an offset of x.
     pub fn distances(&self, evaluator: &Evaluator) -> Vec<f64> {
-        let distance = |((lower, upper), value): ((f64, f64), &f64)| (value - lower).abs().min((upper - value).abs());
+        let distance =
+            |((lower, upper), value): ((f64, f64), &f64)| (value - lower).abs().min((upper - value).abs());
         evaluator.row_bounds.iter().zip(&self.values.rows).map(distance).collect()
     }
 }
 
 /// The start gives a variable's size, unless the derivatives show that to be far off.
-fn sizes_at_start(evaluator: &Evaluator, first: &Candidate, curvature_roots: &[f64], sweeps: usize) -> Vec<f64> {
+fn sizes_at_start(evaluator: &Evaluator, first: &Candidate, curvature_roots: &[f64]) -> Vec<f64> {
     let (start, given) = (&evaluator.sizes.start, &evaluator.given_sizes);
     let guess = |j: usize| if start[j] == 0.0 { evaluator.bounds().size(j) } else { start[j].abs() };
-    let sizes = balanced(evaluator, first, (0..start.len()).map(guess), given, curvature_roots, sweeps);
-    let choose = |(j, size): (usize, f64)| if given[j] == 0.0 && are_alike(start[j].abs(), size) { start[j].abs() } else { size };
+    let sizes = balanced(evaluator, first, (0..start.len()).map(guess), given, curvature_roots);
+    let choose = |(j, size): (usize, f64)| {
+        if given[j] == 0.0 && are_alike(start[j].abs(), size) { start[j].abs() } else { size }
+    };
     sizes.into_iter().enumerate().map(choose).collect()
 }
 
 /// Sizes near the guesses that balance the Jacobian, the matrices, the gradient, and the square roots of
 /// the curvatures if those are given.
-fn balanced(evaluator: &Evaluator, at: &Candidate, guesses: impl Iterator<Item = f64>, given: &[f64], curvature_roots: &[f64], sweeps: usize) -> Vec<f64> {
+fn balanced(
+    evaluator: &Evaluator,
+    at: &Candidate,
+    guesses: impl Iterator<Item = f64>,
+    given: &[f64],
+    curvature_roots: &[f64],
+) -> Vec<f64> {
     let (n, derivatives) = (at.point.x.len(), &at.derivatives);
     let (blocks, constants) = evaluator.matrices.magnitudes(n);
     let mut of_objective = ColumnBuilder::new(2);
-    (0..n).for_each(|j| of_objective.push_column([(0, derivatives.gradient[j]), (1, curvature_roots.get(j).copied().unwrap_or(0.0))]));
+    (0..n).for_each(|j| {
+        of_objective
+            .push_column([(0, derivatives.gradient[j]), (1, curvature_roots.get(j).copied().unwrap_or(0.0))])
+    });
     // A row that holds to rounding says nothing by its distance.
     let terms = term_sizes(&derivatives.jacobian, &at.point.x);
-    let distances = at.distances(evaluator).into_iter().zip(terms).map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
+    let distances = at
+        .distances(evaluator)
+        .into_iter()
+        .zip(terms)
+        .map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
     let mut evidence = Evidence::new(guesses, distances.chain(constants).chain([0.0; 2]));
     evidence.fix(given);
-    evidence.balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &of_objective.finish()), sweeps).columns
+    evidence
+        .balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &of_objective.finish()), MANY_SWEEPS)
+        .columns
 }
 
 fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
-    let units: Vec<f64> = sizes.iter().enumerate().map(|(j, size)| power_of_two(size.min(evaluator.bounds().width(j)))).collect();
-    let [least, median, greatest] = [OUTLIERS, 0.5, 1.0 - OUTLIERS].map(|fraction| quantile(units.iter().copied(), fraction).unwrap_or(1.0));
+    let units: Vec<f64> = sizes
+        .iter()
+        .enumerate()
+        .map(|(j, size)| power_of_two(size.min(evaluator.bounds().width(j))))
+        .collect();
+    let [least, median, greatest] = [OUTLIERS, 0.5, 1.0 - OUTLIERS]
+        .map(|fraction| quantile(units.iter().copied(), fraction).unwrap_or(1.0));
     // Without constraints, a factor that all variables share means nothing to Newton's method.
-    let is_newton = evaluator.has_hessian() && !evaluator.has_rows() && (0..units.len()).all(|j| evaluator.bounds().is_free(j));
-    let is_well_scaled = greatest <= WELL_SCALED * least && (is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median));
+    let is_newton = evaluator.has_hessian()
+        && !evaluator.has_rows()
+        && (0..units.len()).all(|j| evaluator.bounds().is_free(j));
+    let is_well_scaled = greatest <= WELL_SCALED * least
+        && (is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median));
     let is_given = evaluator.given_sizes.iter().any(|&size| size > 0.0);
     if is_given || !is_well_scaled { units } else { vec![1.0; units.len()] }
 }

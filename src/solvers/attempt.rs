@@ -2,9 +2,9 @@
 
 use super::active_set::{self, Start, StartKind};
 use super::interior::{self, Algebra};
+use super::judge::Judge;
 use super::task::Task;
 use crate::error::Result;
-use super::judge::Judge;
 use crate::model::presolve::presolve;
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Ending, Progress};
@@ -31,13 +31,7 @@ pub struct Attempt {
 
 impl Attempt {
     pub fn new(judge: &Judge, point: Point, ending: Ending) -> Self {
-        Self {
-            excess: judge.verdict(&point).excess,
-            point,
-            ending,
-            basis: Vec::new(),
-            ray: None,
-        }
+        Self { excess: judge.verdict(&point).excess, point, ending, basis: Vec::new(), ray: None }
     }
 
     /// Whether the point is good enough, or a limit forbids further work.
@@ -52,7 +46,13 @@ pub fn resting_point(program: &Program) -> Point {
 }
 
 /// Solves a convex program from scratch.
-pub fn attempt(judge: &Judge, method: Method, presolves: bool, persistent: bool, progress: &mut Progress) -> Result<Attempt> {
+pub fn attempt(
+    judge: &Judge,
+    method: Method,
+    presolves: bool,
+    persistent: bool,
+    progress: &mut Progress,
+) -> Result<Attempt> {
     let (program, options) = (&*judge.program, judge.options);
     let Some((mut reduced, postsolve)) = presolve(program, presolves, progress)? else {
         progress.note(|| "Presolve found signs of infeasibility or unboundedness.".into());
@@ -102,7 +102,12 @@ pub fn attempt_from(judge: &Judge, start: Start, convex: bool, progress: &mut Pr
 /// Crossover. The point stays as it is unless the vertex passes the check or is nearer to that.
 pub fn to_vertex(judge: &Judge, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
     progress.note(|| "Finding a basis of the whole problem.".into());
-    let vertex = attempt_from(judge, Start { point: found.point.clone(), kind: StartKind::NearSolution }, true, progress)?;
+    let vertex = attempt_from(
+        judge,
+        Start { point: found.point.clone(), kind: StartKind::NearSolution },
+        true,
+        progress,
+    )?;
     Ok(if vertex.excess <= found.excess.max(1.0) { vertex } else { Attempt { ray: vertex.ray, ..found } })
 }
 

@@ -84,12 +84,14 @@ fn run_both(course: &mut Course, first: &Plan, second: NonlinearMethod) -> Resul
 /// True if the ration ended the run, and no limit of the user's.
 fn run_rationed(course: &mut Course, plan: &Plan, is_rationed: bool) -> Result<bool> {
     if is_rationed {
-        let inner = if course.evaluator.bounds().len() <= LARGEST_FOR_QUASI_NEWTON { usize::MAX } else { RATION.1 };
+        let inner =
+            if course.evaluator.bounds().len() <= LARGEST_FOR_QUASI_NEWTON { usize::MAX } else { RATION.1 };
         course.evaluator.progress().ration(RATION.0, inner);
     }
     course.run(plan, None)?;
     course.evaluator.progress().ration(usize::MAX, usize::MAX);
-    Ok(course.ending() == LocalEnding::Limit(Limit::Iterations) && course.evaluator.progress().limit_reached()?.is_none())
+    Ok(course.ending() == LocalEnding::Limit(Limit::Iterations)
+        && course.evaluator.progress().limit_reached()?.is_none())
 }
 
 /// A problem that comes with its Hessian has no kinks, so a method that settles there has merely stalled.

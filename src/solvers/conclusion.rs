@@ -1,9 +1,9 @@
 //! From the point that won a nonlinear solve to its `Solution`.
 
 use super::attempt::Method;
-use super::judge::Judge;
 use super::course::{Attempt, Course, unlimited};
 use super::diagnosis;
+use super::judge::Judge;
 use crate::error::Result;
 use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
 use crate::model::nonlinear::{Evaluator, Part};
@@ -16,26 +16,33 @@ use crate::termination::solution::{Finding, LocalEnding, Outcome, Solution};
 pub fn conclude(course: &mut Course, names: &dyn Names) -> Result<Solution> {
     let Attempt { ending, point: best, basis } = course.winner()?;
     let Course { evaluator, extras, algorithm, .. } = course;
-    let hessian = if evaluator.options.returns_hessian { final_hessian(evaluator, &best)? } else { zeros(0, 0) };
+    let hessian =
+        if evaluator.options.returns_hessian { final_hessian(evaluator, &best)? } else { zeros(0, 0) };
     let finding = match ending {
-        LocalEnding::LinearInfeasible if best.cones.is_some() => {
-            Finding::Proved(Certificate::Infeasible { bounds: best.point.z.clone(), rows: best.point.y.clone() })
-        }
+        LocalEnding::LinearInfeasible if best.cones.is_some() => Finding::Proved(Certificate::Infeasible {
+            bounds: best.point.z.clone(),
+            rows: best.point.y.clone(),
+        }),
         LocalEnding::LinearInfeasible => {
             linear_conflict(evaluator, &best)?.map_or(Finding::Local(LocalEnding::Stalled), Finding::Proved)
         }
-        LocalEnding::Ray if let Some(direction) = extras.ray.take() => Finding::Proved(Certificate::Unbounded { direction }),
+        LocalEnding::Ray if let Some(direction) = extras.ray.take() => {
+            Finding::Proved(Certificate::Unbounded { direction })
+        }
         LocalEnding::Settled(obstacle) => Finding::Settled(obstacle, best.objective_noise(evaluator)),
         ending => Finding::Local(ending),
     };
     let outcome = Outcome { point: best.point.clone(), basis, finding, algorithm: std::mem::take(algorithm) };
     let progress = &evaluator.gate.progress;
-    let mut solution = Solution::checked(names, best.linearise(evaluator), outcome, evaluator.options, progress);
+    let mut solution =
+        Solution::checked(names, best.linearise(evaluator), outcome, evaluator.options, progress);
 
     let rows: Vec<usize> = evaluator.nonlinear_rows().collect();
-    solution.jacobian = best.derivatives.jacobian.submatrix(&rows, &(0..solution.x.len()).collect::<Vec<_>>());
+    solution.jacobian =
+        best.derivatives.jacobian.submatrix(&rows, &(0..solution.x.len()).collect::<Vec<_>>());
     if let Some(jacobian) = &best.derivatives.residual_jacobian {
-        (solution.residuals, solution.residual_jacobian) = (best.values.residuals().to_vec(), (**jacobian).clone());
+        (solution.residuals, solution.residual_jacobian) =
+            (best.values.residuals().to_vec(), (**jacobian).clone());
     }
     // A difference would have to leave the bounds of a fixed variable.
     for j in (0..solution.x.len()).filter(|&j| evaluator.is_differenced() && evaluator.bounds().is_fixed(j)) {
@@ -59,7 +66,12 @@ fn final_hessian(evaluator: &mut Evaluator, best: &Candidate) -> Result<SparseMa
     let hessian = unlimited(evaluator.without_limits(|evaluator| {
         evaluator.sharpen();
         let sharp = if best.derivatives.is_rough { evaluator.differentiate(at)? } else { None };
-        evaluator.hessian(&at.x, sharp.as_ref().unwrap_or(&best.derivatives), at.f.is_finite().into(), &best.point.y)
+        evaluator.hessian(
+            &at.x,
+            sharp.as_ref().unwrap_or(&best.derivatives),
+            at.f.is_finite().into(),
+            &best.point.y,
+        )
     }))?;
     Ok(hessian.map(|h| sign * h))
 }
@@ -73,7 +85,9 @@ fn linear_conflict(evaluator: &mut Evaluator, best: &Candidate) -> Result<Option
     let mut proof = judge.infeasibility(&best.point.x, &best.point.y[..program.row_count()]);
     if proof.is_none() {
         let judge = judge.around(&best.point.x, false);
-        let found = evaluator.progress().nested(usize::MAX, |progress| diagnosis::diagnose(&judge, Method::ActiveSet, progress))?;
+        let found = evaluator
+            .progress()
+            .nested(usize::MAX, |progress| diagnosis::diagnose(&judge, Method::ActiveSet, progress))?;
         proof = found.1;
     }
     Ok(match proof {

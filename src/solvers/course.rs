@@ -71,16 +71,32 @@ impl<'p, 'm> Course<'p, 'm> {
         let first = first.map(|first| nlp.candidate(&first));
         let first_view = match &first {
             Some(first) => {
-                let distances = first.distances(&evaluator);
-                let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
-                let rows: Vec<f64> = linear.chain(distances[evaluator.nonlinear_rows()].iter().copied()).collect();
-                evaluator.sizes = Sizes::of_start(problem, evaluator.program, Some((&first.derivatives.jacobian, &rows)));
+                if !evaluator.nonlinear_rows().is_empty() {
+                    let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
+                    let rows: Vec<f64> =
+                        linear.chain(first.distances(&evaluator).drain(evaluator.nonlinear_rows())).collect();
+                    evaluator.sizes = Sizes::of_start(
+                        problem,
+                        evaluator.program,
+                        Some((&first.derivatives.jacobian, &rows)),
+                    );
+                }
                 unlimited(View::at_start(&mut evaluator, first))?
             }
             None => data_view,
         };
         let (extras, algorithm) = Default::default();
-        Ok(Self { evaluator, problem, first_view, first, latest: None, best: None, lowest, extras, algorithm })
+        Ok(Self {
+            evaluator,
+            problem,
+            first_view,
+            first,
+            latest: None,
+            best: None,
+            lowest,
+            extras,
+            algorithm,
+        })
     }
 
     pub fn ending(&self) -> LocalEnding {
@@ -96,7 +112,8 @@ impl<'p, 'm> Course<'p, 'm> {
             if !matches!(ending, LocalEnding::Stalled | LocalEnding::Infeasible) || self.is_out_of_budget()? {
                 break;
             }
-            let is_beaten = point.values.f.is_nan() || !point.is_feasible(&self.evaluator) || self.is_beaten(&point);
+            let is_beaten =
+                point.values.f.is_nan() || !point.is_feasible(&self.evaluator) || self.is_beaten(&point);
             let point = self.lowest.clone().filter(|_| is_beaten).unwrap_or(point);
             let (point, is_noisier) = self.examine(point)?;
             if point.errors(&self.evaluator).0.passes(self.evaluator.options) {
@@ -105,9 +122,13 @@ impl<'p, 'm> Course<'p, 'm> {
             }
             let around = View::around(&self.evaluator, &point);
             if rescalings < MOST_RESCALINGS && !around.is_like(view.as_ref().unwrap_or(&self.first_view)) {
-                self.evaluator.progress().note(|| "No progress. The method starts again in new units.".into());
+                self.evaluator
+                    .progress()
+                    .note(|| "No progress. The method starts again in new units.".into());
                 (view, from, rescalings) = (Some(around), Some(point), rescalings + 1);
-            } else if is_noisier || (restarts == 0 && ending == LocalEnding::Stalled && !self.evaluator.is_differenced()) {
+            } else if is_noisier
+                || (restarts == 0 && ending == LocalEnding::Stalled && !self.evaluator.is_differenced())
+            {
                 // A fresh start also clears penalties and barriers that have grown too small.
                 from = Some(point);
             } else if let Some(lower) = self.look_nearby(&around, &point)? {
@@ -154,15 +175,28 @@ impl<'p, 'm> Course<'p, 'm> {
         let (problem, view) = (self.problem, view.unwrap_or(&self.first_view));
         let warm = problem.warm_start.as_ref().filter(|_| from.is_none());
         let first = self.first.as_ref().filter(|_| self.latest.is_none() && plan.begins_at_first_iterate());
-        let x = view.scaling.scaled_x(from.or(first).map_or(&self.evaluator.sizes.start, |from| &from.point.x));
-        let y: Vec<f64> = warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y).collect();
-        let radius = if from.is_some_and(|from| from.is_feasible(&self.evaluator)) { Some(CAUTIOUS_RADIUS) } else { self.evaluator.options.radius };
-        let guess = Guess { x: &x, y: &view.scaling.scaled_multipliers(&y), basis: warm.map_or(&[], |warm| &warm.basis), radius };
+        let x =
+            view.scaling.scaled_x(from.or(first).map_or(&self.evaluator.sizes.start, |from| &from.point.x));
+        let y: Vec<f64> =
+            warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y).collect();
+        let radius = if from.is_some_and(|from| from.is_feasible(&self.evaluator)) {
+            Some(CAUTIOUS_RADIUS)
+        } else {
+            self.evaluator.options.radius
+        };
+        let guess = Guess {
+            x: &x,
+            y: &view.scaling.scaled_multipliers(&y),
+            basis: warm.map_or(&[], |warm| &warm.basis),
+            radius,
+        };
         let mut nlp = Nlp::new(&mut self.evaluator, view, from.or(self.first.as_ref()));
         let (ending, basis) = plan.run(&mut nlp, guess, &mut self.extras);
         let (attempt, lower) = match (&ending, nlp.best(), &self.best) {
             (Err(Halt::Undefined), None, None) => return Err(self.evaluator.undefined_start()),
-            (Err(Halt::Undefined), None, Some(best)) => (Attempt { ending: LocalEnding::Stalled, ..best.clone() }, Vec::new()),
+            (Err(Halt::Undefined), None, Some(best)) => {
+                (Attempt { ending: LocalEnding::Stalled, ..best.clone() }, Vec::new())
+            }
             _ => finish(&mut nlp, ending, basis)?,
         };
         Ok(self.record(attempt, lower))
@@ -173,7 +207,9 @@ impl<'p, 'm> Course<'p, 'm> {
         unlimited(self.evaluator.without_limits(|evaluator| {
             let is_noisier = evaluator.measure_noise(&point.values)?;
             evaluator.sharpen();
-            if (is_noisier || point.derivatives.is_rough) && let Some(derivatives) = evaluator.differentiate(&point.values)? {
+            if (is_noisier || point.derivatives.is_rough)
+                && let Some(derivatives) = evaluator.differentiate(&point.values)?
+            {
                 point.derivatives = derivatives.into();
             }
             point.probe(evaluator)?;
@@ -201,13 +237,17 @@ impl<'p, 'm> Course<'p, 'm> {
     fn record(&mut self, mut attempt: Attempt, lower: Vec<Candidate>) -> Attempt {
         let evaluator = &self.evaluator;
         for point in lower.into_iter().chain([attempt.point.clone()]) {
-            if point.values.f <= self.lowest.as_ref().map_or(f64::INFINITY, |lowest| lowest.values.f) && point.is_feasible(evaluator) {
+            if point.values.f <= self.lowest.as_ref().map_or(f64::INFINITY, |lowest| lowest.values.f)
+                && point.is_feasible(evaluator)
+            {
                 self.lowest = Some(point);
             }
         }
         let primal = |attempt: &Attempt| attempt.point.errors(evaluator).0.primal;
         let is_near = || {
-            self.lowest.is_some() || primal(&attempt).min(self.total_violation(&attempt.point)) <= NEAR_MISS * evaluator.options.feasibility_tolerance
+            self.lowest.is_some()
+                || primal(&attempt).min(self.total_violation(&attempt.point))
+                    <= NEAR_MISS * evaluator.options.feasibility_tolerance
         };
         if attempt.ending == LocalEnding::Infeasible && is_near() {
             attempt.ending = LocalEnding::Stalled;
@@ -228,7 +268,9 @@ impl<'p, 'm> Course<'p, 'm> {
     fn supersedes(&self, new: &Attempt, old: &Attempt) -> bool {
         use LocalEnding::{Converged, Diverged, Infeasible, LinearInfeasible, Ray, Settled};
         let evaluator = &self.evaluator;
-        let violation = |attempt: &Attempt| self.total_violation(&attempt.point) * if attempt.ending == Infeasible { 0.1 } else { 1.0 };
+        let violation = |attempt: &Attempt| {
+            self.total_violation(&attempt.point) * if attempt.ending == Infeasible { 0.1 } else { 1.0 }
+        };
         match (new.ending, new.point.is_feasible(evaluator), old.point.is_feasible(evaluator)) {
             (Converged | Diverged | Ray | LinearInfeasible, ..) => true,
             (Settled(_), ..) => !self.is_beaten(&new.point),
@@ -241,7 +283,10 @@ impl<'p, 'm> Course<'p, 'm> {
 
     /// In the units of the first view.
     fn total_violation(&self, point: &Candidate) -> f64 {
-        let of_rows = point.violations(&self.evaluator).zip(&self.first_view.scaling.rows).map(|(v, factor)| v * factor);
+        let of_rows = point
+            .violations(&self.evaluator)
+            .zip(&self.first_view.scaling.rows)
+            .map(|(v, factor)| v * factor);
         of_rows.chain(point.cones.as_ref().map(|cones| cones.violation)).sum()
     }
 
@@ -251,7 +296,8 @@ impl<'p, 'm> Course<'p, 'm> {
         let evaluator = &self.evaluator;
         let (scale, violation) = (point.errors(evaluator).1.gap, other.errors(evaluator).0.primal);
         let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
-        CLEARLY_LOWER * (bought + scale * (evaluator.options.optimality_tolerance + violation.cbrt())) + point.objective_noise(evaluator)
+        CLEARLY_LOWER * (bought + scale * (evaluator.options.optimality_tolerance + violation.cbrt()))
+            + point.objective_noise(evaluator)
     }
 
     fn is_beaten(&self, point: &Candidate) -> bool {
@@ -287,9 +333,15 @@ impl<'p, 'm> Course<'p, 'm> {
 }
 
 /// What a run leaves, in the user's units: its attempt, and other feasible points.
-fn finish(nlp: &mut Nlp, ending: Run<LocalEnding>, basis: Vec<BasisState>) -> Result<(Attempt, Vec<Candidate>)> {
+fn finish(
+    nlp: &mut Nlp,
+    ending: Run<LocalEnding>,
+    basis: Vec<BasisState>,
+) -> Result<(Attempt, Vec<Candidate>)> {
     let ending = match ending {
-        Ok(LocalEnding::Stalled | LocalEnding::Settled(_)) if nlp.went_beyond_a_solution() => LocalEnding::Converged,
+        Ok(LocalEnding::Stalled | LocalEnding::Settled(_)) if nlp.went_beyond_a_solution() => {
+            LocalEnding::Converged
+        }
         Ok(ending) => ending,
         Err(Halt::Limit(limit)) => LocalEnding::Limit(limit),
         Err(Halt::Undefined) => LocalEnding::Stalled,

@@ -18,20 +18,28 @@ const RAY_TOLERANCE: f64 = 1e-9;
 const ROUNDED_DATA: f64 = 1e-11;
 
 /// A point of least violation, and a proof if there is no solution.
-pub fn diagnose(judge: &Judge, method: Method, progress: &mut Progress) -> Result<(Point, Option<Certificate>)> {
+pub fn diagnose(
+    judge: &Judge,
+    method: Method,
+    progress: &mut Progress,
+) -> Result<(Point, Option<Certificate>)> {
     let (program, n) = (&*judge.program, judge.program.variable_count());
     let search = Search { options: judge.options, method };
     let own_point = |found: &Point| Point { x: found.x[..n].to_vec(), ..resting_point(program) };
     progress.note(|| "Looking for the least violation of the rows.".into());
     let (nearest, proof) = search.run(&least_violation(program), Phase::Feasibility, progress, |found| {
         let kkt = judge.errors(&own_point(found));
-        let proof = if kkt.primal > ROUNDED_DATA { judge.infeasibility(&found.x[..n], &found.y) } else { None };
+        let proof =
+            if kkt.primal > ROUNDED_DATA { judge.infeasibility(&found.x[..n], &found.y) } else { None };
         let is_decided = proof.is_some() || kkt.primal <= ROUNDED_DATA;
         is_decided.then_some(proof)
     })?;
     let point = own_point(&nearest.point);
     let proof = proof.flatten();
-    if proof.is_some() || matches!(nearest.ending, Ending::Limit(_)) || !judge.errors(&point).is_feasible(judge.options) {
+    if proof.is_some()
+        || matches!(nearest.ending, Ending::Limit(_))
+        || !judge.errors(&point).is_feasible(judge.options)
+    {
         return Ok((point, proof));
     }
     progress.note(|| "Looking for a ray along which the objective improves.".into());
@@ -54,12 +62,19 @@ impl Search<'_> {
         progress: &mut Progress,
         decide: impl Fn(&Point) -> Option<T>,
     ) -> Result<(Attempt, Option<T>)> {
-        let strict = Options { feasibility_tolerance: RAY_TOLERANCE, optimality_tolerance: RAY_TOLERANCE, ..self.options.clone() };
+        let strict = Options {
+            feasibility_tolerance: RAY_TOLERANCE,
+            optimality_tolerance: RAY_TOLERANCE,
+            ..self.options.clone()
+        };
         let judge = Judge::new(auxiliary, &[], &strict);
         progress.phase = phase;
         let mut found = attempt(&judge, self.method, strict.presolve, true, progress)?;
         let mut decision = decide(&found.point);
-        if decision.is_none() && auxiliary.objective(&found.point.x).abs() > 0.0 && progress.limit_reached()?.is_none() {
+        if decision.is_none()
+            && auxiliary.objective(&found.point.x).abs() > 0.0
+            && progress.limit_reached()?.is_none()
+        {
             progress.allow_pivots(auxiliary, self.options);
             found = to_vertex(&judge, Attempt { excess: f64::INFINITY, ..found }, progress)?;
             decision = decide(&found.point);

@@ -40,7 +40,9 @@ impl<'a> Judge<'a> {
         let Program { matrix, hessian, bounds, .. } = self.original;
         let nearest: Vec<f64> = (0..bounds.len()).map(|j| bounds.nearest(j, 0.0)).collect();
         let is_extreme = |&a: &f64| a.abs() > EXTREME_COEFFICIENT;
-        match self.options.scale && (max_abs(&nearest) > FAR || matrix.values().iter().chain(hessian.values()).any(is_extreme)) {
+        match self.options.scale
+            && (max_abs(&nearest) > FAR || matrix.values().iter().chain(hessian.values()).any(is_extreme))
+        {
             true => self.in_units(nearest, 0.0),
             false => self,
         }
@@ -59,21 +61,40 @@ impl<'a> Judge<'a> {
         let terms = term_sizes(&program.matrix, &shift.origin);
         // What is left of a bound that the point all but touches says nothing about sizes.
         let clear = |(lower, upper): (f64, f64), terms: f64| {
-            [lower, upper].map(f64::abs).into_iter().filter(|&b| b > 1e3 * ROUNDING * terms).reduce(f64::max).filter(|b| b.is_finite())
-                .unwrap_or_else(|| Some(lower.abs().min(upper.abs())).filter(|&b| b > 1e3 * ROUNDING * terms).unwrap_or(0.0))
+            [lower, upper]
+                .map(f64::abs)
+                .into_iter()
+                .filter(|&b| b > 1e3 * ROUNDING * terms)
+                .reduce(f64::max)
+                .filter(|b| b.is_finite())
+                .unwrap_or_else(|| {
+                    Some(lower.abs().min(upper.abs())).filter(|&b| b > 1e3 * ROUNDING * terms).unwrap_or(0.0)
+                })
         };
         let columns = program.bounds.iter().zip(&shift.origin).map(|(bounds, x)| clear(bounds, x.abs()));
         let rows = program.rows.iter().zip(&terms).map(|(bounds, &terms)| clear(bounds, terms));
         let costs = SparseMatrix::new_csc((1, n), (0..=n).collect(), vec![0; n], self.original.cost.clone());
         let matrix = stacked(&stacked(&program.matrix, &program.hessian), &costs);
-        let balance = Evidence::of_data(columns, rows.chain(std::iter::repeat_n(0.0, n + 1))).balance(&matrix, MANY_SWEEPS);
-        let slopes = program.cost.iter().zip(term_sizes(&program.hessian, &balance.columns)).zip(&balance.columns);
-        let objective = normaliser(slopes.map(|((c, h), unit)| (c.abs() + h) * unit).fold(0.0, f64::max)).recip();
-        program.rows = program.rows.iter().zip(terms).map(|((l, u), terms)| (l - widening * terms, u + widening * terms)).collect();
+        let balance = Evidence::of_data(columns, rows.chain(std::iter::repeat_n(0.0, n + 1)))
+            .balance(&matrix, MANY_SWEEPS);
+        let slopes =
+            program.cost.iter().zip(term_sizes(&program.hessian, &balance.columns)).zip(&balance.columns);
+        let objective =
+            normaliser(slopes.map(|((c, h), unit)| (c.abs() + h) * unit).fold(0.0, f64::max)).recip();
+        program.rows = program
+            .rows
+            .iter()
+            .zip(terms)
+            .map(|((l, u), terms)| (l - widening * terms, u + widening * terms))
+            .collect();
         let rows = balance.rows[..program.row_count()].iter().map(|size| size.recip()).collect();
         let scaling = Scaling { origin: vec![0.0; n], rows, columns: balance.columns, objective };
         scaling.apply(&mut program);
-        Self { program: Cow::Owned(program), scaling: Some(Scaling { origin: shift.origin, ..scaling }), ..self }
+        Self {
+            program: Cow::Owned(program),
+            scaling: Some(Scaling { origin: shift.origin, ..scaling }),
+            ..self
+        }
     }
 
     /// The original objective over that of the methods' program.
@@ -86,7 +107,9 @@ impl<'a> Judge<'a> {
     }
 
     pub fn original_point<'p>(&self, point: &'p Point) -> Cow<'p, Point> {
-        self.scaling.as_ref().map_or(Cow::Borrowed(point), |scaling| Cow::Owned(scaling.undo(point).tidied(self.original)))
+        self.scaling
+            .as_ref()
+            .map_or(Cow::Borrowed(point), |scaling| Cow::Owned(scaling.undo(point).tidied(self.original)))
     }
 
     pub fn errors(&self, point: &Point) -> Kkt {
@@ -96,7 +119,8 @@ impl<'a> Judge<'a> {
 
     pub fn verdict(&self, point: &Point) -> Verdict {
         let (kkt, options) = (self.errors(point), self.options);
-        let distance = (kkt.primal / options.feasibility_tolerance).max(kkt.conventional / options.optimality_tolerance);
+        let distance =
+            (kkt.primal / options.feasibility_tolerance).max(kkt.conventional / options.optimality_tolerance);
         Verdict { excess: kkt.excess(options), distance: distance.max(AIM * kkt.excess(options)) }
     }
 
@@ -114,6 +138,16 @@ impl<'a> Judge<'a> {
             None => (ray.to_vec(), &self.sizes.typical),
         };
         let is_feasible = self.errors(point).is_feasible(self.options);
-        is_feasible.then(|| certificate::unbounded_direction(self.original, units, &self.original_point(point).x, &ray, |_| true))?.map(|direction| Certificate::Unbounded { direction })
+        is_feasible
+            .then(|| {
+                certificate::unbounded_direction(
+                    self.original,
+                    units,
+                    &self.original_point(point).x,
+                    &ray,
+                    |_| true,
+                )
+            })?
+            .map(|direction| Certificate::Unbounded { direction })
     }
 }

@@ -23,12 +23,12 @@ mod trust_region;
 pub use presets::Solver;
 
 use crate::error::{Error, Result};
-use crate::termination::check::Linearisation;
 use crate::model::nonlinear::{Evaluator, Functions, NoFunctions, Part};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::{Console, Monitor, Progress, scientific};
+use crate::termination::check::Linearisation;
 use crate::termination::solution::{Finding, Outcome, Solution};
 use attempt::{resting_point, sizes};
 use judge::Judge;
@@ -87,39 +87,41 @@ pub fn run(
         |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}{others}", solver.label(), sizes(&program));
 
     let crossed = crossed_bounds(names, problem, &program);
-    let mut solution = if crossed.is_none() && (class >= Class::Nonlinear || matches!(strategy, Strategy::Nonlinear(_))) {
-        let mut evaluator = Evaluator::new(problem, &program, functions, options, progress)?;
-        let (first, second) = match (strategy, auto::methods(&evaluator)) {
-            (Strategy::Nonlinear(method), _) => (method, None),
-            (_, [first, second]) => (first, Some(second)),
+    let mut solution =
+        if crossed.is_none() && (class >= Class::Nonlinear || matches!(strategy, Strategy::Nonlinear(_))) {
+            let mut evaluator = Evaluator::new(problem, &program, functions, options, progress)?;
+            let (first, second) = match (strategy, auto::methods(&evaluator)) {
+                (Strategy::Nonlinear(method), _) => (method, None),
+                (_, [first, second]) => (first, Some(second)),
+            };
+            let plan = nonlinear::Plan::new(first, &evaluator)?;
+            let algorithm = plan.describe(&evaluator);
+            evaluator.progress().summary(|| heading(algorithm));
+            let mut course = course::Course::new(problem, &plan, evaluator)?;
+            auto::carry_out(&mut course, &plan, second)?;
+            let solution = conclusion::conclude(&mut course, names)?;
+            progress = course.evaluator.gate.progress;
+            solution
+        } else {
+            let judge = Judge::new(&program, &problem.typical_sizes(), options);
+            let outcome = match crossed {
+                Some(which) => Outcome {
+                    point: resting_point(&program),
+                    basis: Vec::new(),
+                    finding: Finding::CrossedBounds(which),
+                    algorithm: "none".into(),
+                },
+                None => {
+                    let plan = program::Plan::new(problem, &program, strategy, options)?;
+                    progress.summary(|| heading(plan.describe()));
+                    plan.carry_out(&judge, &mut progress)?
+                }
+            };
+            let at = Linearisation::of(&program, &judge.sizes, &outcome.point.x);
+            let first_objective =
+                if problem.start.is_empty() { problem.constant } else { problem.objective(&problem.start) };
+            Solution { first_objective, ..Solution::checked(names, at, outcome, options, &progress) }
         };
-        let plan = nonlinear::Plan::new(first, &evaluator)?;
-        let algorithm = plan.describe(&evaluator);
-        evaluator.progress().summary(|| heading(algorithm));
-        let mut course = course::Course::new(problem, &plan, evaluator)?;
-        auto::carry_out(&mut course, &plan, second)?;
-        let solution = conclusion::conclude(&mut course, names)?;
-        progress = course.evaluator.gate.progress;
-        solution
-    } else {
-        let judge = Judge::new(&program, &problem.typical_sizes(), options);
-        let outcome = match crossed {
-            Some(which) => Outcome {
-                point: resting_point(&program),
-                basis: Vec::new(),
-                finding: Finding::CrossedBounds(which),
-                algorithm: "none".into(),
-            },
-            None => {
-                let plan = program::Plan::new(problem, &program, strategy, options)?;
-                progress.summary(|| heading(plan.describe()));
-                plan.carry_out(&judge, &mut progress)?
-            }
-        };
-        let at = Linearisation::of(&program, &judge.sizes, &outcome.point.x);
-        let first_objective = if problem.start.is_empty() { problem.constant } else { problem.objective(&problem.start) };
-        Solution { first_objective, ..Solution::checked(names, at, outcome, options, &progress) }
-    };
     solution.warnings.extend(problem.asymmetry());
     let seconds = progress.seconds();
     progress.summary(|| {

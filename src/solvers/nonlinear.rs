@@ -55,7 +55,11 @@ impl Plan {
             && nlp.gate.progress.sense.sign() > 0.0
             && nlp.bounds().len() <= LARGEST_DENSE_FIT;
         match self {
-            Self::TrustRegion(Recipe { curvature: Source::GaussNewton, step: StepChoice::Auto, .. }) if is_plain_fit => Self::LevenbergMarquardt,
+            Self::TrustRegion(Recipe { curvature: Source::GaussNewton, step: StepChoice::Auto, .. })
+                if is_plain_fit =>
+            {
+                Self::LevenbergMarquardt
+            }
             _ => self,
         }
     }
@@ -115,12 +119,17 @@ impl Plan {
     }
 
     pub fn default_iterations(&self, variables: usize) -> usize {
-        (10_000 + 20 * variables) * if matches!(self, Self::ReducedGradient(Direction::Shor)) { 20 } else { 1 }
+        (10_000 + 20 * variables)
+            * if matches!(self, Self::ReducedGradient(Direction::Shor)) { 20 } else { 1 }
     }
 
     /// Whether it evaluates the objective only where the rows hold.
     pub fn stays_feasible(&self) -> bool {
-        matches!(self, Self::ReducedGradient(_) | Self::Sqp(sqp::recipe::Recipe { control: sqp::recipe::Control::Feasible, .. }))
+        matches!(
+            self,
+            Self::ReducedGradient(_)
+                | Self::Sqp(sqp::recipe::Recipe { control: sqp::recipe::Control::Feasible, .. })
+        )
     }
 
     /// Whether it would only repeat the work of [`Self::first_iterate`] if it began at the start.
@@ -143,13 +152,20 @@ impl Plan {
         let Some(at) = nlp.sample_rows(&x)? else { return Ok(None) };
         let is_feasible = || {
             RowValues::linear(&program.matrix, &x).largest_violation(&program.rows) <= 1e-4 * tolerance
-                && nlp.nonlinear_rows().all(|i| nlp.row_bounds.is_fixed(i) || nlp.row_bounds.violation(i, at.rows[i]) == 0.0)
+                && nlp
+                    .nonlinear_rows()
+                    .all(|i| nlp.row_bounds.is_fixed(i) || nlp.row_bounds.violation(i, at.rows[i]) == 0.0)
         };
         let at = if self.stays_feasible() && !is_feasible() { Some(at) } else { nlp.with_objective(at)? };
         at.map_or(Ok(None), |at| nlp.differentiate(at))
     }
 
-    pub fn run(&self, nlp: &mut Nlp, guess: Guess, extras: &mut Extras) -> (Run<LocalEnding>, Vec<BasisState>) {
+    pub fn run(
+        &self,
+        nlp: &mut Nlp,
+        guess: Guess,
+        extras: &mut Extras,
+    ) -> (Run<LocalEnding>, Vec<BasisState>) {
         match *self {
             Self::LevenbergMarquardt => (least_squares::minimise(nlp, guess.x), Vec::new()),
             Self::TrustRegion(recipe) => (trust_region::minimise(nlp, guess.x, recipe), Vec::new()),
@@ -161,4 +177,3 @@ impl Plan {
         }
     }
 }
-

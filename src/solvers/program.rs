@@ -4,18 +4,18 @@ use super::active_set::{Start, StartKind};
 use super::attempt::{Attempt, Method, attempt, attempt_from, resting_point, to_vertex};
 use super::diagnosis::diagnose;
 use super::interior::{Algebra, Factorisation};
+use super::judge::Judge;
 use super::presets::Strategy;
 use super::task::FALLBACK;
 use crate::error::Result;
 use crate::linalg::definite::is_semidefinite;
 use crate::linalg::sparse::Columns;
-use super::judge::Judge;
 use crate::model::choices::StepRule;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::program::{Point, Program};
-use crate::model::rows::RowValues;
 use crate::model::progress::{Ending, Progress};
+use crate::model::rows::RowValues;
 use crate::termination::solution::{Finding, Outcome};
 
 /// Up to this many variables and rows together, the active-set method is as fast as the interior
@@ -125,7 +125,8 @@ impl<'a> Plan<'a> {
                 break;
             }
             progress.note(|| "Solving for a correction to that point.".into());
-            let (next, reached) = self.try_units(&judge.around(&centre, refinement > 0), Some(&centre), progress)?;
+            let (next, reached) =
+                self.try_units(&judge.around(&centre, refinement > 0), Some(&centre), progress)?;
             centre = reached;
             if next.excess <= best.excess {
                 best = next;
@@ -139,7 +140,12 @@ impl<'a> Plan<'a> {
 
     /// A first attempt that gives up early; if it fails, a diagnosis; then a persistent attempt
     /// without presolve. Also returns the point around which to solve again.
-    fn try_units(&self, judge: &Judge, centre: Option<&[f64]>, progress: &mut Progress) -> Result<(Ranked, Vec<f64>)> {
+    fn try_units(
+        &self,
+        judge: &Judge,
+        centre: Option<&[f64]>,
+        progress: &mut Progress,
+    ) -> Result<(Ranked, Vec<f64>)> {
         self.allow_iterations(progress);
         let mut best = self.first_attempt(judge, centre, progress)?;
         let mut proof = best.ray.as_ref().and_then(|ray| judge.unboundedness(&best.point, ray));
@@ -152,7 +158,8 @@ impl<'a> Plan<'a> {
             } else if self.convex && progress.limit_reached()?.is_none() {
                 progress.note(|| "Neither was shown. Solving again without presolve.".into());
                 self.allow_iterations(progress);
-                let second = self.polished(judge, attempt(judge, self.method, false, true, progress)?, progress)?;
+                let second =
+                    self.polished(judge, attempt(judge, self.method, false, true, progress)?, progress)?;
                 best = if second.excess < best.excess { second } else { best };
                 nearest = Some(point).filter(|_| !is_near(judge, &best));
             }
@@ -161,7 +168,8 @@ impl<'a> Plan<'a> {
         let excess = if proof.is_some() { 0.0 } else { best.excess };
         let outcome = Outcome {
             point: judge.original_point(&best.point).into_owned(),
-            algorithm: self.describe() + if best.basis.is_empty() || self.wants_basis() { "" } else { POLISHED },
+            algorithm: self.describe()
+                + if best.basis.is_empty() || self.wants_basis() { "" } else { POLISHED },
             basis: best.basis,
             finding: proof.map_or(self.finding(best.ending), Finding::Proved),
         };
@@ -172,7 +180,12 @@ impl<'a> Plan<'a> {
         if self.convex { Finding::Ended(ending) } else { Finding::EndedNonconvex(ending) }
     }
 
-    fn first_attempt(&self, judge: &Judge, centre: Option<&[f64]>, progress: &mut Progress) -> Result<Attempt> {
+    fn first_attempt(
+        &self,
+        judge: &Judge,
+        centre: Option<&[f64]>,
+        progress: &mut Progress,
+    ) -> Result<Attempt> {
         let Self { problem, options, method, convex, .. } = *self;
         let (x, kind) = match &problem.warm_start {
             _ if method != Method::ActiveSet => (None, StartKind::Cold),
@@ -183,7 +196,11 @@ impl<'a> Plan<'a> {
             None => ((!convex || !options.presolve).then_some(&problem.start[..]), StartKind::Cold),
         };
         let Some(x) = x else {
-            return self.polished(judge, attempt(judge, method, options.presolve, false, progress)?, progress);
+            return self.polished(
+                judge,
+                attempt(judge, method, options.presolve, false, progress)?,
+                progress,
+            );
         };
         let resting = resting_point(&judge.program);
         let point = if x.is_empty() { resting } else { Point { x: judge.own_x(x), ..resting } };
@@ -193,7 +210,9 @@ impl<'a> Plan<'a> {
     /// Crossover, where a basis is wanted or an interior point falls just short of the check. It also
     /// turns a presolved vertex into a basis of the whole program.
     fn polished(&self, judge: &Judge, found: Attempt, progress: &mut Progress) -> Result<Attempt> {
-        let is_due = self.wants_basis() || (found.excess > 1.0 && (self.program.is_linear() || self.program.variable_count() <= LARGEST_POLISHED_QP));
+        let is_due = self.wants_basis()
+            || (found.excess > 1.0
+                && (self.program.is_linear() || self.program.variable_count() <= LARGEST_POLISHED_QP));
         if !is_due || matches!(found.ending, Ending::Limit(_)) || !is_near(judge, &found) {
             return Ok(found);
         }
@@ -208,5 +227,6 @@ fn is_near(judge: &Judge, found: &Attempt) -> bool {
     let (program, options) = (&judge.program, judge.options);
     found.excess <= NEAR_ENOUGH
         || (judge.errors(&found.point).conventional <= options.optimality_tolerance
-            && RowValues::linear(&program.matrix, &found.point.x).largest_violation(&program.rows) <= options.feasibility_tolerance)
+            && RowValues::linear(&program.matrix, &found.point.x).largest_violation(&program.rows)
+                <= options.feasibility_tolerance)
 }

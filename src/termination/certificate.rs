@@ -1,9 +1,9 @@
 //! Proofs that a problem has no solution, verified on the original data.
 
-use crate::model::rows::{ROUNDING, term_sizes};
-use crate::model::program::{Bounds, Program};
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{all_finite, larger, max_abs, scale};
+use crate::model::program::{Bounds, Program};
+use crate::model::rows::{ROUNDING, term_sizes};
 
 /// A ray's equations hold to this fraction of their terms, which is what solving for it leaves. No
 /// change of units alters that.
@@ -46,7 +46,8 @@ pub fn infeasibility(program: &Program, units: &[f64], x: &[f64], y: &[f64]) -> 
     let allowed: Bounds =
         program.bounds.iter().map(|(lower, upper)| (limit(lower, -INF), limit(upper, INF))).collect();
     let of_row = |(i, size): (usize, f64)| if size > 0.0 { size } else { program.rows.violation(i, 0.0) };
-    let row_sizes: Vec<f64> = term_sizes(&program.matrix, units).into_iter().enumerate().map(of_row).collect();
+    let row_sizes: Vec<f64> =
+        term_sizes(&program.matrix, units).into_iter().enumerate().map(of_row).collect();
     let terms = term_sizes(&program.matrix, x);
     denoised(y, &row_sizes).find_map(|mut rows| {
         program.rows.drop_wrong_signs(&mut rows);
@@ -59,8 +60,10 @@ pub fn infeasibility(program: &Program, units: &[f64], x: &[f64], y: &[f64]) -> 
         let (margin, term_size) =
             sum_and_size(bound_terms(&program.bounds, &bounds).chain(bound_terms(&program.rows, &rows)));
         // The margin has to exceed the rounding of the rows, and what is left of the equations at x.
-        let left: f64 = (0..x.len()).map(|j| ((program.matrix.column_dot(j, &rows) + bounds[j]) * x[j]).abs()).sum();
-        let rounding = ROUNDING * rows.iter().zip(&terms).map(|(y, terms)| y.abs() * terms).sum::<f64>().max(term_size);
+        let left: f64 =
+            (0..x.len()).map(|j| ((program.matrix.column_dot(j, &rows) + bounds[j]) * x[j]).abs()).sum();
+        let rounding =
+            ROUNDING * rows.iter().zip(&terms).map(|(y, terms)| y.abs() * terms).sum::<f64>().max(term_size);
         let factor = max_abs(&bounds).max(max_abs(&rows)).recip();
         scale(factor, &mut bounds);
         scale(factor, &mut rows);
@@ -71,22 +74,31 @@ pub fn infeasibility(program: &Program, units: &[f64], x: &[f64], y: &[f64]) -> 
 /// Checks that the feasible point `x` stays feasible along `direction` while the objective falls
 /// without end: by negative curvature, or by its slope where there is no curvature.
 /// The direction is cleared of noise, and must suit any further constraints too.
-pub fn unbounded_direction(program: &Program, units: &[f64], x: &[f64], direction: &[f64], mut suits: impl FnMut(&[f64]) -> bool) -> Option<Vec<f64>> {
+pub fn unbounded_direction(
+    program: &Program,
+    units: &[f64],
+    x: &[f64],
+    direction: &[f64],
+    mut suits: impl FnMut(&[f64]) -> bool,
+) -> Option<Vec<f64>> {
     let (cone, allowed) = (recession_cone(&program.bounds), recession_cone(&program.rows));
     let (rows, gradient) = (program.matrix.transposed(), program.gradient(x));
     let gradient_terms = term_sizes(&program.hessian, x);
-    denoised(direction, &units.iter().map(|unit| unit.recip()).collect::<Vec<_>>()).find_map(|mut direction| {
-        cone.project(&mut direction);
-        shrink_into(&allowed, &rows, &mut direction)?;
-        scale(max_abs(&direction).recip(), &mut direction);
-        let (slope, slope_terms) = sum_and_size(gradient.iter().zip(&direction).map(|(g, d)| g * d));
-        let (curvature, terms) =
-            sum_and_size(program.hessian.triplets().map(|(i, j, h)| h * direction[i] * direction[j]));
-        let rounding = ROUNDING * direction.iter().zip(&gradient_terms).map(|(d, terms)| d.abs() * terms).sum::<f64>();
-        let falls = curvature < -LEAST_SLOPE * terms
-            || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms - rounding);
-        (falls && suits(&direction)).then_some(direction)
-    })
+    denoised(direction, &units.iter().map(|unit| unit.recip()).collect::<Vec<_>>()).find_map(
+        |mut direction| {
+            cone.project(&mut direction);
+            shrink_into(&allowed, &rows, &mut direction)?;
+            scale(max_abs(&direction).recip(), &mut direction);
+            let (slope, slope_terms) = sum_and_size(gradient.iter().zip(&direction).map(|(g, d)| g * d));
+            let (curvature, terms) =
+                sum_and_size(program.hessian.triplets().map(|(i, j, h)| h * direction[i] * direction[j]));
+            let rounding = ROUNDING
+                * direction.iter().zip(&gradient_terms).map(|(d, terms)| d.abs() * terms).sum::<f64>();
+            let falls = curvature < -LEAST_SLOPE * terms
+                || (curvature <= ROUNDING * terms && slope < -LEAST_SLOPE * slope_terms - rounding);
+            (falls && suits(&direction)).then_some(direction)
+        },
+    )
 }
 
 /// Makes the product of `ray` with each column of `conditions` lie in its cone, by shrinking the

@@ -3,7 +3,7 @@
 use super::dimacs::dimacs_unit;
 use super::scales::{Constraints, LARGEST_WEIGHT, Location, Scales, Variation, clear_slope};
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::linalg::vector::{all_finite, larger, max_abs};
+use crate::linalg::vector::{all_finite, larger, max_abs, smaller};
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::rows::ROUNDING;
@@ -119,26 +119,34 @@ impl<'a> Linearisation<'a> {
             weighted_slacks(self.bounds, &point.x, &point.z, |j| ROUNDING * point.x[j].abs()),
             weighted_slacks(self.row_bounds, &self.rows.values, &point.y, |i| self.rows.rounding[i]),
         );
-        let of_cones = self.cones.map_or([0.0; 2], |cones| [cones.product.abs(), cones.product_rounding.min(cones.product.abs())]);
+        let of_cones = self
+            .cones
+            .map_or([0.0; 2], |cones| [cones.product.abs(), cones.product_rounding.min(cones.product.abs())]);
         let [total, rounding] = [0, 1].map(|k| of_bounds[k] + of_rows[k] + of_cones[k]);
         // Huge multipliers must not excuse themselves, so the objective's own terms limit the excuse.
         let terms: f64 = gradient.iter().zip(&point.x).map(|(g, x)| (g * x).abs()).sum();
-        scales.gap_allowance = rounding.min(LARGEST_WEIGHT * ROUNDING * terms + options.optimality_tolerance.sqrt() * scales.gap);
+        scales.gap_allowance = rounding
+            .min(LARGEST_WEIGHT * ROUNDING * terms + options.optimality_tolerance.sqrt() * scales.gap);
         let products = total - scales.gap_allowance + linearisation_error;
         let mut kkt = Kkt {
             primal,
             dual: beyond().zip(&scales.dual).map(|(residual, scale)| residual / scale).fold(0.0, larger),
             gap: products / scales.gap,
-            conventional: (beyond().fold(0.0, larger) / (1.0 + max_abs(gradient))).max(products / (1.0 + size)),
+            conventional: (beyond().fold(0.0, larger) / (1.0 + max_abs(gradient)))
+                .max(products / (1.0 + size)),
         };
         kkt.dual = kkt.dual.max(self.cones.map_or(0.0, |cones| cones.relative_dual_violation));
         if let Some([residual, dual_cone, _, _, difference, product]) =
             self.dimacs_errors(point, dimacs_unit(gradient))
         {
-            kkt.conventional = [residual, dual_cone, difference.abs(), product.abs()].into_iter().fold(0.0, larger);
+            kkt.conventional =
+                [residual, dual_cone, difference.abs(), product.abs()].into_iter().fold(0.0, larger);
             kkt.gap = kkt.gap.max(difference.abs());
         }
-        (if all_finite(&residuals) && !kkt.gap.is_nan() { kkt } else { Kkt { primal, ..Kkt::UNDEFINED } }, scales)
+        (
+            if all_finite(&residuals) && !kkt.gap.is_nan() { kkt } else { Kkt { primal, ..Kkt::UNDEFINED } },
+            scales,
+        )
     }
 
     /// Every method keeps to the bounds of the variables exactly.
@@ -146,15 +154,24 @@ impl<'a> Linearisation<'a> {
         if (0..x.len()).any(|j| self.bounds.violation(j, x[j]) > 0.0) {
             return f64::INFINITY;
         }
-        larger(self.rows.largest_error(self.row_bounds), self.cones.map_or(0.0, |cones| cones.relative_violation))
+        larger(
+            self.rows.largest_error(self.row_bounds),
+            self.cones.map_or(0.0, |cones| cones.relative_violation),
+        )
     }
 
     /// The magnitude of each entry of g - z - A'y, with the scales of the dual error and the gap.
     fn stationarity(&self, point: &Point, tolerance: f64) -> (Vec<f64>, Scales) {
         let ObjectiveValues { size, gradient, gradient_error, variation, .. } = &self.objective;
         let typical = variation.of_objective(gradient, gradient_error, self.bounds).min(1.0 + size);
-        let mut scales = Scales { objective: typical, gap: (typical * (1.0 + 0.25 * gradient.len() as f64)).min(1.0 + size), ..Scales::default() };
-        let mut residuals = Vec::with_capacity(gradient.len());
+        let mut scales = Scales {
+            objective: typical,
+            gap: (typical * (1.0 + 0.25 * gradient.len() as f64)).min(1.0 + size),
+            ..Scales::default()
+        };
+        let (mut residuals, root_tolerance) = (Vec::with_capacity(gradient.len()), tolerance.sqrt());
+        scales.dual.reserve(gradient.len());
+        scales.dual_allowance.reserve(gradient.len());
         for (j, &g) in gradient.iter().enumerate() {
             let (mut residual, mut terms) = (g - point.z[j], point.z[j].abs());
             for (i, a) in self.jacobian.entries(j) {
@@ -166,13 +183,17 @@ impl<'a> Linearisation<'a> {
                 terms += cones.gradient_terms[j];
             }
             let (own, length, range) = (g.abs() + variation.gradient[j], variation.moves[j], self.ranges[j]);
-            let distance = if clear_slope(gradient, gradient_error, j) == 0.0 { range } else { (FARTHEST_OPTIMUM * range).min(self.bounds.width(j)) };
-            let scale = own + terms.min(LARGEST_WEIGHT * typical / length) + typical / distance;
+            let distance = if clear_slope(gradient, gradient_error, j) == 0.0 {
+                range
+            } else {
+                smaller(FARTHEST_OPTIMUM * range, self.bounds.width(j))
+            };
+            let scale = own + smaller(terms, LARGEST_WEIGHT * typical / length) + typical / distance;
             // A residual of √tolerance leaves about the tolerance to be gained in the objective.
-            let most = tolerance.sqrt() * scale.max(typical / range);
+            let most = root_tolerance * larger(scale, typical / range);
             let error = gradient_error.get(j).copied().unwrap_or(0.0);
             let rounding = ROUNDING * terms + variation.rounding[j];
-            let allowance = if error <= most { (error + rounding).min(most) } else { -error };
+            let allowance = if error <= most { smaller(error + rounding, most) } else { -error };
             // Far out along a ray, rounding wipes out the gradient.
             let is_lost = variation.rounding[j] > 1e3 * most;
             residuals.push(residual.abs());
@@ -185,7 +206,12 @@ impl<'a> Linearisation<'a> {
 
 /// The sum of |multiplier × slack|, and the part of it that may be rounding. The sum is infinite if a
 /// multiplier belongs to an absent bound.
-fn weighted_slacks(bounds: &Bounds, values: &[f64], multipliers: &[f64], rounding: impl Fn(usize) -> f64) -> [f64; 2] {
+fn weighted_slacks(
+    bounds: &Bounds,
+    values: &[f64],
+    multipliers: &[f64],
+    rounding: impl Fn(usize) -> f64,
+) -> [f64; 2] {
     multipliers.iter().enumerate().filter(|&(_, &v)| v != 0.0).fold([0.0; 2], |[total, excused], (i, &v)| {
         let slack = (values[i] - bounds.side(i, v)).abs();
         [total + v.abs() * slack, excused + v.abs() * slack.min(rounding(i))]

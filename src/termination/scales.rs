@@ -2,7 +2,7 @@
 //! point, and on nothing that a method met on its way there.
 
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::linalg::vector::larger;
+use crate::linalg::vector::{larger, smaller};
 use crate::model::program::{Bounds, Program};
 use crate::model::rows::{ROUNDING, term_sizes};
 use crate::model::sizes::Sizes;
@@ -60,7 +60,7 @@ impl Constraints {
         let (mut scales, mut resting, mut terms) = (zeros(), zeros(), zeros());
         for (j, (x, extent)) in at.x.iter().zip(&at.extents).enumerate() {
             let (lower, upper) = at.bounds.get(j);
-            let rests = (x - lower).min(upper - x) <= MOST_TIGHTENING * extent;
+            let rests = smaller(x - lower, upper - x) <= MOST_TIGHTENING * extent;
             for (i, a) in jacobian.entries(j) {
                 scales[i] += a.abs() * extent;
                 terms[i] += (a * x).abs();
@@ -71,9 +71,9 @@ impl Constraints {
             let (bound, others) = (rows.nearest(i, values[i]).abs(), *scale - resting[i]);
             let without_big_m = if others > 0.0 { LARGEST_WEIGHT * others } else { f64::INFINITY };
             let of_bound = if bound > 0.0 { bound + terms[i] } else { f64::INFINITY };
-            *scale = scale.min(without_big_m).min(of_bound).max(MOST_TIGHTENING * *scale);
-            *scale = scale.max(rows.violation(i, values[i])).clamp(f64::MIN_POSITIVE, 1.0);
-            terms[i] = ROUNDING * terms[i].max(values[i].abs());
+            *scale = larger(smaller(smaller(*scale, without_big_m), of_bound), MOST_TIGHTENING * *scale);
+            *scale = larger(*scale, rows.violation(i, values[i])).clamp(f64::MIN_POSITIVE, 1.0);
+            terms[i] = ROUNDING * larger(terms[i], values[i].abs());
         }
         Self { values, scales, rounding: terms }
     }
@@ -126,7 +126,11 @@ impl<'a> Location<'a> {
                     || shows(program.bounds.size(j), 1.0)
                     || program.matrix.entries(j).any(|(i, a)| shows(program.rows.size(i), a))
             };
-            if reach < OFFSET * x.abs() && is_anchored() { extent.min(reach.max(LEAST_MOVE * x.abs())) } else { extent }
+            if reach < OFFSET * x.abs() && is_anchored() {
+                extent.min(reach.max(LEAST_MOVE * x.abs()))
+            } else {
+                extent
+            }
         };
         self.x.iter().zip(&self.extents).enumerate().map(of_variable).collect()
     }
@@ -134,11 +138,15 @@ impl<'a> Location<'a> {
     /// The move of a variable of a nonlinear problem, from the slope and the curvature along it.
     /// It is the extent, unless the objective would then change by more than its size; and it is
     /// longer, up to the range, where the objective would change by less than it has since the start.
+    #[inline]
     pub fn plausible_move(&self, j: usize, slope: f64, curvature: f64, f: f64, change: f64) -> f64 {
-        let (slope, extent, change) = (slope.abs(), self.extents[j], change.abs().min(1.0));
-        let short = extent.min(((LEAST_OBJECTIVE + f.abs() + change) / curvature).sqrt());
+        let (slope, extent, change) = (slope.abs(), self.extents[j], smaller(change.abs(), 1.0));
+        let short = smaller(extent, ((LEAST_OBJECTIVE + f.abs() + change) / curvature).sqrt());
+        if short >= self.ranges[j] {
+            return short;
+        }
         let long = 2.0 * change / (slope + (slope * slope + 4.0 * curvature * change).sqrt());
-        larger(short, long).min(self.ranges[j])
+        smaller(larger(short, long), self.ranges[j])
     }
 }
 
@@ -160,15 +168,35 @@ pub struct Variation {
 
 impl Variation {
     pub fn quadratic(hessian: &SparseMatrix, x: &[f64], moves: Vec<f64>) -> Self {
+        if hessian.nnz() == 0 {
+            let zeros = || vec![0.0; x.len()];
+            return Self {
+                moves,
+                gradient: zeros(),
+                objective_gradient: zeros(),
+                rounding: zeros(),
+                ceiling: f64::INFINITY,
+                floor: 0.0,
+            };
+        }
         let rounding = term_sizes(hessian, x).iter().map(|terms| ROUNDING * terms).collect();
-        let objective_gradient = moves.iter().enumerate().map(|(j, length)| hessian.diagonal_entry(j).abs() * length).collect();
-        Self { gradient: term_sizes(hessian, &moves), objective_gradient, rounding, moves, ceiling: f64::INFINITY, floor: 0.0 }
+        let objective_gradient =
+            moves.iter().enumerate().map(|(j, length)| hessian.diagonal_entry(j).abs() * length).collect();
+        Self {
+            gradient: term_sizes(hessian, &moves),
+            objective_gradient,
+            rounding,
+            moves,
+            ceiling: f64::INFINITY,
+            floor: 0.0,
+        }
     }
 
     /// The lower quartile of the nonzero changes of the objective that single moves bring.
     /// A slope within its error counts as none.
     pub fn of_objective(&self, gradient: &[f64], errors: &[f64], bounds: &Bounds) -> f64 {
-        let change = |j: usize| (clear_slope(gradient, errors, j) + self.objective_gradient[j]) * self.moves[j];
+        let change =
+            |j: usize| (clear_slope(gradient, errors, j) + self.objective_gradient[j]) * self.moves[j];
         let movable = (0..gradient.len()).filter(|&j| !bounds.is_fixed(j));
         quantile(movable.map(change), 0.25).map_or(1.0, |change| change.min(self.ceiling).max(self.floor))
     }
@@ -179,11 +207,11 @@ pub fn clear_slope(gradient: &[f64], errors: &[f64], j: usize) -> f64 {
     if errors.get(j).is_some_and(|&error| gradient[j].abs() <= error) { 0.0 } else { gradient[j].abs() }
 }
 
-/// Of the values that are not zero.
+/// Of the magnitudes that are not zero. Their bits are in the same order as they are.
 pub fn quantile(values: impl Iterator<Item = f64>, fraction: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.filter(|value| value.is_normal()).collect();
+    let mut values: Vec<u64> = values.filter(|value| value.is_normal()).map(f64::to_bits).collect();
     // The place is rounded towards the nearer end, and a median downwards.
     let place = fraction * values.len().checked_sub(1)? as f64;
     let place = if fraction > 0.5 { place.ceil() } else { place.floor() } as usize;
-    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
+    Some(f64::from_bits(*values.select_nth_unstable(place).1))
 }

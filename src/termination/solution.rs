@@ -3,16 +3,16 @@
 use super::certificate::Certificate;
 use super::check::{Kkt, Linearisation};
 use super::scales::Scales;
+use super::verdict::Evidence;
 use crate::linalg::sparse::Columns;
+use crate::linalg::sparse::zeros;
+use crate::linalg::vector::scale;
 use crate::model::nonlinear::Evaluations;
 use crate::model::options::Options;
 use crate::model::problem::Names;
 use crate::model::program::{Bounds, Point};
 use crate::model::progress::{Ending, FilterTrace, Iteration, Limit, Progress};
-use super::verdict::Evidence;
 use crate::model::warm_start::{BasisState, WarmStart};
-use crate::linalg::sparse::zeros;
-use crate::linalg::vector::scale;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -182,15 +182,26 @@ impl Solution {
         progress: &Progress,
     ) -> Self {
         let Outcome { mut point, basis, finding, algorithm } = outcome;
-        let ((kkt, scales), dimacs_errors) = (at.errors_and_scales(&point, options), at.dimacs_errors(&point, 1.0));
-        let entries = |u: &faer::Mat<f64>, factor: f64| (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).map(|u| factor * u).collect();
-        let matrix_multipliers =
-            at.cones.iter().flat_map(|cones| cones.multipliers.iter().map(|u| entries(u, cones.multiplier_scale))).collect();
+        let ((kkt, scales), dimacs_errors) =
+            (at.errors_and_scales(&point, options), at.dimacs_errors(&point, 1.0));
+        let entries = |u: &faer::Mat<f64>, factor: f64| {
+            (0..u.ncols()).flat_map(|j| u.col_as_slice(j)).map(|u| factor * u).collect()
+        };
+        let matrix_multipliers = at
+            .cones
+            .iter()
+            .flat_map(|cones| cones.multipliers.iter().map(|u| entries(u, cones.multiplier_scale)))
+            .collect();
         let (status, message) =
             Evidence { names, at: &at, y: &point.y, kkt, options, progress }.verdict(&finding);
         let (bound_states, row_states) = at.states(&point, &scales);
         let (rows, mut gradient) = (at.rows, at.objective.gradient);
-        let scales = Scales { moves: at.objective.variation.moves, primal: rows.scales, primal_allowance: rows.rounding, ..scales };
+        let scales = Scales {
+            moves: at.objective.variation.moves,
+            primal: rows.scales,
+            primal_allowance: rows.rounding,
+            ..scales
+        };
         let sign = progress.sense.sign();
         for vector in [&mut gradient, &mut point.y, &mut point.z] {
             scale(sign, vector);

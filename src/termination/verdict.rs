@@ -2,11 +2,11 @@
 
 use super::certificate::Certificate;
 use super::check::{Kkt, Linearisation};
+use super::solution::{Finding, LocalEnding, Obstacle, Status};
+use crate::linalg::sparse::Columns;
 use crate::model::options::Options;
 use crate::model::problem::Names;
 use crate::model::progress::{Ending, Limit, Progress, scientific};
-use super::solution::{Finding, LocalEnding, Obstacle, Status};
-use crate::linalg::sparse::Columns;
 use crate::model::rows::term_sizes;
 
 pub struct Evidence<'a, 'm> {
@@ -85,7 +85,9 @@ impl Evidence<'_, '_> {
 
     fn settled(&self, obstacle: Obstacle, noise: f64) -> String {
         let cause = match obstacle {
-            Obstacle::Noise => format!("noise of about {} in the objective hides its slope", scientific(noise, 0)),
+            Obstacle::Noise => {
+                format!("noise of about {} in the objective hides its slope", scientific(noise, 0))
+            }
             Obstacle::Kink => "the objective has a kink there, or a bend too sharp to resolve".into(),
         };
         format!(
@@ -103,7 +105,9 @@ impl Evidence<'_, '_> {
     }
 
     fn blamed(&self, multipliers: &[f64]) -> String {
-        let sizes = term_sizes(self.at.jacobian, &self.at.ranges).into_iter().map(|size| if size > 0.0 { size } else { 1.0 });
+        let sizes = term_sizes(self.at.jacobian, &self.at.ranges)
+            .into_iter()
+            .map(|size| if size > 0.0 { size } else { 1.0 });
         self.heaviest_rows(multipliers.iter().zip(sizes).map(|(y, size)| y.abs() * size))
     }
 

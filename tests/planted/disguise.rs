@@ -30,9 +30,12 @@ fn factors(count: usize, random: &mut Random) -> Vec<f64> {
 
 impl Disguised {
     pub fn new(mut natural: Natural, derivatives: usize, random: &mut Random) -> Self {
-        let mut size = |chance: f64| if random.chance(chance) { 10f64.powf(random.between(3.0, 9.0)).round() } else { 0.0 };
+        let mut size = |chance: f64| {
+            if random.chance(chance) { 10f64.powf(random.between(3.0, 9.0)).round() } else { 0.0 }
+        };
         let (shift, constant, big) = (size(0.35), size(0.3), size(0.25));
-        let mut shifts: Vec<f64> = natural.u.iter().map(|_| if random.chance(0.8) { shift } else { 0.0 }).collect();
+        let mut shifts: Vec<f64> =
+            natural.u.iter().map(|_| if random.chance(0.8) { shift } else { 0.0 }).collect();
         if big > 0.0 {
             natural.add_big_m(big, random);
             shifts.push(0.0);
@@ -40,10 +43,18 @@ impl Disguised {
         let (scales, row_factors) = (factors(natural.u.len(), random), factors(natural.rows.len(), random));
         let objective_factor = factors(1, random)[0];
         // A huge term would bury the others in rounding anywhere but on its bound.
-        let near = |j: usize| natural.u[j] + if big > 0.0 && j + 1 == shifts.len() { 0.0 } else { random.between(-2.0, 2.0) };
+        let near = |j: usize| {
+            natural.u[j] + if big > 0.0 && j + 1 == shifts.len() { 0.0 } else { random.between(-2.0, 2.0) }
+        };
         let start: Vec<f64> = (0..shifts.len()).map(near).collect();
         let start = if shift == 0.0 && random.chance(0.3) { vec![0.0; start.len()] } else { start };
-        let range = |factors: &[f64]| format!("{:.0e} to {:.0e}", factors.iter().fold(f64::NAN, |a, &b| a.min(b)), factors.iter().fold(f64::NAN, |a, &b| a.max(b)));
+        let range = |factors: &[f64]| {
+            format!(
+                "{:.0e} to {:.0e}",
+                factors.iter().fold(f64::NAN, |a, &b| a.min(b)),
+                factors.iter().fold(f64::NAN, |a, &b| a.max(b))
+            )
+        };
         Self {
             description: format!(
                 "variables {}, rows {}, objective {objective_factor:.0e}, shift {shift:.0e}, constant {constant:.0e}, big M {big:.0e}",
@@ -67,7 +78,12 @@ impl Disguised {
     }
 
     fn rows(&self, are_linear: bool) -> Vec<(&Row, f64)> {
-        self.natural.rows.iter().zip(self.row_factors.iter().copied()).filter(|(row, _)| row.centre.is_empty() == are_linear).collect()
+        self.natural
+            .rows
+            .iter()
+            .zip(self.row_factors.iter().copied())
+            .filter(|(row, _)| row.centre.is_empty() == are_linear)
+            .collect()
     }
 
     fn per_variable(&self, factor: f64, entry: impl Fn(usize) -> f64) -> Vec<f64> {
@@ -84,18 +100,34 @@ impl Disguised {
         let (natural, n) = (&self.natural, self.scales.len());
         let to_x = |j: usize, u: f64| self.scales[j] * (u + self.shifts[j]);
         let mut problem = Problem::new(vec![0.0; n]);
-        problem.bounds = natural.bounds.iter().enumerate().map(|(j, &(lower, upper))| (to_x(j, lower), to_x(j, upper))).collect();
+        problem.bounds = natural
+            .bounds
+            .iter()
+            .enumerate()
+            .map(|(j, &(lower, upper))| (to_x(j, lower), to_x(j, upper)))
+            .collect();
         let linear = self.rows(true);
-        problem.matrix = sparse(&linear.iter().map(|(row, factor)| self.per_variable(*factor, |j| row.a[j])).collect::<Vec<_>>(), n);
-        let moved = |(row, factor): &(&Row, f64)| [row.lower, row.upper].map(|bound| factor * (bound + dot(&row.a, &self.shifts))).into();
+        problem.matrix = sparse(
+            &linear.iter().map(|(row, factor)| self.per_variable(*factor, |j| row.a[j])).collect::<Vec<_>>(),
+            n,
+        );
+        let moved = |(row, factor): &(&Row, f64)| {
+            [row.lower, row.upper].map(|bound| factor * (bound + dot(&row.a, &self.shifts))).into()
+        };
         problem.row_bounds = linear.iter().map(moved).collect();
         if natural.exponentials.is_empty() {
-            problem.cost = self.per_variable(self.objective_factor, |j| natural.cost[j] - dot(&natural.hessian[j], &self.shifts));
+            problem.cost = self.per_variable(self.objective_factor, |j| {
+                natural.cost[j] - dot(&natural.hessian[j], &self.shifts)
+            });
             problem.hessian = self.per_pair(self.objective_factor, |i, j| natural.hessian[i][j]);
             problem.constant = self.objective_factor * self.constant;
         } else {
             problem.start = (0..n).map(|j| to_x(j, self.start[j])).collect();
-            problem.nonlinear.constraint_bounds = self.rows(false).iter().map(|(row, factor)| (factor * row.lower, factor * row.upper)).collect();
+            problem.nonlinear.constraint_bounds = self
+                .rows(false)
+                .iter()
+                .map(|(row, factor)| (factor * row.lower, factor * row.upper))
+                .collect();
         }
         problem.matrix_inequalities.orders.extend((natural.order > 0).then_some(natural.order));
         for &entry in &natural.entries {
@@ -115,7 +147,9 @@ impl Disguised {
 impl Functions for &Disguised {
     fn provides(&self, part: Part) -> bool {
         let (is_curved, has_rows) = (!self.natural.exponentials.is_empty(), !self.rows(false).is_empty());
-        let order = |parts: [Part; 3]| parts.iter().position(|&own| own == part).is_some_and(|order| order <= self.derivatives);
+        let order = |parts: [Part; 3]| {
+            parts.iter().position(|&own| own == part).is_some_and(|order| order <= self.derivatives)
+        };
         (is_curved && order([Part::Objective, Part::Gradient, Part::Hessian]))
             || (has_rows && order([Part::Constraints, Part::Jacobian, Part::ConstraintHessian]))
     }
@@ -132,10 +166,20 @@ impl Functions for &Disguised {
     fn matrix(&mut self, part: Part, x: &[f64], y: &[f64]) -> Result<CsMat<f64>> {
         let (u, natural, rows) = (self.natural_point(x), &self.natural, self.rows(false));
         let exponential = |j: usize| natural.exponentials.get(j).map_or(0.0, |(w, p)| w * (u[j] - p).exp());
-        let of_rows = |j: usize| rows.iter().zip(y).map(|((row, factor), y)| y * factor * f64::from(j < row.centre.len())).sum();
+        let of_rows = |j: usize| {
+            rows.iter().zip(y).map(|((row, factor), y)| y * factor * f64::from(j < row.centre.len())).sum()
+        };
         Ok(match part {
-            Part::Jacobian => sparse(&rows.iter().map(|(row, factor)| self.per_variable(*factor, |j| row.slope(&u, j))).collect::<Vec<_>>(), u.len()),
-            Part::Hessian => self.per_pair(self.objective_factor, |i, j| natural.hessian[i][j] + if i == j { exponential(j) } else { 0.0 }),
+            Part::Jacobian => sparse(
+                &rows
+                    .iter()
+                    .map(|(row, factor)| self.per_variable(*factor, |j| row.slope(&u, j)))
+                    .collect::<Vec<_>>(),
+                u.len(),
+            ),
+            Part::Hessian => self.per_pair(self.objective_factor, |i, j| {
+                natural.hessian[i][j] + if i == j { exponential(j) } else { 0.0 }
+            }),
             _ => self.per_pair(1.0, |i, j| if i == j { of_rows(j) } else { 0.0 }),
         })
     }

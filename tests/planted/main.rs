@@ -31,11 +31,22 @@ enum Judgement {
 fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
     let (natural, u) = (&disguised.natural, disguised.natural_point(&solution.x));
     // A huge cost has a rounding error of its own, and a solution that is not unique may lie far away.
-    let terms = natural.cost.iter().zip(&u).zip(&natural.u).map(|((c, u), planted)| c.abs() * (1e-14 + 1e-8 * (u - planted).abs()));
+    let terms = natural
+        .cost
+        .iter()
+        .zip(&u)
+        .zip(&natural.u)
+        .map(|((c, u), planted)| c.abs() * (1e-14 + 1e-8 * (u - planted).abs()));
     let rounding: f64 = terms.sum();
     match solution.status {
-        Status::Optimal | Status::Infeasible | Status::Unbounded if solution.status != natural.answer => Judgement::False,
-        Status::Optimal if !natural.is_feasible(&u, ACCURACY) || natural.objective(&u).abs() > ACCURACY + rounding => Judgement::False,
+        Status::Optimal | Status::Infeasible | Status::Unbounded if solution.status != natural.answer => {
+            Judgement::False
+        }
+        Status::Optimal
+            if !natural.is_feasible(&u, ACCURACY) || natural.objective(&u).abs() > ACCURACY + rounding =>
+        {
+            Judgement::False
+        }
         status if status == natural.answer => Judgement::Right,
         _ => Judgement::Failure,
     }
@@ -47,21 +58,55 @@ fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
     let mut options = Options::default();
     let only: Option<u32> = std::env::var("SEED").ok().map(|s| s.parse().unwrap()); //DEBUG
     let who = std::env::var("SOLVER").ok(); //DEBUG
-    if only.is_some() { options.print_level = 2.0; } //DEBUG
+    if only.is_some() {
+        options.print_level = 2.0;
+    } //DEBUG
     options.threads = 1;
     for seed in 0..cases {
-        if only.is_some_and(|only| only != seed) { continue; } //DEBUG
+        if only.is_some_and(|only| only != seed) {
+            continue;
+        } //DEBUG
         let random = &mut Random::new(seed.into());
-        let answer = [Status::Optimal, Status::Optimal, Status::Infeasible, Status::Optimal, Status::Unbounded][seed as usize % 5];
+        let answer =
+            [Status::Optimal, Status::Optimal, Status::Infeasible, Status::Optimal, Status::Unbounded]
+                [seed as usize % 5];
         let disguised = Disguised::new(Natural::new(class, answer, random), derivatives, random);
         let problem = disguised.problem();
         for (k, solver) in solvers.iter().enumerate() {
-            if who.as_ref().is_some_and(|who| who != solver) { continue; } //DEBUG
-            let outcome = ferropt::solve_nonlinear(&problem, &mut &disguised, solver.parse().unwrap(), &options);
-            if only.is_some() && let Ok(s) = &outcome { let f = |v: &[f64]| v.iter().map(|v| format!("{v:.3e}")).collect::<Vec<_>>().join(" "); println!("x {}\nu {}\nu* {}\ng {}\nz {}\ny {}\nrows {}\nmove {}\ndual {}\nallow {}\nprimal {}\nobj {:e} gap {:e} f {:e}", f(&s.x), f(&disguised.natural_point(&s.x)), f(&disguised.natural.u), f(&s.gradient), f(&s.bound_multipliers), f(&s.row_multipliers), f(&s.row_values), f(&s.scales.moves), f(&s.scales.dual), f(&s.scales.dual_allowance), f(&s.scales.primal), s.scales.objective, s.scales.gap, disguised.natural.objective(&disguised.natural_point(&s.x))); } //DEBUG
-            let judgement = outcome.as_ref().map_or(Judgement::Failure, |solution| judge(&disguised, solution));
+            if who.as_ref().is_some_and(|who| who != solver) {
+                continue;
+            } //DEBUG
+            let outcome =
+                ferropt::solve_nonlinear(&problem, &mut &disguised, solver.parse().unwrap(), &options);
+            if only.is_some()
+                && let Ok(s) = &outcome
+            {
+                let f = |v: &[f64]| v.iter().map(|v| format!("{v:.3e}")).collect::<Vec<_>>().join(" ");
+                println!(
+                    "x {}\nu {}\nu* {}\ng {}\nz {}\ny {}\nrows {}\nmove {}\ndual {}\nallow {}\nprimal {}\nobj {:e} gap {:e} f {:e}",
+                    f(&s.x),
+                    f(&disguised.natural_point(&s.x)),
+                    f(&disguised.natural.u),
+                    f(&s.gradient),
+                    f(&s.bound_multipliers),
+                    f(&s.row_multipliers),
+                    f(&s.row_values),
+                    f(&s.scales.moves),
+                    f(&s.scales.dual),
+                    f(&s.scales.dual_allowance),
+                    f(&s.scales.primal),
+                    s.scales.objective,
+                    s.scales.gap,
+                    disguised.natural.objective(&disguised.natural_point(&s.x))
+                );
+            } //DEBUG
+            let judgement =
+                outcome.as_ref().map_or(Judgement::Failure, |solution| judge(&disguised, solution));
             let status = outcome.map(|solution| solution.status).ok();
-            let line = format!("{class:?} {derivatives}, seed {seed}, {solver}: {status:?} for {answer:?}; {}", disguised.description);
+            let line = format!(
+                "{class:?} {derivatives}, seed {seed}, {solver}: {status:?} for {answer:?}; {}",
+                disguised.description
+            );
             if judgement == Judgement::False {
                 false_verdicts.push(line);
             } else if judgement == Judgement::Failure && k == 0 {
@@ -70,7 +115,10 @@ fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
             }
         }
     }
-    println!("{class:?} {derivatives}: {failures} failures and {} false verdicts in {cases} problems", false_verdicts.len());
+    println!(
+        "{class:?} {derivatives}: {failures} failures and {} false verdicts in {cases} problems",
+        false_verdicts.len()
+    );
     assert!(false_verdicts.is_empty(), "False verdicts:\n{}", false_verdicts.join("\n"));
     f64::from(failures) / f64::from(cases)
 }

@@ -74,7 +74,12 @@ impl Natural {
         let (n, all) = (x.len(), constraints(&problem));
         let mut hessian = vec![vec![0.0; n]; n];
         problem.hessian.iter().for_each(|(&h, (i, j))| hessian[i][j] = h);
-        let row = |(a, lower, upper): &(Vec<f64>, f64, f64)| Row { a: a.clone(), lower: *lower, upper: *upper, centre: Vec::new() };
+        let row = |(a, lower, upper): &(Vec<f64>, f64, f64)| Row {
+            a: a.clone(),
+            lower: *lower,
+            upper: *upper,
+            centre: Vec::new(),
+        };
         Self {
             answer: Status::Optimal,
             u: x,
@@ -97,7 +102,12 @@ impl Natural {
         add_convex_term(&mut known, n, random);
         let mut natural = Self::of_known(known);
         natural.exponentials = natural.u.iter().map(|&u| (random.between(0.5, 2.0), u)).collect();
-        if random.chance(0.3) && natural.rows.iter().all(|row| row.lower < row.value(&natural.u) && row.value(&natural.u) < row.upper) {
+        if random.chance(0.3)
+            && natural
+                .rows
+                .iter()
+                .all(|row| row.lower < row.value(&natural.u) && row.value(&natural.u) < row.upper)
+        {
             natural.rows.clear();
             return natural;
         }
@@ -115,9 +125,12 @@ impl Natural {
     /// A(u) = Σ (u - u*) A_k - S, with S and the multiplier U diagonal and complementary.
     fn semidefinite(random: &mut Random) -> Self {
         let (order, n) = (2 + random.below(4), 1 + random.below(4));
-        let (rank, u): (usize, Vec<f64>) = (1 + random.below(order - 1), (0..n).map(|_| random.small()).collect());
-        let mut natural = Self::of_known(Known { problem: Problem::new(vec![0.0; n]), x: u, multipliers: Vec::new() });
-        let mut add = |factor, place, value| natural.entries.push(MatrixEntry { block: 0, factor, place, value });
+        let (rank, u): (usize, Vec<f64>) =
+            (1 + random.below(order - 1), (0..n).map(|_| random.small()).collect());
+        let mut natural =
+            Self::of_known(Known { problem: Problem::new(vec![0.0; n]), x: u, multipliers: Vec::new() });
+        let mut add =
+            |factor, place, value| natural.entries.push(MatrixEntry { block: 0, factor, place, value });
         for i in 0..order {
             let weight = random.small().abs();
             add(Factor::One, (i, i), if i < rank { 0.0 } else { -weight });
@@ -147,7 +160,8 @@ impl Natural {
     /// Two more variables can grow together for ever, and gain 0.5 for each unit.
     fn open_ray(&mut self, random: &mut Random) {
         let (first, second) = (self.add_variable(-1.0, 0.0), self.add_variable(0.5, 0.0));
-        let mut a: Vec<f64> = (0..self.u.len()).map(|_| if random.chance(0.3) { random.small() } else { 0.0 }).collect();
+        let mut a: Vec<f64> =
+            (0..self.u.len()).map(|_| if random.chance(0.3) { random.small() } else { 0.0 }).collect();
         (a[first], a[second]) = (1.0, -1.0);
         self.rows.push(Row { upper: dot(&a, &self.u) + 1.0, a, lower: -INF, centre: Vec::new() });
     }
@@ -165,7 +179,11 @@ impl Natural {
 
     /// A variable that is best left on its bound of 1, with a huge cost or a huge term in an inequality.
     pub fn add_big_m(&mut self, big: f64, random: &mut Random) {
-        let row = self.rows.iter().position(|row| row.lower == -INF && row.upper < INF).filter(|_| random.chance(0.5));
+        let row = self
+            .rows
+            .iter()
+            .position(|row| row.lower == -INF && row.upper < INF)
+            .filter(|_| random.chance(0.5));
         let j = self.add_variable(if row.is_some() { 1.0 } else { big }, 1.0);
         if let Some(row) = row.map(|i| &mut self.rows[i]) {
             (row.a[j], row.upper) = (big, row.upper + big);
@@ -174,19 +192,23 @@ impl Natural {
 
     /// Relative to the planted point, so that no large cost cancels.
     pub fn objective(&self, u: &[f64]) -> f64 {
-        let quadratic = |u: &[f64]| 0.5 * self.hessian.iter().zip(u).map(|(row, own)| own * dot(row, u)).sum::<f64>();
+        let quadratic =
+            |u: &[f64]| 0.5 * self.hessian.iter().zip(u).map(|(row, own)| own * dot(row, u)).sum::<f64>();
         let linear = self.cost.iter().zip(u).zip(&self.u).map(|((c, u), planted)| c * (u - planted));
         let curved = self.exponentials.iter().zip(u).map(|((w, p), u)| w * ((u - p).exp_m1() - (u - p)));
         linear.chain(curved).sum::<f64>() + (quadratic(u) - quadratic(&self.u))
     }
 
     pub fn slope(&self, u: &[f64], j: usize) -> f64 {
-        self.cost[j] + dot(&self.hessian[j], u) + self.exponentials.get(j).map_or(0.0, |(w, p)| w * (u[j] - p).exp_m1())
+        self.cost[j]
+            + dot(&self.hessian[j], u)
+            + self.exponentials.get(j).map_or(0.0, |(w, p)| w * (u[j] - p).exp_m1())
     }
 
     /// Whether every constraint holds to this tolerance. The matrix is tested by Cholesky's pivots.
     pub fn is_feasible(&self, u: &[f64], tolerance: f64) -> bool {
-        let mut matrix: Vec<Vec<f64>> = (0..self.order).map(|i| (0..=i).map(|j| tolerance * f64::from(i == j)).collect()).collect();
+        let mut matrix: Vec<Vec<f64>> =
+            (0..self.order).map(|i| (0..=i).map(|j| tolerance * f64::from(i == j)).collect()).collect();
         for &MatrixEntry { factor, place: (i, j), value, .. } in &self.entries {
             matrix[i][j] -= value * if let Factor::Variable(k) = factor { u[k] } else { 1.0 };
         }
@@ -195,7 +217,8 @@ impl Natural {
                 matrix[i][j] -= matrix[i][k] * matrix[j][k] / matrix[k][k];
             }
         }
-        let within = |value: f64, lower: f64, upper: f64| lower - tolerance <= value && value <= upper + tolerance;
+        let within =
+            |value: f64, lower: f64, upper: f64| lower - tolerance <= value && value <= upper + tolerance;
         (0..self.order).all(|k| matrix[k][k] > 0.0)
             && self.bounds.iter().zip(u).all(|(&(lower, upper), &u)| within(u, lower, upper))
             && self.rows.iter().all(|row| within(row.value(u), row.lower, row.upper))

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::differences::Plan;
-use super::stencil::{Scheme, Site};
-use super::steps::Lengths;
 use super::functions::Part;
 use super::gate::{Gate, Run};
+use super::stencil::{Scheme, Site};
+use super::steps::Lengths;
 use crate::error::Error;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, sum};
 

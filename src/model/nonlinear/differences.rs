@@ -76,7 +76,8 @@ impl Plan {
     /// The Jacobian from steps that are the usual fractions of the sizes. None if the function is
     /// undefined on both sides.
     pub fn estimate(&self, site: &mut Site, lengths: &[Lengths], scheme: Scheme) -> Run<Option<Estimate>> {
-        let mut steps: Vec<f64> = lengths.iter().map(|lengths| relative_step(scheme) * lengths.size).collect();
+        let mut steps: Vec<f64> =
+            lengths.iter().map(|lengths| relative_step(scheme) * lengths.size).collect();
         let columns = self.columns(site, &mut steps, scheme)?;
         Ok(columns.map(|columns| assemble(&columns, &rounding(site, &columns), lengths, scheme)))
     }
@@ -105,7 +106,14 @@ impl Plan {
     }
 
     /// Computes one group's columns. False if the function is undefined on both sides.
-    fn fill(&self, site: &mut Site, group: &[usize], steps: &[f64], scheme: Scheme, columns: &mut [Column]) -> Run<bool> {
+    fn fill(
+        &self,
+        site: &mut Site,
+        group: &[usize],
+        steps: &[f64],
+        scheme: Scheme,
+        columns: &mut [Column],
+    ) -> Run<bool> {
         let Some(stencil) = Stencil::sample(site, group, steps, scheme)? else { return Ok(false) };
         let base = site.base;
         for (k, &j) in group.iter().enumerate() {
@@ -115,7 +123,10 @@ impl Plan {
             };
             let entries = match &self.pattern {
                 Some(pattern) => pattern.column(j).0.iter().copied().map(entry).collect(),
-                None => (0..base.len()).map(entry).filter(|e| e.1 != 0.0 || e.2 != 0.0 || base.len() == 1).collect(),
+                None => (0..base.len())
+                    .map(entry)
+                    .filter(|e| e.1 != 0.0 || e.2 != 0.0 || base.len() == 1)
+                    .collect(),
             };
             columns[j] = Column { entries, step: stencil.step(k), is_at_kink: false };
         }
@@ -146,14 +157,16 @@ fn relative_step(scheme: Scheme) -> f64 {
 fn rounding(site: &Site, columns: &[Column]) -> Vec<f64> {
     let mut sizes: Vec<f64> = site.base.iter().map(|value| value.abs()).collect();
     for (column, x) in columns.iter().zip(site.x) {
-        let trusted = column.entries.iter().filter(|(_, slope, curvature)| curvature.abs() * column.step < slope.abs());
+        let trusted =
+            column.entries.iter().filter(|(_, slope, curvature)| curvature.abs() * column.step < slope.abs());
         trusted.for_each(|&(i, slope, _)| sizes[i] += (slope * x).abs());
     }
     sizes.iter().map(|size| (f64::EPSILON * size).max(f64::MIN_POSITIVE)).collect()
 }
 
 fn assemble(columns: &[Column], noise: &[f64], lengths: &[Lengths], scheme: Scheme) -> Estimate {
-    let (mut jacobian, mut errors, mut curvatures) = (ColumnBuilder::new(noise.len()), Vec::new(), Vec::new());
+    let (mut jacobian, mut errors, mut curvatures) =
+        (ColumnBuilder::new(noise.len()), Vec::new(), Vec::new());
     for (column @ Column { entries, step, is_at_kink }, lengths) in columns.iter().zip(lengths) {
         jacobian.push_column(entries.iter().map(|&(i, slope, _)| (i, slope)));
         for &(i, _, curvature) in entries {
@@ -193,7 +206,14 @@ struct Work<'w, 'a, 'p> {
 
 impl Differences {
     pub fn new(plan: Plan, options: StepOptions, variables: usize) -> Self {
-        Self { plan, options, factors: vec![1.0; variables], first: Vec::new(), noise: Vec::new(), loudness: 0.0 }
+        Self {
+            plan,
+            options,
+            factors: vec![1.0; variables],
+            first: Vec::new(),
+            noise: Vec::new(),
+            loudness: 0.0,
+        }
     }
 
     pub fn noise(&self) -> f64 {
@@ -202,14 +222,25 @@ impl Differences {
 
     fn steps(&self, x: &[f64], lengths: &[Lengths], scheme: Scheme) -> Vec<f64> {
         // A short central step is found anew each time, since only the way down to it tells a kink from a bend.
-        let factor = |j: usize| if scheme == Scheme::Central { self.factors[j].max(lengths[j].mean() / lengths[j].size) } else { self.factors[j] };
+        let factor = |j: usize| {
+            if scheme == Scheme::Central {
+                self.factors[j].max(lengths[j].mean() / lengths[j].size)
+            } else {
+                self.factors[j]
+            }
+        };
         let own = |j: usize| relative_step(scheme) * factor(j) * lengths[j].size;
         (0..x.len()).map(|j| self.options.step(j, x[j], scheme, own(j))).collect()
     }
 
     /// Central steps are fitted at every point, and forward ones where they are in doubt at the start.
     /// None if the function is undefined on both sides.
-    pub fn estimate(&mut self, site: &mut Site, lengths: &[Lengths], scheme: Scheme) -> Run<Option<Estimate>> {
+    pub fn estimate(
+        &mut self,
+        site: &mut Site,
+        lengths: &[Lengths],
+        scheme: Scheme,
+    ) -> Run<Option<Estimate>> {
         let is_first = self.first.is_empty();
         if is_first {
             self.first = site.base.to_vec();
@@ -217,14 +248,18 @@ impl Differences {
         let mut steps = self.steps(site.x, lengths, scheme);
         let Some(columns) = self.plan.columns(site, &mut steps, scheme)? else { return Ok(None) };
         let mut work = Work { noise: self.noise_at(site, &columns), site, lengths, steps, columns };
-        if !self.options.is_given(scheme) && (scheme == Scheme::Central || (scheme == Scheme::Forward && is_first)) {
+        if !self.options.is_given(scheme)
+            && (scheme == Scheme::Central || (scheme == Scheme::Forward && is_first))
+        {
             let is_absent = self.absent_variables(&mut work)?;
             // A step that is far too long overstates the noise, so those are mended before any is lengthened.
             let mut is_central = vec![scheme == Scheme::Central; self.plan.groups.len()];
             for may_lengthen in [false, true] {
                 for (k, is_central) in is_central.iter_mut().enumerate() {
-                    let group: Vec<usize> = self.plan.groups[k].iter().copied().filter(|&j| !is_absent[j]).collect();
-                    *is_central = *is_central || self.resample_if_in_doubt(&mut work, &group, may_lengthen)?;
+                    let group: Vec<usize> =
+                        self.plan.groups[k].iter().copied().filter(|&j| !is_absent[j]).collect();
+                    *is_central =
+                        *is_central || self.resample_if_in_doubt(&mut work, &group, may_lengthen)?;
                     if *is_central {
                         self.fit(&mut work, &group, may_lengthen)?;
                     }
@@ -250,7 +285,8 @@ impl Differences {
     /// notice that either, it does not depend on them.
     fn absent_variables(&self, work: &mut Work) -> Run<Vec<bool>> {
         let Work { site, lengths, columns, .. } = work;
-        let flat: Vec<usize> = self.plan.groups.concat().into_iter().filter(|&j| columns[j].is_flat()).collect();
+        let flat: Vec<usize> =
+            self.plan.groups.concat().into_iter().filter(|&j| columns[j].is_flat()).collect();
         let mut is_absent = vec![false; columns.len()];
         let longest = |j: usize| self.options.limited(site.x[j], lengths[j].longest_step() * uneven(j));
         let steps: Vec<f64> = (0..columns.len()).map(longest).collect();
@@ -267,11 +303,18 @@ impl Differences {
     fn resample_if_in_doubt(&self, work: &mut Work, group: &[usize], may_lengthen: bool) -> Run<bool> {
         let is_in_doubt = |&j: &usize| {
             let Column { entries, step, .. } = &work.columns[j];
-            let is_drowned = |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step < DROWNED * work.noise[i];
-            let is_wild = |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step > WILD * work.site.base[i].abs();
+            let is_drowned =
+                |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step < DROWNED * work.noise[i];
+            let is_wild =
+                |&(i, slope, _): &(usize, f64, f64)| slope.abs() * step > WILD * work.site.base[i].abs();
             match may_lengthen {
                 true => entries.iter().all(is_drowned),
-                false => work.lengths[j].size > LARGE_VARIABLE || entries.iter().any(|entry| is_wild(entry) && work.site.base.len() == 1 && work.site.base[0] != 0.0),
+                false => {
+                    work.lengths[j].size > LARGE_VARIABLE
+                        || entries.iter().any(|entry| {
+                            is_wild(entry) && work.site.base.len() == 1 && work.site.base[0] != 0.0
+                        })
+                }
             }
         };
         if !group.iter().any(is_in_doubt) {
@@ -318,7 +361,8 @@ impl Differences {
             }
             for (&j, old) in changed.iter().zip(before) {
                 let (new, noise) = (&mut work.columns[j], &work.noise);
-                new.is_at_kink = new.step < old.step && new.largest_curvature(noise) > KINK_GROWTH * old.largest_curvature(noise);
+                new.is_at_kink = new.step < old.step
+                    && new.largest_curvature(noise) > KINK_GROWTH * old.largest_curvature(noise);
             }
         }
         for &j in group.iter().filter(|&&j| !work.columns[j].is_at_kink && !work.columns[j].is_flat()) {
@@ -334,7 +378,10 @@ impl Differences {
                 return None;
             }
             let better = better_step(step, work.lengths[j], &self.observations(work, j));
-            let wanted = self.options.limited(work.site.x[j], better.or(is_at_kink.then_some(0.2 * step))?.max(MOST_SHORTENING * step));
+            let wanted = self.options.limited(
+                work.site.x[j],
+                better.or(is_at_kink.then_some(0.2 * step))?.max(MOST_SHORTENING * step),
+            );
             // Bounds may have cut the step short already.
             (wanted < 0.5 * step || (may_lengthen && wanted > 2.0 * work.steps[j])).then_some((j, wanted))
         };
@@ -344,7 +391,8 @@ impl Differences {
     /// A function that is rounded or tabulated shows no difference, or else a large second one.
     fn hints_at_noise(&self, work: &Work, j: usize) -> bool {
         let column = &work.columns[j];
-        column.is_flat() || self.observations(work, j).iter().any(|seen| seen.bend(column.step) > SUSPECT_BEND)
+        column.is_flat()
+            || self.observations(work, j).iter().any(|seen| seen.bend(column.step) > SUSPECT_BEND)
     }
 
     /// True if the noise differs tenfold from what the steps were fitted to.
@@ -355,10 +403,12 @@ impl Differences {
         self.noise.resize(levels.len(), 0.0);
         self.loudness = 0.0;
         for (i, level) in levels.into_iter().enumerate() {
-            let size = site.base[i].abs() + self.first.get(i).map_or(0.0, |first| (site.base[i] - first).abs());
+            let size =
+                site.base[i].abs() + self.first.get(i).map_or(0.0, |first| (site.base[i] - first).abs());
             let rounding = (f64::EPSILON * size).max(f64::MIN_POSITIVE);
             if level > 0.0 && level <= LOUDEST_NOISE * size {
-                has_changed |= !(0.1..10.0).contains(&((2.0 * level).max(rounding) / self.noise[i].max(rounding)));
+                has_changed |=
+                    !(0.1..10.0).contains(&((2.0 * level).max(rounding) / self.noise[i].max(rounding)));
                 self.noise[i] = 2.0 * level;
             }
             self.loudness = self.loudness.max(self.noise[i] / rounding);

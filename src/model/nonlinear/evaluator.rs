@@ -60,7 +60,8 @@ impl Derivatives {
     /// What differences say of each entry of the Lagrangian's gradient.
     pub fn accuracy(&self, at: &Values, y: &[f64]) -> Accuracy {
         let zeros = || vec![0.0; at.x.len()];
-        let mut accuracy = Accuracy { errors: zeros(), objective_curvatures: zeros(), row_curvatures: zeros() };
+        let mut accuracy =
+            Accuracy { errors: zeros(), objective_curvatures: zeros(), row_curvatures: zeros() };
         let objective_weights = if self.residual_jacobian.is_some() { at.residuals() } else { &[1.0] };
         for (estimate, weights, curvatures) in [
             (&self.objective_estimate, objective_weights, &mut accuracy.objective_curvatures),
@@ -143,7 +144,11 @@ impl<'m> Evaluator<'m> {
         let steps = StepOptions::new(problem, options)?;
         let source = |exists: bool, derivative: Part, method: f64, pattern: &Option<SparseMatrix>| Source {
             differences: (exists && (method > 0.0 || !functions.provides(derivative))).then(|| {
-                Differences::new(Plan::new(pattern.as_ref(), &program.bounds), steps.clone(), problem.cost.len())
+                Differences::new(
+                    Plan::new(pattern.as_ref(), &program.bounds),
+                    steps.clone(),
+                    problem.cost.len(),
+                )
             }),
             is_complex: method == COMPLEX_STEP_METHOD,
         };
@@ -285,7 +290,12 @@ impl<'m> Evaluator<'m> {
         let is_defined = self.add_objective_derivative(at, &mut derivatives)?
             && self.add_constraint_jacobian(at, &mut derivatives)?;
         if self.first_variation == 0.0 {
-            let changes = derivatives.gradient.iter().zip(&at.x).enumerate().map(|(j, (g, &x))| g.abs() * self.sizes.size(j, x));
+            let changes = derivatives
+                .gradient
+                .iter()
+                .zip(&at.x)
+                .enumerate()
+                .map(|(j, (g, &x))| g.abs() * self.sizes.size(j, x));
             self.first_variation = changes.sum();
         }
         Ok(is_defined.then_some(derivatives))
@@ -295,7 +305,9 @@ impl<'m> Evaluator<'m> {
         let (Some(part), Some(base)) = (self.objective_part, &at.objective) else { return Ok(true) };
         if part == Part::Objective && self.objective_source.differences.is_none() {
             let gradient = self.gate.vector(Part::Gradient, &at.x)?;
-            return Ok(gradient.map(|gradient| axpy(self.sign, &gradient, &mut derivatives.gradient)).is_some());
+            return Ok(gradient
+                .map(|gradient| axpy(self.sign, &gradient, &mut derivatives.gradient))
+                .is_some());
         }
         let Some((jacobian, estimate)) = self.jacobian_of(part, &at.x, base)? else { return Ok(false) };
         let weights = if part == Part::Objective { &[1.0][..] } else { base };
@@ -319,7 +331,12 @@ impl<'m> Evaluator<'m> {
         Ok(true)
     }
 
-    fn jacobian_of(&mut self, part: Part, x: &[f64], base: &[f64]) -> Run<Option<(Rc<SparseMatrix>, Option<Estimate>)>> {
+    fn jacobian_of(
+        &mut self,
+        part: Part,
+        x: &[f64],
+        base: &[f64],
+    ) -> Run<Option<(Rc<SparseMatrix>, Option<Estimate>)>> {
         let (source, derivative) = match part {
             Part::Constraints => (&self.constraint_source, Part::Jacobian),
             _ => (&self.objective_source, Part::ResidualJacobian),
@@ -333,7 +350,9 @@ impl<'m> Evaluator<'m> {
             (false, true) => Scheme::Central,
             (false, false) => Scheme::Forward,
         };
-        let estimate = self.at_site(part, x, base, |differences, site, lengths| differences.estimate(site, lengths, scheme))?;
+        let estimate = self.at_site(part, x, base, |differences, site, lengths| {
+            differences.estimate(site, lengths, scheme)
+        })?;
         self.is_central |= self.is_noisy();
         Ok(estimate.map(|estimate| (Rc::new(estimate.jacobian.clone()), Some(estimate))))
     }
@@ -358,7 +377,8 @@ impl<'m> Evaluator<'m> {
         let (lengths, bounds) = (self.lengths(x), self.bounds());
         let room = (self.stays_feasible && part != Part::Constraints)
             .then(|| room_within_rows(self.program, x, |j| 4.0 * CENTRAL_STEP * lengths[j].extent));
-        let source = if part == Part::Constraints { &mut self.constraint_source } else { &mut self.objective_source };
+        let source =
+            if part == Part::Constraints { &mut self.constraint_source } else { &mut self.objective_source };
         let gate = &mut self.gate;
         let mut function = |x: &[f64], step: Option<&[f64]>| match step {
             Some(step) => gate.imaginary(part, x, step),

@@ -19,7 +19,8 @@ pub fn measure(site: &mut Site, steps: &[f64]) -> Run<Vec<f64>> {
     for widenings in 0..=MOST_WIDENINGS {
         let Some(table) = sample_line(site, steps, WIDENING.powi(widenings as i32))? else { break };
         if 2 * table.windows(2).filter(|pair| pair[0] == pair[1]).count() < POINTS {
-            levels = (0..levels.len()).map(|i| level(table.iter().map(|values| values[i]).collect())).collect();
+            levels =
+                (0..levels.len()).map(|i| level(table.iter().map(|values| values[i]).collect())).collect();
             break;
         }
     }

@@ -96,7 +96,8 @@ impl Evaluator<'_> {
         if !self.constraint_source.is_exact() {
             y[self.nonlinear_rows()].fill(0.0);
         }
-        (has_objective || y[self.nonlinear_rows()].iter().any(|&y| y != 0.0)).then_some((has_objective.into(), y))
+        (has_objective || y[self.nonlinear_rows()].iter().any(|&y| y != 0.0))
+            .then_some((has_objective.into(), y))
     }
 
     fn differenced_hessian(&mut self, x: &[f64], base: &[f64], weight: f64, y: &[f64]) -> Run<SparseMatrix> {
@@ -113,10 +114,12 @@ impl Evaluator<'_> {
         self.hessian_plan = Some(plan.clone());
         // A differenced gradient is too noisy for the short forward step.
         let scheme = if self.is_differenced() { Scheme::Central } else { Scheme::Forward };
-        let lengths: Vec<Lengths> = self.lengths(x).into_iter().map(|l| Lengths { size: l.mean(), ..l }).collect();
+        let lengths: Vec<Lengths> =
+            self.lengths(x).into_iter().map(|l| Lengths { size: l.mean(), ..l }).collect();
         let mut function =
             |x: &[f64], _: Option<&[f64]>| Ok(self.lagrangian_gradient_at(x, weight, y)?.map(Rc::from));
-        let columns = plan.estimate(&mut Site { function: &mut function, x, base, bounds }, &lengths, scheme)?;
+        let columns =
+            plan.estimate(&mut Site { function: &mut function, x, base, bounds }, &lengths, scheme)?;
         Ok(columns.map_or_else(
             || zeros(n, n),
             |Estimate { jacobian, .. }| sum(&jacobian, 1.0, &jacobian.transposed()).map(|h| 0.5 * h),

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::gate::Run;
-use crate::model::program::{Bounds, Program};
 use crate::linalg::sparse::Columns;
+use crate::model::program::{Bounds, Program};
 
 /// The complex step cancels nothing, so it can be as small as it likes.
 const COMPLEX_STEP: f64 = 1e-40;
@@ -56,7 +56,8 @@ impl Stencil {
                 let mut shifted = x.to_vec();
                 for &j in group {
                     let room = |allowed: bool, distance: f64| if allowed { distance } else { 0.0 };
-                    let (below, above) = (room(down, x[j] - bounds.lower[j]), room(up, bounds.upper[j] - x[j]));
+                    let (below, above) =
+                        (room(down, x[j] - bounds.lower[j]), room(up, bounds.upper[j] - x[j]));
                     shifted[j] = bounds.nearest(j, x[j] + shifts(steps[j], below, above, scheme)[sample]);
                 }
                 let shifts: Vec<f64> = group.iter().map(|&j| shifted[j] - x[j]).collect();

@@ -36,14 +36,17 @@ impl StepOptions {
     pub fn new(problem: &Problem, options: &Options) -> Result<Self> {
         let (n, data) = (problem.cost.len(), &problem.nonlinear);
         for (name, steps) in [("DiffInt", &data.forward_steps), ("CentralDiff", &data.central_steps)] {
-            if ![0, 1, n].contains(&steps.len()) || !steps.iter().all(|&step| step > 0.0 && step.is_finite()) {
+            if ![0, 1, n].contains(&steps.len()) || !steps.iter().all(|&step| step > 0.0 && step.is_finite())
+            {
                 return Err(Error::Option(format!(
                     "Prob.optParam.{name} must be one positive number, or one for each of the {n} variables."
                 )));
             }
         }
         if options.least_difference_step > options.greatest_difference_step {
-            return Err(Error::Option("Prob.FERROPT.DiffMinChange exceeds Prob.FERROPT.DiffMaxChange.".into()));
+            return Err(Error::Option(
+                "Prob.FERROPT.DiffMinChange exceeds Prob.FERROPT.DiffMaxChange.".into(),
+            ));
         }
         Ok(Self {
             forward: data.forward_steps.clone(),
@@ -62,7 +65,9 @@ impl StepOptions {
     pub fn step(&self, j: usize, x: f64, scheme: Scheme, own: f64) -> f64 {
         let given = |steps: &[f64]| steps.get(j).or(steps.first()).copied();
         let relative = match scheme {
-            Scheme::Central => given(&self.central).or(given(&self.forward).map(|step| step.max(CENTRAL_STEP))),
+            Scheme::Central => {
+                given(&self.central).or(given(&self.forward).map(|step| step.max(CENTRAL_STEP)))
+            }
             _ => given(&self.forward),
         };
         let typical = if self.typical[j] > 0.0 { self.typical[j] } else { 1.0 };
@@ -119,14 +124,15 @@ impl Observation {
 
 /// A step that would serve much better than this one, if there is any.
 pub fn better_step(step: f64, lengths: Lengths, outputs: &[Observation]) -> Option<f64> {
-    let most = |key: &dyn Fn(&Observation) -> f64| outputs.iter().copied().max_by(|a, b| key(a).total_cmp(&key(b)));
+    let most =
+        |key: &dyn Fn(&Observation) -> f64| outputs.iter().copied().max_by(|a, b| key(a).total_cmp(&key(b)));
     let longest = lengths.longest_step();
     let (Some(curved), Some(steep)) = (most(&|o| o.bend(step)), most(&|o| o.slope / o.noise)) else {
         return (NEAR_ENOUGH * step < longest).then_some(longest);
     };
     if curved.bend(step) >= CLEAR_SECOND_DIFFERENCE {
-        let is_short =
-            step <= SHORT_STEP * lengths.extent && curved.curvature * step * step <= SLIGHT_BEND * curved.change;
+        let is_short = step <= SHORT_STEP * lengths.extent
+            && curved.curvature * step * step <= SLIGHT_BEND * curved.change;
         return Some(curved.best_step(lengths)).filter(|best| !is_short && NEAR_ENOUGH * best < step);
     }
     let shortfall = CLEAR_DIFFERENCE * steep.noise / (steep.slope * step);

@@ -4,8 +4,8 @@ use super::matrix::{Axis, DynamicMatrix};
 use super::undo::{Postsolve, Sides, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::{gather, positions};
-use crate::model::rows::{row_units, unit};
 use crate::model::program::{Bounds, Program};
+use crate::model::rows::{row_units, unit};
 
 /// Bounds that cross by less than this share of their terms are taken as equal.
 pub const CROSSING: f64 = 1e-9;

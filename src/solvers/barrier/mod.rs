@@ -16,8 +16,8 @@ use super::task::AIM;
 use crate::linalg::saddle_point::SaddlePoint;
 
 use crate::linalg::vector::max_abs;
-use crate::model::nonlinear::filter::{Envelope, Filter};
 use crate::model::nonlinear::Evaluator;
+use crate::model::nonlinear::filter::{Envelope, Filter};
 use crate::nlp::{Halt, Iterate, Nlp, Run};
 use crate::termination::solution::LocalEnding;
 use form::Form;
@@ -192,7 +192,8 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
         for _ in 0..MOST_POLISHING {
             // An objective far below its variation shows a remaining gap in its leading digits.
             let weight = (state.iterate.at.f.abs() / self.nlp.objective_scale()).clamp(0.1, 1.0);
-            let is_close = self.nlp.errors(&state.iterate).gap <= weight * AIM * self.nlp.options.optimality_tolerance;
+            let is_close =
+                self.nlp.errors(&state.iterate).gap <= weight * AIM * self.nlp.options.optimality_tolerance;
             if is_close || state.z.is_empty() {
                 break;
             }

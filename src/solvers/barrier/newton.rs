@@ -150,9 +150,8 @@ impl Barrier<'_, '_, '_> {
         if self.nlp.nonlinear_rows().is_empty() {
             return Ok(());
         }
-        self.system.load(&zeros(n, n), &[], 1.0, &state.iterate.jacobian, &form.presence, |j| {
-            bounds.is_fixed(j)
-        })?;
+        self.system
+            .load(&zeros(n, n), &[], 1.0, &state.iterate.jacobian, &form.presence, |j| bounds.is_fixed(j))?;
         let newton = self.newton(state, vec![1.0; n + form.slacks.len()], 0.0);
         let forces = state.dual_residuals(form, bounds, 0.0).iter().map(|residual| -residual).collect();
         if self.system.factor(self.diagonal(&newton, |_| 0.0)) {

@@ -51,11 +51,7 @@ impl Parameter {
 
 impl Barrier<'_, '_, '_> {
     fn least_mu(&self, state: &State) -> f64 {
-        let size = if self.form.has_objective() {
-            self.nlp.objective_scale()
-        } else {
-            1.0
-        };
+        let size = if self.form.has_objective() { self.nlp.objective_scale() } else { 1.0 };
         let gap = LEAST_GAP * self.nlp.options.optimality_tolerance * self.form.scale * size;
         (gap / state.z.len().max(1) as f64).min(1e-8)
     }

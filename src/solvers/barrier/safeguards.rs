@@ -32,7 +32,10 @@ impl Barrier<'_, '_, '_> {
     /// regularisation outweigh it.
     pub(super) fn rescale(&mut self, state: &mut State) {
         let size = (self.form.scale * max_abs(&state.iterate.gradient)).max(max_abs(&state.y));
-        let factor = size.recip().min((self.form.scale * self.nlp.objective_scale().min(1.0)).recip()).min(self.nlp.scaling.objective.max(1.0) / self.form.scale);
+        let factor = size
+            .recip()
+            .min((self.form.scale * self.nlp.objective_scale().min(1.0)).recip())
+            .min(self.nlp.scaling.objective.max(1.0) / self.form.scale);
         if factor > LEAST_RESCALING {
             self.form.scale *= factor;
             state.y.iter_mut().chain(&mut state.z).for_each(|multiplier| *multiplier *= factor);
@@ -71,9 +74,7 @@ impl Barrier<'_, '_, '_> {
         }
         let (options, form, width) = (self.nlp.options, &mut self.form, &mut self.safeguards.width);
         let cost: f64 = form.slacks.iter().map(|slack| slack.unit * state.y[slack.row].abs()).sum();
-        let allowance = options.optimality_tolerance
-            * form.scale
-            * self.nlp.objective_scale();
+        let allowance = options.optimality_tolerance * form.scale * self.nlp.objective_scale();
         let affordable = (SHARES.0 * options.feasibility_tolerance).min(SHARES.1 * allowance / cost);
         if (0.1 * affordable..=2.0 * affordable).contains(width) {
             return;

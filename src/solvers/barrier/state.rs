@@ -4,8 +4,8 @@ use super::form::{Form, sides_of};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::model::nonlinear::filter::Pair;
-use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 
 /// Multipliers with a larger mean scale the errors down (equation 5).
 const LARGE_MULTIPLIER: f64 = 100.0;

@@ -33,7 +33,10 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64]) -> Run<LocalEnding> {
         let model = linear_model(nlp, &iterate, &mut scales);
         // Forward differences serve until their model promises no more.
         let is_minimal = is_minimal(nlp, &iterate, &model);
-        if (is_minimal || nlp.is_idle()) && nlp.errors(&iterate).passes(nlp.options) && nlp.sharpen(&mut iterate)? {
+        if (is_minimal || nlp.is_idle())
+            && nlp.errors(&iterate).passes(nlp.options)
+            && nlp.sharpen(&mut iterate)?
+        {
             continue;
         }
         let passes = nlp.review(&mut iterate, last_step)?;
@@ -90,7 +93,9 @@ fn advance(nlp: &mut Nlp, iterate: &Iterate, model: &Model, radius: &mut f64) ->
         }
         nlp.begin_iteration()?;
         let ratio_at = |trial: &Option<Sample>| {
-            trial.as_ref().map_or(f64::NEG_INFINITY, |trial| (value - squares(trial.residuals())) / step.decrease)
+            trial
+                .as_ref()
+                .map_or(f64::NEG_INFINITY, |trial| (value - squares(trial.residuals())) / step.decrease)
         };
         let mut trial = nlp.sample(&x)?;
         for _ in 0..MOST_CORRECTIONS {
@@ -122,7 +127,8 @@ fn advance(nlp: &mut Nlp, iterate: &Iterate, model: &Model, radius: &mut f64) ->
 fn corrected(model: &Model, step: &Step, from: &Sample, end: &Sample, target: f64) -> Option<Vec<f64>> {
     let mut error = difference(end.residuals(), from.residuals());
     model.jacobian.add_product(-1.0, &step.vector, &mut error);
-    let (correction, mut residuals, mut x) = (model.correction(step, &error)?, end.residuals().to_vec(), end.x.clone());
+    let (correction, mut residuals, mut x) =
+        (model.correction(step, &error)?, end.residuals().to_vec(), end.x.clone());
     model.jacobian.add_product(1.0, &correction, &mut residuals);
     axpy(1.0, &correction, &mut x);
     (0.5 * dot(&residuals, &residuals) <= target).then_some(x)

@@ -48,9 +48,16 @@ impl Step {
 }
 
 impl Model {
-    pub fn new(jacobian: SparseMatrix, residuals: &[f64], scales: &[f64], x: &[f64], bounds: &Bounds) -> Self {
+    pub fn new(
+        jacobian: SparseMatrix,
+        residuals: &[f64],
+        scales: &[f64],
+        x: &[f64],
+        bounds: &Bounds,
+    ) -> Self {
         let n = jacobian.width();
-        let scales: Vec<f64> = scales.iter().map(|&scale| if scale.is_normal() { scale } else { 1.0 }).collect();
+        let scales: Vec<f64> =
+            scales.iter().map(|&scale| if scale.is_normal() { scale } else { 1.0 }).collect();
         // The residual rides along as a last column.
         let (by_rows, mut factor) = (jacobian.transposed(), Triangle::diagonal(n + 1, 0.0));
         for (i, &residual) in residuals.iter().enumerate() {
@@ -60,7 +67,13 @@ impl Model {
         }
         let mut columns: Vec<Vec<f64>> = (0..=n).map(|j| factor.column(j)[..n].to_vec()).collect();
         let room = |j: usize| ((bounds.lower[j] - x[j]) * scales[j], (bounds.upper[j] - x[j]) * scales[j]);
-        Self { residual: columns.pop().expect("r is a column"), columns, room: (0..n).map(room).collect(), scales, jacobian }
+        Self {
+            residual: columns.pop().expect("r is a column"),
+            columns,
+            room: (0..n).map(room).collect(),
+            scales,
+            jacobian,
+        }
     }
 
     /// Walks towards the damped step of the free variables, and holds each bound that it meets.
@@ -80,13 +93,16 @@ impl Model {
             (target, factor) = face.solve(*damping.get_or_insert_with(|| face.damping_for(radius)));
             let reach = |k: usize| {
                 let j = free[k];
-                (self.room.violation(j, target[k]) > 0.0).then(|| (self.room.nearest(j, target[k]) - p[j]) / (target[k] - p[j]))
+                (self.room.violation(j, target[k]) > 0.0)
+                    .then(|| (self.room.nearest(j, target[k]) - p[j]) / (target[k] - p[j]))
             };
             let reaches: Vec<Option<f64>> = (0..free.len()).map(reach).collect();
             let length = reaches.iter().flatten().fold(1.0, |least: f64, &reach| least.min(reach));
             for (k, &j) in free.iter().enumerate() {
                 let is_blocked = reaches[k].is_some_and(|reach| reach <= length);
-                p[j] = self.room.nearest(j, if is_blocked { target[k] } else { p[j] + length * (target[k] - p[j]) });
+                p[j] = self
+                    .room
+                    .nearest(j, if is_blocked { target[k] } else { p[j] + length * (target[k] - p[j]) });
                 held.extend(is_blocked.then_some(j));
             }
             if length >= 1.0 {
@@ -109,7 +125,8 @@ impl Model {
     /// The move that takes out an `error` of the linear model at the end of a step, as far as the same
     /// damping allows. None if it is too long to be of second order.
     pub fn correction(&self, step: &Step, error: &[f64]) -> Option<Vec<f64>> {
-        let mut p: Vec<f64> = step.free.iter().map(|&j| -self.jacobian.column_dot(j, error) / self.scales[j]).collect();
+        let mut p: Vec<f64> =
+            step.free.iter().map(|&j| -self.jacobian.column_dot(j, error) / self.scales[j]).collect();
         if p.is_empty() {
             return None;
         }
@@ -133,7 +150,9 @@ impl Face<'_> {
         let n = self.columns.len();
         let mut factor = Triangle::diagonal(n + 1, damping.sqrt());
         for (i, residual) in self.residual.iter().enumerate() {
-            factor.add_row(&mut self.columns.iter().map(|column| column[i]).chain([-residual]).collect::<Vec<_>>());
+            factor.add_row(
+                &mut self.columns.iter().map(|column| column[i]).chain([-residual]).collect::<Vec<_>>(),
+            );
         }
         let mut p = factor.column(n)[..n].to_vec();
         factor.remove(n);
@@ -148,13 +167,16 @@ impl Face<'_> {
         for _ in 0..MOST_FACTORISATIONS {
             let (mut p, factor) = self.solve(damping);
             let length = norm(&p);
-            if length <= (1.0 + ACCURACY) * radius && (damping == LEAST_DAMPING || length >= (1.0 - ACCURACY) * radius) {
+            if length <= (1.0 + ACCURACY) * radius
+                && (damping == LEAST_DAMPING || length >= (1.0 - ACCURACY) * radius)
+            {
                 return damping;
             }
             *(if length > radius { &mut low } else { &mut high }) = damping;
             factor.solve_transposed(&mut p);
             let newton = damping + (length / norm(&p)).powi(2) * (length - radius) / radius;
-            damping = if newton > low && newton < high { newton } else { (low * high).sqrt().max(1e-3 * high) };
+            damping =
+                if newton > low && newton < high { newton } else { (low * high).sqrt().max(1e-3 * high) };
         }
         high
     }

@@ -73,7 +73,9 @@ impl Bundle {
         let mut weight = max_abs(&centre.gradient).max(nlp.objective_scale()) / radius;
         self.add(centre);
         for _ in 0..100 + 30 * n {
-            let negligible = nlp.least_gain(&centre.at).max(AIM * nlp.options.optimality_tolerance * nlp.objective_scale());
+            let negligible = nlp
+                .least_gain(&centre.at)
+                .max(AIM * nlp.options.optimality_tolerance * nlp.objective_scale());
             let Some(mut step) = self.solve(nlp, centre, weight, negligible)? else { break };
             // With next to no weight, the planes bound the gain anywhere within the variables' units.
             let is_proximal = step.decrease > negligible;
@@ -93,7 +95,8 @@ impl Bundle {
                 (weight, radius) = (10.0 * weight, 0.1 * length);
                 continue;
             };
-            let ratio = (merit(nlp, &centre.at, &step.point.y) - merit(nlp, &trial, &step.point.y)) / predicted;
+            let ratio =
+                (merit(nlp, &centre.at, &step.point.y) - merit(nlp, &trial, &step.point.y)) / predicted;
             let cut = cut_near(nlp, &trial, length)?;
             cut.iter().for_each(|cut| self.add(cut));
             if ratio >= SERIOUS {
@@ -132,7 +135,9 @@ impl Bundle {
         // A row that is off within the tolerance stays so, lest its repair count as a loss.
         let rows = nlp.row_bounds.iter().zip(&at.rows).map(|((lower, upper), c)| (lower - c, upper - c));
         let is_feasible = nlp.violation(centre) <= nlp.options.feasibility_tolerance;
-        let rows = rows.map(|(lower, upper)| if is_feasible { (lower.min(0.0), upper.max(0.0)) } else { (lower, upper) });
+        let rows = rows.map(
+            |(lower, upper)| if is_feasible { (lower.min(0.0), upper.max(0.0)) } else { (lower, upper) },
+        );
         let levels = self.cuts.iter().map(|cut| (-cut.linearisation_error(at) / slope, f64::INFINITY));
         let program = Program::linear(
             [vec![0.0; at.x.len()], vec![slope]].concat(),
@@ -141,7 +146,14 @@ impl Bundle {
             rows.chain(levels).collect(),
         );
         let (start, hessian) = (vec![0.0; at.x.len() + 1], Hessian::scalar(weight));
-        let qp = Qp { program, hessian: &hessian, curved: at.x.len(), start, unit: 1e-2, negligible: 1e-3 * negligible };
+        let qp = Qp {
+            program,
+            hessian: &hessian,
+            curved: at.x.len(),
+            start,
+            unit: 1e-2,
+            negligible: 1e-3 * negligible,
+        };
         let mut solver = QpSolver::ActiveSet(std::mem::take(&mut self.states));
         let answer = solver.solve(qp, nlp)?;
         self.states = solver.into_basis();
@@ -155,9 +167,11 @@ impl Bundle {
     /// From the weights of the last subproblem, whose solution is given.
     fn certified(&self, centre: &Iterate, Point { x: step, y, .. }: Point) -> Iterate {
         let (zeros, total) = (vec![0.0; step.len()], self.cuts.iter().map(|cut| cut.weight).sum::<f64>());
-        let mut aggregate = Aggregate { gradient: zeros.clone(), magnitudes: zeros, linearisation_error: 0.0 };
+        let mut aggregate =
+            Aggregate { gradient: zeros.clone(), magnitudes: zeros, linearisation_error: 0.0 };
         for cut in &self.cuts {
-            let (weight, magnitudes) = (cut.weight / total, cut.gradient.iter().map(|g| g.abs()).collect::<Vec<_>>());
+            let (weight, magnitudes) =
+                (cut.weight / total, cut.gradient.iter().map(|g| g.abs()).collect::<Vec<_>>());
             axpy(weight, &cut.gradient, &mut aggregate.gradient);
             axpy(weight, &magnitudes, &mut aggregate.magnitudes);
             aggregate.linearisation_error += weight * cut.linearisation_error(&centre.at);
@@ -174,7 +188,10 @@ impl Bundle {
 
 /// The exact penalty function, with twice the multipliers as its weights.
 fn merit(nlp: &Nlp, at: &Sample, y: &[f64]) -> f64 {
-    at.f + nlp.nonlinear_rows().map(|i| 2.0 * y[i].abs() * nlp.row_bounds.violation(i, at.rows[i])).sum::<f64>()
+    at.f + nlp
+        .nonlinear_rows()
+        .map(|i| 2.0 * y[i].abs() * nlp.row_bounds.violation(i, at.rows[i]))
+        .sum::<f64>()
 }
 
 fn cut_near(nlp: &mut Nlp, trial: &Sample, length: f64) -> Run<Option<Iterate>> {

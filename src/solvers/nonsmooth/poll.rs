@@ -12,7 +12,9 @@ pub fn poll(nlp: &mut Nlp, centre: &Iterate) -> Run<Option<Iterate>> {
     for radius in RADII.map(|radius| radius.max(nlp.options.step_tolerance)) {
         for (j, sign) in (0..best.x.len()).flat_map(|j| [(j, 1.0), (j, -1.0)]) {
             for doublings in 0..MOST_DOUBLINGS {
-                let Some(lower) = try_step(nlp, &best, j, sign * radius * f64::from(1 << doublings))? else { break };
+                let Some(lower) = try_step(nlp, &best, j, sign * radius * f64::from(1 << doublings))? else {
+                    break;
+                };
                 best = lower;
             }
         }
@@ -27,8 +29,12 @@ pub fn poll(nlp: &mut Nlp, centre: &Iterate) -> Run<Option<Iterate>> {
 fn try_step(nlp: &mut Nlp, from: &Sample, j: usize, step: f64) -> Run<Option<Sample>> {
     let (mut x, rows) = (from.x.clone(), nlp.row_bounds);
     x[j] = nlp.bounds().nearest(j, x[j] + step);
-    let holds = |trial: &Sample| (0..rows.len()).all(|i| rows.violation(i, trial.rows[i]) <= rows.violation(i, from.rows[i]));
+    let holds = |trial: &Sample| {
+        (0..rows.len()).all(|i| rows.violation(i, trial.rows[i]) <= rows.violation(i, from.rows[i]))
+    };
     let trial = if x == from.x { None } else { nlp.sample_rows(&x)?.filter(holds) };
     let least_gain = nlp.least_gain(from).max(nlp.options.optimality_tolerance * nlp.objective_scale());
-    Ok(trial.map_or(Ok(None), |trial| nlp.with_objective(trial))?.filter(|trial| trial.f < from.f - least_gain))
+    Ok(trial
+        .map_or(Ok(None), |trial| nlp.with_objective(trial))?
+        .filter(|trial| trial.f < from.f - least_gain))
 }

@@ -9,10 +9,10 @@ use super::resolvent::{Resolvent, least_shift};
 use crate::error::Result;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use crate::linalg::vector::max_abs;
-use crate::nlp::Sample;
 use crate::model::rows::{ROUNDING, term_sizes};
 use crate::model::scaling::normaliser;
 use crate::model::semidefinite::{Factor, MatrixEntry, MatrixInequalities};
+use crate::nlp::Sample;
 
 /// Beyond this multiple of the tolerance, the violation in the largest scale is accurate enough.
 const NEARLY_FEASIBLE: f64 = 4.0;
@@ -114,7 +114,14 @@ impl Block {
 
     /// An upper bound on the least t with A ⪯ t·diag(scales) + rounding. As for a scalar constraint, the
     /// scale of a diagonal entry is its size, and at most 1 in the user's units.
-    pub fn relative_violation(&mut self, values: &[f64], violation: f64, changes: &[f64], rounding: &[f64], tolerance: f64) -> f64 {
+    pub fn relative_violation(
+        &mut self,
+        values: &[f64],
+        violation: f64,
+        changes: &[f64],
+        rounding: &[f64],
+        tolerance: f64,
+    ) -> f64 {
         let (mut scales, mut allowances) = (vec![0.0; self.order], vec![0.0; self.order]);
         for (k, &(i, j)) in self.places.iter().enumerate() {
             let own = rounding[k] + ROUNDING * values[k].abs();
@@ -129,7 +136,8 @@ impl Block {
         if violation > NEARLY_FEASIBLE * (tolerance * largest + max_abs(&allowances)) {
             return violation / largest;
         }
-        let weights: Vec<f64> = scales.iter().map(|&scale| if scale > 0.0 { scale } else { largest }.sqrt().recip()).collect();
+        let weights: Vec<f64> =
+            scales.iter().map(|&scale| if scale > 0.0 { scale } else { largest }.sqrt().recip()).collect();
         let scaled = |(&(i, j), value): (&(usize, usize), &f64)| {
             (value - if i == j { allowances[i] } else { 0.0 }) * weights[i] * weights[j]
         };
@@ -141,7 +149,8 @@ impl Block {
     pub fn extend_reaches(&self, values: &[f64], reaches: &mut [f64]) {
         for (k, factor) in self.factors.iter().enumerate() {
             let Factor::Variable(j) = *factor else { continue };
-            let diagonal = self.data.entries(k).filter(|&(place, _)| self.places[place].0 == self.places[place].1);
+            let diagonal =
+                self.data.entries(k).filter(|&(place, _)| self.places[place].0 == self.places[place].1);
             reaches[j] = diagonal.map(|(place, a)| (values[place] / a).abs()).fold(reaches[j], f64::max);
         }
     }
@@ -149,7 +158,11 @@ impl Block {
     /// Whether the linear part of A is negative semidefinite along a direction, to this fraction of
     /// the terms of each diagonal entry.
     pub fn recedes_along(&mut self, direction: &[f64], tolerance: f64) -> bool {
-        let rates: Vec<f64> = self.factors.iter().map(|factor| if let Factor::Variable(j) = *factor { direction[j] } else { 0.0 }).collect();
+        let rates: Vec<f64> = self
+            .factors
+            .iter()
+            .map(|factor| if let Factor::Variable(j) = *factor { direction[j] } else { 0.0 })
+            .collect();
         let (mut values, mut weights) = (self.data.product(&rates), vec![WEIGHT_OF_ZERO; self.order]);
         for (&(i, j), terms) in self.places.iter().zip(term_sizes(&self.data, &rates)) {
             if i == j && terms > 0.0 {

@@ -10,9 +10,9 @@ use super::resolvent::least_shift;
 use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, larger, max_abs};
-use crate::nlp::{Iterate, Nlp};
 use crate::model::rows::ROUNDING;
 use crate::model::semidefinite::ConeValues;
+use crate::nlp::{Iterate, Nlp};
 
 /// Within this multiple of the tolerances, the multipliers are worth polishing.
 const NEARLY_SOLVED: f64 = 10.0;
@@ -41,19 +41,28 @@ impl Lagrangian {
             .map(|(block, own)| block.violation(&own.values))
             .collect();
         self.violation = max_abs(&violations);
-        let ((extents, magnitudes), tolerance) = (nlp.extents_and_magnitudes(&plain.at), nlp.options.feasibility_tolerance);
+        let ((extents, magnitudes), tolerance) =
+            (nlp.extents_and_magnitudes(&plain.at), nlp.options.feasibility_tolerance);
         let blocks = self.blocks.iter_mut().zip(&state.blocks).zip(&violations);
         let (errors, roundings): (Vec<f64>, Vec<Vec<f64>>) = blocks
             .map(|((block, own), &violation)| {
-                let [changes, terms] = [&extents, &magnitudes].map(|sizes| block.term_sizes(&own.factor_gradients, sizes));
+                let [changes, terms] =
+                    [&extents, &magnitudes].map(|sizes| block.term_sizes(&own.factor_gradients, sizes));
                 let rounding: Vec<f64> = terms.iter().map(|terms| ROUNDING * terms).collect();
                 (block.relative_violation(&own.values, violation, &changes, &rounding, tolerance), rounding)
             })
             .unzip();
         let mut reaches = vec![f64::NAN; extents.len()];
-        self.blocks.iter().zip(&state.blocks).for_each(|(block, own)| block.extend_reaches(&own.values, &mut reaches));
+        self.blocks
+            .iter()
+            .zip(&state.blocks)
+            .for_each(|(block, own)| block.extend_reaches(&own.values, &mut reaches));
         let primal = Primal { violations, roundings, reaches, error: max_abs(&errors) };
-        plain.cones = Some(self.cone_values(state, state.blocks.iter().map(|block| block.w.clone()).collect(), &primal));
+        plain.cones = Some(self.cone_values(
+            state,
+            state.blocks.iter().map(|block| block.w.clone()).collect(),
+            &primal,
+        ));
         let errors = nlp.errors(&plain);
         let is_near = self.is_linear
             && errors.primal <= NEARLY_SOLVED * nlp.options.feasibility_tolerance
@@ -77,21 +86,21 @@ impl Lagrangian {
         if nlp.errors(&polished).excess(nlp.options) < errors.excess(nlp.options) { polished } else { plain }
     }
 
-    fn cone_values(
-        &self,
-        state: &State,
-        mut multipliers: Vec<Mat<f64>>,
-        primal: &Primal,
-    ) -> Rc<ConeValues> {
-        let (mut gradient_terms, mut product_rounding, mut largest_trace) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
+    fn cone_values(&self, state: &State, mut multipliers: Vec<Mat<f64>>, primal: &Primal) -> Rc<ConeValues> {
+        let (mut gradient_terms, mut product_rounding, mut largest_trace) =
+            (vec![0.0; state.gradient.len()], 0.0, 0.0);
         let (mut gradient, mut product, mut dual_violation) = (vec![0.0; state.gradient.len()], 0.0, 0.0);
-        for (((block, own), u), rounding) in self.blocks.iter().zip(&state.blocks).zip(&mut multipliers).zip(&primal.roundings) {
+        for (((block, own), u), rounding) in
+            self.blocks.iter().zip(&state.blocks).zip(&mut multipliers).zip(&primal.roundings)
+        {
             let gathered = block.gathered(u, own.values.len());
             own.factor_gradients.add_product(1.0, &block.inner_products(&gathered), &mut gradient);
             product += dot(&gathered, &own.values);
-            product_rounding += gathered.iter().zip(rounding).map(|(u, rounding)| u.abs() * rounding).sum::<f64>();
+            product_rounding +=
+                gathered.iter().zip(rounding).map(|(u, rounding)| u.abs() * rounding).sum::<f64>();
             for (j, k, t) in own.factor_gradients.triplets() {
-                gradient_terms[j] += block.data.entries(k).map(|(place, a)| (t * a * gathered[place]).abs()).sum::<f64>();
+                gradient_terms[j] +=
+                    block.data.entries(k).map(|(place, a)| (t * a * gathered[place]).abs()).sum::<f64>();
             }
             let size = trace(u).max(1e-100);
             largest_trace = larger(largest_trace, size);

@@ -10,9 +10,9 @@ use crate::error::Result;
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, scale_entries, sum};
 use crate::linalg::vector::{axpy, max_abs};
-use crate::nlp::{Nlp, Run};
 use crate::model::program::Bounds;
 use crate::model::semidefinite::Factor;
+use crate::nlp::{Nlp, Run};
 
 pub struct Curvature<'s> {
     pub state: &'s State,

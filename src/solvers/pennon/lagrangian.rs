@@ -6,9 +6,9 @@ use super::block::{Block, blocks_of};
 use super::scalars::{Scalars, Slopes};
 use crate::linalg::sparse::{Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, dot, larger, norm, scale};
-use crate::termination::dimacs::dimacs_unit;
-use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::semidefinite::Factor;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
+use crate::termination::dimacs::dimacs_unit;
 
 pub struct Lagrangian {
     pub scalars: Scalars,

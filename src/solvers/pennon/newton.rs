@@ -12,8 +12,8 @@ use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, norm};
 use crate::model::choices::{HessianProducts, LinearSolver};
-use crate::nlp::{Halt, Nlp, Run};
 use crate::model::program::Bounds;
+use crate::nlp::{Halt, Nlp, Run};
 
 /// The Hessian is dense if the blocks fill this share of it.
 const DENSE_SHARE: f64 = 0.1;

@@ -57,8 +57,11 @@ fn proves_infeasible(nlp: &Nlp, candidate: &mut Iterate) -> bool {
 /// The direction of a huge x, if a linear problem's objective falls along it for ever.
 pub fn ray_towards(nlp: &Nlp, lagrangian: &mut Lagrangian, candidate: &Iterate) -> Option<Vec<f64>> {
     let (x, blocks) = (&candidate.at.x, &mut lagrangian.blocks);
-    let recedes = |direction: &[f64]| blocks.iter_mut().all(|block| block.recedes_along(direction, RAY_TOLERANCE));
-    let ray = lagrangian.is_linear.then(|| unbounded_direction(nlp.program, &vec![1.0; x.len()], x, x, recedes))??;
+    let recedes =
+        |direction: &[f64]| blocks.iter_mut().all(|block| block.recedes_along(direction, RAY_TOLERANCE));
+    let ray = lagrangian
+        .is_linear
+        .then(|| unbounded_direction(nlp.program, &vec![1.0; x.len()], x, x, recedes))??;
     let ray = nlp.scaling.original_direction(&ray);
     Some(ray.iter().map(|d| d / max_abs(&ray)).collect())
 }

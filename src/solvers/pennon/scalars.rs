@@ -6,8 +6,8 @@
 
 use crate::linalg::sparse::largest_in_rows;
 use crate::linalg::vector::{larger, max_abs};
-use crate::nlp::{Iterate, Nlp, Sample};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp, Sample};
 
 /// A step goes at most this share of the way to a bound.
 const BOUNDARY_SHARE: f64 = 0.995;

@@ -3,8 +3,8 @@
 use super::inner::Ending;
 use super::lagrangian::Lagrangian;
 use super::scalars::Scalars;
-use crate::termination::check::Kkt;
 use crate::nlp::{Iterate, Nlp};
+use crate::termination::check::Kkt;
 use crate::termination::solution::LocalEnding;
 
 /// With exact steps, linear SDPs aim at this share of the tolerances, for up to this many further
@@ -106,8 +106,7 @@ impl Schedule {
         if residual > ROW_RATE * std::mem::replace(&mut self.last_residual, residual) && residual > 1e-11 {
             scalars.penalty *= ROW_RATE;
         }
-        let negligible =
-            0.01 * nlp.options.optimality_tolerance * nlp.objective_scale();
+        let negligible = 0.01 * nlp.options.optimality_tolerance * nlp.objective_scale();
         let least = (negligible / scalars.barrier_count().max(1) as f64).min(scalars.barrier);
         let rate = if candidate.cones.is_some() { BLOCK_RATE } else { ROW_RATE };
         scalars.barrier = (rate * scalars.barrier).max(least).max(scalars.least_barrier());

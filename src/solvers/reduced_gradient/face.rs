@@ -7,11 +7,11 @@ use crate::linalg::triangle::Triangle;
 use crate::linalg::vector::{difference, dot, gather, larger, max_abs};
 use crate::model::choices::Direction;
 use crate::nlp::{Halt, Iterate, Nlp, Run};
-use crate::termination::solution::LocalEnding;
 use crate::solvers::active_set::engine::{Engine, Move};
 use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
 use crate::solvers::active_set::simplex;
+use crate::termination::solution::LocalEnding;
 
 /// By default, more superbasic variables than this get conjugate gradients.
 pub const LARGEST_FACTOR: usize = 1200;
@@ -118,8 +118,8 @@ impl Face {
     /// A bound with a zero multiplier may hold the point on a saddle. One gradient just inside all
     /// such bounds tells, and if it does the point moves there.
     pub fn leave_weak_bounds(&mut self, nlp: &mut Nlp) -> Run<bool> {
-        let small =
-            nlp.options.optimality_tolerance * (nlp.gradient_scale().min(1.0) + max_abs(&self.iterate.gradient));
+        let small = nlp.options.optimality_tolerance
+            * (nlp.gradient_scale().min(1.0) + max_abs(&self.iterate.gradient));
         let weak = (self.engine.mobility.iter().zip(&self.reduced_gradient).enumerate())
             .filter(|(_, (mobility, d))| mobility.up != mobility.down && d.abs() <= small);
         let inward: Vec<Move> =

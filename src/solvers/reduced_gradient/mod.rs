@@ -11,9 +11,9 @@ use super::sqp::Guess;
 use crate::linalg::vector::{dot, max_abs};
 use crate::model::choices::Direction;
 use crate::model::nonlinear::line_search::{Line, Search};
+use crate::model::warm_start::BasisState;
 use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::termination::solution::LocalEnding;
-use crate::model::warm_start::BasisState;
 use face::{Face, LARGEST_FACTOR};
 
 /// The subproblem's tolerance, as a share of the largest reduced gradient when it is set.

@@ -4,11 +4,11 @@
 use super::face::Face;
 use crate::linalg::vector::{axpy, dot, max_abs, norm, scale};
 use crate::nlp::{Nlp, Run};
-use crate::termination::solution::LocalEnding;
-use crate::solvers::nonsmooth::bundle::Bundle;
 use crate::solvers::active_set::engine::Move;
 use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
+use crate::solvers::nonsmooth::bundle::Bundle;
+use crate::termination::solution::LocalEnding;
 
 /// The constants of the dilation and of the adaptive step (Shor and Stetsenko, 1989): it shrinks
 /// if one stride passes the minimum, and grows with every third stride.

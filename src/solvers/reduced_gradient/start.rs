@@ -3,14 +3,14 @@
 use super::face::{Face, regain_feasibility};
 use crate::linalg::vector::axpy;
 use crate::model::choices::Direction;
-use crate::nlp::{Halt, Nlp, Run};
 use crate::model::options::Options;
 use crate::model::program::Program;
-use crate::termination::solution::LocalEnding;
+use crate::nlp::{Halt, Nlp, Run};
 use crate::solvers::active_set::crash;
 use crate::solvers::active_set::engine::Engine;
 use crate::solvers::active_set::quadratic::{self, Objective};
 use crate::solvers::sqp::{Guess, nearest_point};
+use crate::termination::solution::LocalEnding;
 
 /// Up to this many variables, the nearest point is found on the engine itself.
 const LARGEST_DENSE_PROJECTION: usize = 500;

@@ -11,10 +11,10 @@ use super::rows::Rows;
 use super::subproblem::{Model, Step};
 use crate::linalg::sparse::{ColumnBuilder, Columns, largest_in_rows};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::model::rows::{ROUNDING, RowValues};
 use crate::model::nonlinear::line_search::{backtracking_share, noise};
-use crate::nlp::{Halt, Iterate, Run, Sample};
 use crate::model::program::{Bounds, Program};
+use crate::model::rows::{ROUNDING, RowValues};
+use crate::nlp::{Halt, Iterate, Run, Sample};
 use crate::termination::solution::LocalEnding;
 
 const SUFFICIENT_DECREASE: f64 = 0.01;

@@ -8,8 +8,8 @@ use crate::linalg::limited_memory::LimitedMemory;
 use crate::linalg::quasi_newton::{QuasiNewton, damp};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp, Run};
 
 /// Powell's damping keeps at least this share of the curvature along a step.
 pub const LEAST_CURVATURE_SHARE: f64 = 0.2;

@@ -5,9 +5,9 @@ use super::qp::{Answer, Qp, Scaled};
 use crate::linalg::saddle_point::SaddlePoint;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, larger, max_abs};
-use crate::nlp::{Halt, Run};
 use crate::model::program::{Point, Program};
 use crate::model::progress::{Limit, Progress};
+use crate::nlp::{Halt, Run};
 
 const MOST_ITERATIONS: usize = 200;
 /// Iterations without a better point before the method gives up.

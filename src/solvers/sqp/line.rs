@@ -186,7 +186,8 @@ impl Search {
                 return Ok((!is_crawling).then_some((trial, share)));
             }
             if trials == 0 && share == 1.0 {
-                let elastic = is_elastic.then(|| Elastic { first: sqp.rows.first_elastic(iterate), penalty: self.elastic.value });
+                let elastic = is_elastic
+                    .then(|| Elastic { first: sqp.rows.first_elastic(iterate), penalty: self.elastic.value });
                 bend = correction(sqp, iterate, step, &trial, merit, rise, elastic)?;
                 if bend.is_some() {
                     continue;

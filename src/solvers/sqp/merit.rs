@@ -89,7 +89,9 @@ impl Merit {
             }
             MeritKind::L1 => {
                 let needed = 1.5 * rows.multiplier_size(&step.y);
-                self.penalties.iter_mut().for_each(|penalty| *penalty = needed.max(0.5 * (*penalty + needed)));
+                self.penalties
+                    .iter_mut()
+                    .for_each(|penalty| *penalty = needed.max(0.5 * (*penalty + needed)));
             }
         }
         let mut along = Along::l1(self.penalties.clone(), iterate, step, rows);
@@ -119,8 +121,7 @@ impl Merit {
         let size = norm(&squares);
         let mut has_fallen = false;
         for (penalty, square) in self.penalties.iter_mut().zip(&squares) {
-            let needed =
-                if size > 0.0 { (shortfall / size) * (square / size) } else { 0.0 };
+            let needed = if size > 0.0 { (shortfall / size) * (square / size) } else { 0.0 };
             if *penalty > 4.0 * (needed + self.allowance) {
                 (*penalty, has_fallen) = ((*penalty * (needed + self.allowance)).sqrt(), true);
             }

@@ -18,9 +18,9 @@ mod start;
 mod subproblem;
 mod trust;
 
+use crate::model::warm_start::BasisState;
 use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::termination::solution::LocalEnding;
-use crate::model::warm_start::BasisState;
 use hessian::Hessian;
 use recipe::{Control, Recipe};
 use rows::Rows;

@@ -7,8 +7,8 @@ use super::hessian::LEAST_CURVATURE_SHARE;
 use crate::linalg::quasi_newton::{BFGS, QuasiNewton, damp};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, dot, norm, orthogonalise, scale};
-use crate::nlp::Iterate;
 use crate::model::program::Bounds;
+use crate::nlp::Iterate;
 
 /// A step says little about the null space if less than this share of it lies there (Nocedal and
 /// Overton, 1985).

@@ -7,8 +7,8 @@ use super::subproblem::{Elastic, Model, Step};
 use crate::model::nonlinear::filter::{Filter, Pair};
 
 use crate::linalg::vector::max_abs;
-use crate::nlp::{Iterate, Run, Sample};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Run, Sample};
 use crate::termination::solution::LocalEnding;
 
 /// The ratios of actual to predicted decrease that accept a step, shrink the region, and widen it.

@@ -1,9 +1,9 @@
 //! The rows that a method aims to satisfy, and its measure of their violation.
 
 use crate::linalg::vector::max_abs;
+use crate::model::program::Bounds;
 use crate::model::rows::RowValues;
 use crate::nlp::{Iterate, Nlp};
-use crate::model::program::Bounds;
 
 /// Linear rows that are violated by less, relatively, count as reached.
 const REACHED: f64 = 1e-8;

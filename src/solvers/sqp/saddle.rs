@@ -50,7 +50,9 @@ impl Sqp<'_, '_, '_> {
                 && let Some(trial) = self.nlp.sample(&step.from(&at.x, 1.0))?
                 && merit(&trial) < merit(at) - 0.1 * gain
                 && rows.violation(&trial.rows)
-                    <= 0.5 * rows.violation(&first.rows) + rows.violation(&at.rows) + self.nlp.row_rounding(iterate)
+                    <= 0.5 * rows.violation(&first.rows)
+                        + rows.violation(&at.rows)
+                        + self.nlp.row_rounding(iterate)
                 && let Some(mut lower) = self.nlp.differentiate(trial)?
             {
                 self.escapes += 1;

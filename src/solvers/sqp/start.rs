@@ -8,9 +8,9 @@ use super::subproblem::{Elastic, Model, Step, Subproblems};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
 use crate::model::rows::RowValues;
+use crate::model::warm_start::BasisState;
 use crate::nlp::{Halt, Iterate, Nlp, Run};
 use crate::termination::solution::LocalEnding;
-use crate::model::warm_start::BasisState;
 
 /// First multipliers beyond this multiple of the gradient come from nearly dependent rows.
 const LARGEST_ESTIMATE: f64 = 1e3;
@@ -98,10 +98,7 @@ fn reach_linear_rows(nlp: &mut Nlp, x: &[f64]) -> Run<(Vec<f64>, Option<Vec<f64>
     if violation(x) <= 1e-6 * options.feasibility_tolerance {
         return Ok((x.to_vec(), None));
     }
-    let rows = Rows {
-        bounds: program.rows.clone(),
-        linear: program.row_count(),
-    };
+    let rows = Rows { bounds: program.rows.clone(), linear: program.row_count() };
     let nearest = Model {
         x,
         gradient: &vec![0.0; x.len()],

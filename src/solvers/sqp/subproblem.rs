@@ -5,9 +5,9 @@ use super::qp::{Answer, Qp, QpSolver};
 use super::rows::Rows;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, largest_in_rows};
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs};
-use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::warm_start::BasisState;
+use crate::nlp::{Iterate, Nlp, Run, Sample};
 
 /// Minimise g'd + d'Wd/2 with `values` + J d within the rows' bounds, x + d within its own, and
 /// no entry of d beyond the radius.
@@ -54,8 +54,7 @@ pub struct Subproblems {
 impl<'a> Model<'a> {
     pub fn at(iterate: &'a Iterate, rows: &'a Rows, hessian: &'a Hessian, radius: f64, nlp: &Nlp) -> Self {
         let Iterate { at, gradient, jacobian, .. } = iterate;
-        let negligible =
-            1e-3 * nlp.options.optimality_tolerance * nlp.objective_scale();
+        let negligible = 1e-3 * nlp.options.optimality_tolerance * nlp.objective_scale();
         Self {
             x: &at.x,
             gradient,

@@ -26,7 +26,12 @@ struct Region {
     penalty: Option<Penalty>,
 }
 
-pub fn minimise(sqp: &mut Sqp, mut iterate: Iterate, acceptance: Acceptance, radius: Option<f64>) -> Run<LocalEnding> {
+pub fn minimise(
+    sqp: &mut Sqp,
+    mut iterate: Iterate,
+    acceptance: Acceptance,
+    radius: Option<f64>,
+) -> Run<LocalEnding> {
     let first_radius = radius.unwrap_or(FIRST_RADIUS.max(max_abs(&iterate.at.x)));
     let mut region = Region {
         radius: first_radius,

@@ -6,8 +6,8 @@ use super::face::{Face, Model};
 use super::steps::{Step, Stepper, decrease};
 use super::units::Units;
 use crate::linalg::vector::{axpy, dot, norm};
-use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp, Run};
 
 /// Faces that one step may pass through.
 const MOST_FACES: usize = 6;

@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::linalg::quasi_newton::{BFGS, Formula};
 use crate::linalg::vector::{axpy, dot};
 use crate::model::choices::{CurvatureChoice, LinearSolver, StepChoice};
-use crate::model::nonlinear::line_search::{Line, Search};
 use crate::model::nonlinear::Evaluator;
+use crate::model::nonlinear::line_search::{Line, Search};
 use crate::nlp::{Iterate, Nlp, Run, Sample};
 use crate::termination::solution::LocalEnding;
 

@@ -10,8 +10,8 @@ use super::recipe::Source;
 use crate::linalg::definite::{ConeCurvature, curvature_on_cone};
 use crate::linalg::vector::{dot, max_abs};
 use crate::model::nonlinear::line_search::noise;
-use crate::nlp::{Iterate, Nlp, Run};
 use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp, Run};
 use crate::termination::solution::LocalEnding;
 
 /// Negative curvature up to this share of the Hessian's size is rounding.
