@@ -2,6 +2,7 @@ function [worst, f] = optimality_error(Prob, Result, is_differenced)
     % The worst of the primal, dual and gap errors, and the objective, computed from Prob's own
     % functions and from Result's x_k and v_k alone.
     %
+    % Violations are absolute, and large terms excuse only their own rounding.
     % Where the solver had to take differences, the dual error may be a hundred times as large.
 
     Prob = ProbCheck(Prob);
@@ -14,7 +15,9 @@ function [worst, f] = optimality_error(Prob, Result, is_differenced)
         values = [values; reshape(Prob.FUNCS.c(x), [], 1)];
     end
     [lower, upper] = all_bounds(Prob);
-    primal = max(lower - values, values - upper) ./ (1 + abs(rows) * abs(x));
+    terms = abs(rows) * abs(x);
+    terms(~isfinite(terms)) = 0;
+    primal = max(lower - values, values - upper) - 16 * eps * max(terms, abs(values));
 
     v = Prob.ObjSense * Result.v_k;
     unknown = isnan(v(1:Prob.N)) & Prob.x_L == Prob.x_U;
@@ -33,7 +36,7 @@ function [worst, f] = optimality_error(Prob, Result, is_differenced)
     active = v ~= 0;
     gap = sum(abs(v(active) .* (values(active) - bound(active)))) / (1 + abs(f));
     worst = max([0; primal; dual(~unknown); gap]);
-    if ~all(isfinite([x; v]))
+    if ~all(isfinite([x; v; values]))
         worst = Inf;
     end
 end
