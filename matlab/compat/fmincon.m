@@ -17,8 +17,14 @@ function [x, fval, exitflag, output, lambda, grad, hessian] = fmincon(varargin)
     %
     %   Algorithm may be 'auto', 'interior-point', 'sqp', 'active-set' or
     %   'trust-region-reflective'; output.algorithm says what ran. exitflag is 1 (solved),
-    %   2 (solved only to the default tolerances), 0 (limit, or stalled), -1 (OutputFcn),
-    %   -2 (no feasible point) or -3 (unbounded).
+    %   2 (solved only to the default tolerances; or feasible with no better point nearby, where
+    %   noise or a kink prevents the check), 0 (limit, or stalled), -1 (OutputFcn), -2 (no
+    %   feasible point) or -3 (unbounded). output.message names the cause.
+    %
+    %   Missing derivatives are differenced, with steps fitted to each variable and to the noise.
+    %   FiniteDifferenceStepSize, FiniteDifferenceType, DiffMinChange and DiffMaxChange overrule
+    %   that, and TypicalX gives the variables' sizes. StepTolerance and FunctionTolerance say
+    %   when progress has stopped; a small step alone never gives exitflag 1.
     %
     %   Example:
     %     disc = @(x) deal(x' * x - 2, []);

@@ -6,8 +6,8 @@ function [x, fval, exitflag, output, grad, hessian] = fminunc(varargin)
     %   options = fminunc('defaults')
     %
     %   [f, g, H] = fun(x) gives g with SpecifyObjectiveGradient, and H with HessianFcn =
-    %   'objective'. Algorithm may be 'auto', 'quasi-newton' or 'trust-region'. exitflag is
-    %   that of fmincon.
+    %   'objective'. Algorithm may be 'auto', 'quasi-newton' or 'trust-region'. exitflag and the
+    %   options for differences and stalls are those of fmincon.
     %
     %   Example:
     %     [x, fval] = fminunc(@(x) 100 * (x(2) - x(1)^2)^2 + (1 - x(1))^2, [-1.2; 1]);

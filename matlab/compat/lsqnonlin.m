@@ -10,7 +10,9 @@ function [x, resnorm, residual, exitflag, output, lambda, jacobian] = lsqnonlin(
     %   options = lsqnonlin('defaults')
     %
     %   [r, J] = fun(x) gives J, with a row for each residual, under SpecifyObjectiveGradient.
-    %   lambda belongs to half of resnorm, whose gradient is J'r. exitflag is that of fmincon.
+    %   lambda belongs to half of resnorm, whose gradient is J'r. exitflag and the options for
+    %   differences and stalls are those of fmincon. With bounds only and up to 200 variables,
+    %   the default method is Levenberg-Marquardt with scaled variables and a QR factorisation.
     %
     %   Example:
     %     t = (0:4)';

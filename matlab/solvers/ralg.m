@@ -2,7 +2,9 @@ function Result = ralg(varargin)
     % RALG  Shor's r-algorithm for nonsmooth functions, with bounds and linear rows.
     %
     %   Result = ralg(Prob). The gradient function may return any subgradient. ExitFlag 0 says
-    %   that the method came to rest at a feasible point; Result.ExitText says what was tested.
+    %   that a combination of subgradients from around the point passed the check of the
+    %   optimality conditions; Result.g_k and Result.v_k belong to that combination. A point at
+    %   which the method merely comes to rest gets ExitFlag 3.
     %
     %   This is Ferropt's own implementation.
     %

@@ -5,6 +5,7 @@ function Result = sTrustr(varargin)
     %   many variables a matrix-free method. Prob.Solver.Alg = 1 asks for BFGS, 2 for DFP.
     %   Prob.FERROPT.Curvature and Prob.FERROPT.Step choose freely: see
     %   ferropt_options('sTrustr'). Further arguments go to your functions, after Prob.
+    %   A least-squares problem is solved as by clsSolve.
     %
     %   This is Ferropt's own implementation.
     %

@@ -17,7 +17,8 @@ function Result = tomRun(solver, varargin)
     %     ExitFlag      0 optimal, 1 limit reached, 2 unbounded, 3 inaccurate, 4 infeasible
     %     ExitText      the same as a sentence
     %     v_k           multipliers [bounds; rows], with g_k = v_k(1:n) + A' * v_k(n+1:end)
-    %     KKT           primal, dual and gap errors on the original problem
+    %     KKT           primal, dual and gap errors on the original problem, and their scales;
+    %                   KKT.obstacle is 'noise' or 'kink' where that caused ExitFlag 3
     %     Certificate   the ray that proves ExitFlag 2 or 4
     %     History       the iteration log as arrays
     %
