@@ -105,11 +105,14 @@ function test_limits_keep_progress()
 end
 
 function test_near_miss_is_not_success()
-    Prob = with_fields(production_plan(40, 5), 'FERROPT.OptimalityTolerance', 1e-15, ...
-                       'FERROPT.FeasibilityTolerance', 1e-15, 'FERROPT.Scale', 0);
-    Prob.QP.c = Prob.QP.c .* 10.^mod(1:Prob.N, 7)';
-    Prob.ObjConstant = -ipm_pc_chol(Prob).f_k;
-    Result = ipm_pc_chol(Prob);
-    expect(Result.ExitFlag == 3);
-    expect_text(Result.ExitText, 'Tolerance');
+    % Rounding in these nearly dependent rows leaves a dual error just above the tolerance.
+    A = hilb(12);
+    b = A * sin(1:12)';
+    Prob = lpAssign(A * ones(12, 1), A, b, b);
+    Result = ipm_pc_chol(with_fields(Prob, 'FERROPT.OptimalityTolerance', 1e-15, ...
+                                     'FERROPT.FeasibilityTolerance', 1e-15));
+    expect(Result.ExitFlag == 3 && Result.KKT.dual > 1e-15 && Result.KKT.dual < 1e-9);
+    expect_text(Result.ExitText, 'OptimalityTolerance');
+    expect_near(Result.f_k, sum(b), 1e-9);
+    expect_optimal(ipm_pc_chol(Prob), [], sum(b));
 end

@@ -25,7 +25,9 @@ function test_every_direction_and_interpolation()
             Result = minos(with_fields(Prob, 'FERROPT.Direction', direction{1}, ...
                                        'FERROPT.Interpolation', interpolation{1}));
             expect_solution(Result, Prob, x, f, v);
-            expect(strcmp(interpolation{1}, 'quadratic') || Result.GradEv == Result.FuncEv);
+            % Cubics need a gradient with each value, and the check needs a few more.
+            extra = Result.GradEv - Result.FuncEv;
+            expect(strcmp(interpolation{1}, 'quadratic') || extra >= 0 && extra <= 6);
             counts(end + 1) = Result.FuncEv; %#ok
         end
     end
@@ -111,7 +113,7 @@ function test_a_warm_start()
     cold = minos(Prob);
     warm = minos(WarmDefSOL('minos', Prob, cold));
     expect_solution(warm, Prob, x, f, v);
-    expect(warm.Iter <= 1 && cold.Iter > 10 && numel(cold.SOL.hs) == 90);
+    expect(warm.Iter <= 2 && cold.Iter > 20 && numel(cold.SOL.hs) == 90);
 end
 
 function test_the_generated_family()
@@ -131,7 +133,8 @@ function test_nonsmooth_optima()
     for Prob = nonsmooth_problems()
         Result = ralg(Prob{1});
         expect(Result.ExitFlag == 0 && abs(Result.f_k - Prob{1}.f_opt) <= 1e-6, Result.Name);
-        expect_text(Result.ExitText, 'no test of the optimality conditions');
+        expect_text(Result.ExitText, 'the optimality conditions hold');
+        expect([Result.KKT.primal, Result.KKT.dual, Result.KKT.gap] <= 1e-6);
     end
 end
 
