@@ -10,7 +10,9 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 
 const CONVEX: [&str; 3] = ["netlib", "netlib-infeasible", "maros-meszaros"];
 const NONLINEAR: [&str; 2] = ["cute-small", "cute-large"];
+/// Of ten, by which rows are rescaled, and by which the columns of a nonlinear problem are.
 const LARGEST_POWER: i32 = 3;
+const LARGEST_POWER_OF_NONLINEAR: i32 = 6;
 /// Of each entry of the start, or of 1 if that is more.
 const PERTURBATION: f64 = 0.1;
 const SECONDS: f64 = 20.0;
@@ -27,8 +29,7 @@ enum Change {
 struct Axis(Vec<(usize, f64)>);
 
 impl Axis {
-    fn new(len: usize, permutes: bool, rescales: bool, random: &mut TestRng) -> Self {
-        let most = if rescales { LARGEST_POWER } else { 0 };
+    fn new(len: usize, permutes: bool, most: i32, random: &mut TestRng) -> Self {
         let mut entries: Vec<_> =
             (0..len).map(|k| (k, 10_f64.powi(random.random_range(-most..=most)))).collect();
         if permutes {
@@ -112,7 +113,9 @@ fn solve_changed(Loaded { mut problem, functions, .. }: Loaded, change: Change) 
     problem.integers.clear();
     let random = &mut TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);
     let mut axis = |len: usize, rescaling: Change| {
-        Axis::new(len, change == Change::Permuted, change == rescaling, random)
+        let is_wide = functions.is_some() && rescaling == Change::ColumnsRescaled;
+        let most = if is_wide { LARGEST_POWER_OF_NONLINEAR } else { LARGEST_POWER };
+        Axis::new(len, change == Change::Permuted, if change == rescaling { most } else { 0 }, random)
     };
     let columns = axis(problem.cost.len(), Change::ColumnsRescaled);
     let linear_rows = axis(problem.matrix.rows(), Change::RowsRescaled);

@@ -48,4 +48,5 @@ pub use solvers::{Solver, solve, solve_monitored, solve_nonlinear};
 pub use sprs;
 pub use termination::certificate::Certificate;
 pub use termination::check::Kkt;
+pub use termination::scales::Scales;
 pub use termination::solution::{BoundState, Solution, Status};

@@ -124,8 +124,9 @@ struct Host<'a> {
 }
 
 fn show(watcher: Array, iterate: &Snapshot) -> Result<bool> {
-    let Snapshot { line, x, gradient, residuals, violation, evaluations } = *iterate;
-    let figures = [line.number as f64, evaluations as f64, line.objective, violation, line.dual, line.step];
+    let Snapshot { line, x, gradient, residuals, violation, evaluations, conventional } = *iterate;
+    let figures =
+        [line.number as f64, evaluations as f64, line.objective, violation, conventional, line.step];
     let inputs =
         [x, gradient, residuals, &figures].into_iter().map(Owned::column).collect::<Result<Vec<_>>>()?;
     Ok(callbacks::call(watcher, &inputs, &[], 1, "The watcher")?[0].view()?.scalar("Its answer")? != 0.0)

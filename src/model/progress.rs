@@ -44,6 +44,9 @@ pub struct Snapshot<'a> {
     pub violation: f64,
     /// Calls of the objective so far.
     pub evaluations: usize,
+    /// The conventional error of the check, from which the Toolbox's measure follows.
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(crate) conventional: f64,
 }
 
 pub struct Console;
@@ -184,7 +187,14 @@ impl<'a> Progress<'a> {
     }
 
     /// Shows the monitor the iterate of the last line.
-    pub fn is_stopped_at(&mut self, x: &[f64], gradient: &[f64], residuals: &[f64], violation: f64) -> bool {
+    pub fn is_stopped_at(
+        &mut self,
+        x: &[f64],
+        gradient: &[f64],
+        residuals: &[f64],
+        violation: f64,
+        conventional: f64,
+    ) -> bool {
         let Some(&line) = self.history.last() else { return false };
         self.monitor.stops_at(&Snapshot {
             line,
@@ -192,6 +202,7 @@ impl<'a> Progress<'a> {
             gradient,
             residuals,
             violation,
+            conventional,
             evaluations: self.evaluations,
         })
     }

@@ -7,6 +7,7 @@ use super::stall::{Rank, Stall, Standing};
 use super::variation::Probed;
 use super::{Candidate, Halt, Iterate, Nlp, Run, Sample};
 use crate::linalg::vector::{axpy, larger, max_abs};
+use crate::model::nonlinear::Derivatives;
 use crate::model::nonlinear::line_search::noise;
 use crate::model::progress::{Limit, Phase, Report};
 use crate::model::rows::ROUNDING;
@@ -42,6 +43,8 @@ pub struct Reviewer {
     probes: Option<(Rc<Probed>, f64)>,
     /// Those of the latest check.
     scales: Scales,
+    /// The errors of the latest review if it was passed, and the derivatives that identify its iterate.
+    passed: Option<(Rc<Derivatives>, Kkt)>,
 }
 
 struct Review {
@@ -65,6 +68,7 @@ impl Nlp<'_, '_> {
             return Err(Halt::Limit(Limit::Monitor));
         }
         self.reviewer.passes += usize::from(passes);
+        self.reviewer.passed = passes.then(|| (iterate.original.clone(), kkt));
         Ok(passes && self.meets_aim(iterate, &kkt))
     }
 
@@ -79,7 +83,10 @@ impl Nlp<'_, '_> {
         let scaled = self.scaled_errors(iterate);
         let error = scaled.excess(self.options);
         self.reviewer.reviews += 1;
+        // A start at a solution has a tiny gradient, which the view has magnified.
+        let may_be_solved = self.reviewer.reviews == 1 && self.scaling.objective < 1.0;
         if error > NEARLY_OPTIMAL
+            && !may_be_solved
             && !self.reviewer.reviews.is_multiple_of(PERIOD)
             && !self.is_checked_throughout()
         {
@@ -142,8 +149,11 @@ impl Nlp<'_, '_> {
             max_abs(original.jacobian.data()) * max_abs(&iterate.at.original.x) * ROUNDING * x.len() as f64;
         let is_far =
             iterate.cones.is_none() && violation > 2.0 * self.options.feasibility_tolerance + rounding;
+        // Near stationarity the whole check follows, and finds the scales itself.
+        let is_near = violation <= self.options.feasibility_tolerance
+            && dual.max(gap) <= NEARLY_OPTIMAL * self.options.optimality_tolerance;
         Kkt {
-            primal: if is_far { violation } else { self.violation(iterate) },
+            primal: if is_far || is_near { violation } else { self.violation(iterate) },
             dual,
             gap,
             conventional: dual.max(gap),
@@ -152,6 +162,9 @@ impl Nlp<'_, '_> {
 
     /// After probes that did not help, the scaled error has to fall a thousandfold before the next.
     fn is_worth_probing(&self, candidate: &Candidate, kkt: &Kkt, error: f64) -> bool {
+        let is_first = self.reviewer.reviews == 1 && kkt.is_feasible(self.options);
+        let error =
+            if is_first { error.min(kkt.conventional / self.options.optimality_tolerance) } else { error };
         let threshold = self.reviewer.probes.as_ref().map_or(1.0, |(_, error)| (1e-3 * error).min(1.0));
         candidate.lacks_probes(self.evaluator, kkt) && (kkt.passes(self.options) || error < threshold)
     }
@@ -228,12 +241,26 @@ impl Nlp<'_, '_> {
         let (lines, progress) = (self.progress().history.len(), self.progress());
         progress.record_once(|| (phase, report));
         progress.history.len() > lines
-            && progress.is_stopped_at(&at.x, &iterate.original.gradient, at.residuals(), violation)
+            && progress.is_stopped_at(
+                &at.x,
+                &iterate.original.gradient,
+                at.residuals(),
+                violation,
+                kkt.conventional,
+            )
     }
 
     /// The errors as far as they are known without further evaluations.
     pub fn errors(&self, iterate: &Iterate) -> Kkt {
         self.estimate(iterate).1
+    }
+
+    /// Those of the latest review if it passed this very iterate, and otherwise [`Self::errors`].
+    pub fn reviewed_errors(&self, iterate: &Iterate) -> Kkt {
+        match &self.reviewer.passed {
+            Some((derivatives, kkt)) if Rc::ptr_eq(derivatives, &iterate.original) => *kkt,
+            _ => self.errors(iterate),
+        }
     }
 
     /// Whether a review is likely to accept the iterate. After a review of it, this is certain.

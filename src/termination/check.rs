@@ -188,7 +188,10 @@ impl<'a> Linearisation<'a> {
             } else {
                 smaller(FARTHEST_OPTIMUM * range, self.bounds.width(j))
             };
-            let scale = own + smaller(terms, LARGEST_WEIGHT * typical / length) + typical / distance;
+            // Curvature that dwarfs the residual shows that the optimum lies within the range.
+            let of_objective =
+                larger(typical / distance, smaller(typical / range, variation.gradient[j] / root_tolerance));
+            let scale = own + smaller(terms, LARGEST_WEIGHT * typical / length) + of_objective;
             // A residual of √tolerance leaves about the tolerance to be gained in the objective.
             let most = root_tolerance * larger(scale, typical / range);
             let error = gradient_error.get(j).copied().unwrap_or(0.0);

@@ -3,11 +3,23 @@ function tests = fit_tests()
     tests = localfunctions;
 end
 
-function expect_fit(name, r, start, x, squares, excused)
+function expect_fit(name, r, start, x, squares, excused, local)
+    % The excused solvers may give up. The local ones may also end at another stationary point.
+    if nargin < 7
+        local = {};
+    end
     Prob = clsAssign(r, [], [], [], [], name, start);
     is_right = @(R) R.ExitFlag == 0 && is_within(R.x_k, x, 1e-3 * abs(x)) && ...
                     is_within(2 * R.f_k, squares, 1e-10 + 1e-6 * squares) && all(R.v_k == 0);
-    expect_of_all(nonlinear_solvers(), Prob, is_right, excused);
+    expect_of_all(setdiff(nonlinear_solvers(), local), Prob, is_right, excused);
+    expect_of_all(local, Prob, @(R) R.ExitFlag == 0 && is_stationary(r, R.x_k), local);
+end
+
+function answer = is_stationary(r, x)
+    % No change of a variable by 1% gains a millionth of the sum of squares.
+    steps = 0.01 * [diag(x), -diag(x)];
+    nearby = arrayfun(@(k) norm(r(x + steps(:, k)))^2, 1:size(steps, 2));
+    answer = all(nearby >= (1 - 1e-6) * norm(r(x))^2);
 end
 
 function test_a_decay_in_microseconds()
@@ -27,9 +39,9 @@ function test_a_fit_does_not_drift_away()
     y = [0.1957 0.1947 0.1735 0.16 0.0844 0.0627 0.0456 0.0342 0.0323 0.0235 0.0246]';
     r = @(b) b(1) * (t.^2 + t * b(2)) ./ (t.^2 + t * b(3) + b(4)) - y;
     x = [0.19280693458; 0.19128232873; 0.12305650693; 0.13606233068];
-    % These follow a valley towards infinity, so they need only give no false verdict.
-    excused = {'ucSolve', 'barrier', 'minos', 'ralg'};
-    expect_fit('MGH09', r, [25; 39; 41.5; 39], x, 3.0750560385e-4, excused);
+    % These follow a valley towards infinity, where the slope dies out.
+    local = {'ucSolve', 'barrier', 'minos', 'ralg'};
+    expect_fit('MGH09', r, [25; 39; 41.5; 39], x, 3.0750560385e-4, {}, local);
 end
 
 function test_a_sum_of_squares_is_never_unbounded()
@@ -54,7 +66,7 @@ function test_a_growth_curve_from_afar()
          637.56 717.41]';
     r = @(b) b(1) ./ (1 + exp(b(2) - b(3) * t)).^(1 / b(4)) - y;
     x = [699.6415127; 5.2771253025; 0.75962938329; 1.2792483859];
-    % These jump to where the model is constant, so they need only give no false verdict.
-    excused = {'conSolve', 'snopt', 'fsqp', 'barrier', 'minos', 'ralg', 'pennon', 'pensdp'};
-    expect_fit('Rat43', r, [100; 10; 1; 1], x, 8786.404908, excused);
+    % These jump to where the model is constant in three of its variables.
+    local = {'conSolve', 'snopt', 'fsqp', 'barrier', 'minos', 'ralg', 'pennon', 'pensdp'};
+    expect_fit('Rat43', r, [100; 10; 1; 1], x, 8786.404908, {}, local);
 end

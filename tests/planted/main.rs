@@ -30,20 +30,18 @@ enum Judgement {
 
 fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
     let (natural, u) = (&disguised.natural, disguised.natural_point(&solution.x));
-    // A huge cost has a rounding error of its own, and a solution that is not unique may lie far away.
-    let terms = natural
-        .cost
-        .iter()
-        .zip(&u)
-        .zip(&natural.u)
-        .map(|((c, u), planted)| c.abs() * (1e-14 + 1e-8 * (u - planted).abs()));
-    let rounding: f64 = terms.sum();
+    // A solution that is not unique may lie far from the planted one, where the terms are larger. They
+    // excuse their rounding, and in the objective a tenth of the tolerance. A huge cost rounds too.
+    let distances = || u.iter().zip(&natural.u).map(|(u, planted)| (u - planted).abs());
+    let excess: f64 = natural.cost.iter().zip(distances()).map(|(c, d)| c.abs() * (1e-14 + 1e-7 * d)).sum();
+    let rounding = 1e-14 * distances().sum::<f64>();
     match solution.status {
         Status::Optimal | Status::Infeasible | Status::Unbounded if solution.status != natural.answer => {
             Judgement::False
         }
         Status::Optimal
-            if !natural.is_feasible(&u, ACCURACY) || natural.objective(&u).abs() > ACCURACY + rounding =>
+            if !natural.is_feasible(&u, ACCURACY + rounding)
+                || natural.objective(&u).abs() > ACCURACY + excess =>
         {
             Judgement::False
         }

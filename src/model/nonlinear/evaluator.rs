@@ -357,10 +357,11 @@ impl<'m> Evaluator<'m> {
         Ok(estimate.map(|estimate| (Rc::new(estimate.jacobian.clone()), Some(estimate))))
     }
 
-    /// Steps follow the size of x, and shrink with it down to its typical size or 1.
+    /// Steps follow the size of x, and shrink with it down to its typical size or 1. A size that the user
+    /// gives counts in full.
     pub(super) fn lengths(&self, x: &[f64]) -> Vec<Lengths> {
         let of_variable = |(j, &x): (usize, &f64)| Lengths {
-            size: x.abs().max(self.sizes.typical[j].min(1.0)),
+            size: x.abs().max(self.sizes.typical[j].min(1.0)).max(self.given_sizes[j]),
             extent: self.sizes.extent(j, x, self.bounds()).min(x.abs().max(1.0)),
         };
         x.iter().enumerate().map(of_variable).collect()

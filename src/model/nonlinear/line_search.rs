@@ -6,6 +6,8 @@ use crate::model::choices::Interpolation;
 /// The share of the initial slope that a step must realise.
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 const MOST_TRIALS: usize = 40;
+/// A differenced slope says little more than the values, so only so many trials may be level with the start.
+const MOST_LEVEL_TRIALS: usize = 3;
 
 /// A function of the step length.
 pub trait Line {
@@ -15,6 +17,9 @@ pub trait Line {
     fn slope(&mut self) -> Run<Option<f64>>;
     /// That step is the best so far.
     fn keep(&mut self);
+    fn is_differenced(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -53,12 +58,17 @@ impl Search {
         let mut low = Trial { step: 0.0, value: self.value, slope: Some(self.slope) };
         let (mut previous, mut high) = (low, None::<Trial>);
         let mut step = self.first_step.min(self.longest_step);
+        let mut level_trials = 0;
         for _ in 0..MOST_TRIALS {
             let mut trial = Trial { step, value: line.value(step)?.unwrap_or(f64::INFINITY), slope: None };
             let decreases =
                 trial.value <= low.value.min(self.value + SUFFICIENT_DECREASE * step * self.slope);
             // Within rounding the values say nothing, and the slope decides (Hager and Zhang, 2005).
             let is_level = (trial.value - self.value).abs() <= noise(self.value);
+            level_trials += usize::from(is_level && line.is_differenced());
+            if level_trials > MOST_LEVEL_TRIALS {
+                break;
+            }
             if decreases
                 || is_level
                 || (self.interpolation == Interpolation::Cubic && trial.value.is_finite())

@@ -192,9 +192,8 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
         for _ in 0..MOST_POLISHING {
             // An objective far below its variation shows a remaining gap in its leading digits.
             let weight = (state.iterate.at.f.abs() / self.nlp.objective_scale()).clamp(0.1, 1.0);
-            let is_close =
-                self.nlp.errors(&state.iterate).gap <= weight * AIM * self.nlp.options.optimality_tolerance;
-            if is_close || state.z.is_empty() {
+            let aim = weight * AIM * self.nlp.options.optimality_tolerance;
+            if state.z.is_empty() || self.nlp.reviewed_errors(&state.iterate).gap <= aim {
                 break;
             }
             match self.iterate(&mut state) {

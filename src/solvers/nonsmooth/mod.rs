@@ -1,7 +1,7 @@
 //! What can still be done at a point where the gradient has stopped being a guide: at a kink, or in noise.
 
 pub mod bundle;
-mod poll;
+pub mod poll;
 
 use crate::nlp::{Nlp, Run};
 use crate::termination::solution::{LocalEnding, Obstacle};

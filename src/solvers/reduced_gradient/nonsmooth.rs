@@ -8,6 +8,7 @@ use crate::solvers::active_set::engine::Move;
 use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
 use crate::solvers::nonsmooth::bundle::Bundle;
+use crate::solvers::nonsmooth::poll::poll;
 use crate::termination::solution::LocalEnding;
 
 /// The constants of the dilation and of the adaptive step (Shor and Stetsenko, 1989): it shrinks
@@ -40,6 +41,10 @@ pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
     // The last subgradients surround the minimum, so their planes seldom need more to prove it.
     let mut centre = nlp.best().expect("the start was reviewed").clone();
     let Some(mut certified) = bundle.descend(nlp, &mut centre)? else { return Ok(LocalEnding::Stalled) };
+    // The planes are only as good as the subgradients, so the values have to bear them out.
+    if let Some(mut lower) = poll(nlp, &centre)? {
+        return nlp.review(&mut lower, 0.0).map(|_| LocalEnding::Stalled);
+    }
     nlp.review(&mut certified, 0.0)?;
     let is_proved = nlp.errors(&certified).passes(nlp.options);
     Ok(if is_proved { LocalEnding::Converged } else { LocalEnding::Stalled })

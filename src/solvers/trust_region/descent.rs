@@ -225,6 +225,10 @@ pub struct ProjectedPath<'a, 'n, 'm> {
 }
 
 impl Line for ProjectedPath<'_, '_, '_> {
+    fn is_differenced(&self) -> bool {
+        self.nlp.evaluator.is_differenced()
+    }
+
     fn value(&mut self, step: f64) -> Run<Option<f64>> {
         let mut x = self.from.at.x.clone();
         axpy(step, self.direction, &mut x);
