@@ -107,6 +107,5 @@ def run(only: list[str]) -> None:
         wrong = sum(own.is_success and not is_certified(fit, own) for fit, own in pairs)
         calls = [outcome.calls for outcome in outcomes]
         mean = math.exp(sum(map(math.log, calls)) / len(calls))
-        if "V" in __import__("os").environ: print(*(f"{fit.name}:{own.calls}" for fit, own in pairs))  #DEBUG
         counts = f"{len(fits) - len(missed):6} {wrong:6} {sum(calls):8} {mean:11.1f}"
         print(f"{name:14} {counts}  {', '.join(missed)}")

@@ -31,6 +31,7 @@ const SHORT_STEP: f64 = 1e-4;
 #[derive(Default)]
 pub struct Reviewer {
     best: Option<(Rank, Iterate)>,
+    has_best_passed: bool,
     /// The feasible iterate with the lowest objective, and a sample that is lower still.
     lowest: Option<Iterate>,
     lowest_sample: Option<Sample>,
@@ -204,13 +205,18 @@ impl Nlp<'_, '_> {
             rank,
             error,
             least_gain: self.least_gain(at),
-            is_at_rest: step <= self.options.step_tolerance.max(SHORT_STEP),
+            // Short steps from a point that has passed are slow convergence, not a kink or noise.
+            is_at_rest: !self.reviewer.has_best_passed && step <= self.options.step_tolerance.max(SHORT_STEP),
         });
     }
 
     fn keep(&mut self, iterate: &Iterate, rank: Rank, passes: bool) {
-        let Reviewer { best, lowest, .. } = &mut self.reviewer;
-        if passes || best.as_ref().is_none_or(|(best, _)| rank <= *best) {
+        // An iterate that has passed yields only to one that is lower beyond the tolerance.
+        let margin = self.options.optimality_tolerance * self.objective_scale();
+        let Reviewer { best, lowest, has_best_passed, .. } = &mut self.reviewer;
+        let held = Rank { objective: rank.objective + if *has_best_passed { margin } else { 0.0 }, ..rank };
+        if passes || best.as_ref().is_none_or(|(best, _)| held <= *best) {
+            *has_best_passed = passes;
             // A point that passes takes the place of a lower one, which must not be forgotten.
             let old =
                 best.replace((rank, iterate.clone())).filter(|(old, _)| old.violation == 0.0 && *old < rank);

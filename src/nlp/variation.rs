@@ -208,9 +208,11 @@ impl Candidate {
             )
         };
         let mut target: Vec<f64> = (0..x.len()).map(shifted).collect();
-        if evaluator.stays_feasible {
-            self.hold_variables_of_active_rows(evaluator, &mut target);
-        }
+        let held = match evaluator.stays_feasible {
+            true => self.variables_of_active_rows(evaluator, &target),
+            false => Vec::new(),
+        };
+        held.iter().for_each(|&j| target[j] = x[j]);
         let Some(there) = evaluator.without_limits(|e| e.derivatives_at(&target, weight, y))? else {
             return Ok(None);
         };
@@ -223,11 +225,20 @@ impl Candidate {
             axpy(-weight, &quadratic, &mut change);
             change.iter().map(|change| change.abs() / fraction).collect()
         };
-        Ok(Some(Changes { lagrangian: change(y), objective: change(&vec![0.0; y.len()]) }))
+        let mut changes = Changes { lagrangian: change(y), objective: change(&vec![0.0; y.len()]) };
+        // A variable that cannot be probed is taken to matter as much as the others of its kind, but no
+        // more than the objective has changed.
+        let f = self.values.f;
+        let slopes = held.iter().map(|&j| self.derivatives.gradient[j].abs() * moves[j]);
+        let effect = quantile(slopes, 0.75)
+            .unwrap_or(0.0)
+            .min(evaluator.first_objective.map_or(0.0, |first| (first - f).abs()));
+        held.iter().for_each(|&j| changes.lagrangian[j] = changes.lagrangian[j].max(effect / moves[j]));
+        Ok(Some(changes))
     }
 
-    /// Those of the nonlinear rows that the probe might cross stay where they are.
-    fn hold_variables_of_active_rows(&self, evaluator: &Evaluator, target: &mut [f64]) {
+    /// Those of the nonlinear rows that a probe of the target might cross.
+    fn variables_of_active_rows(&self, evaluator: &Evaluator, target: &[f64]) -> Vec<usize> {
         let (jacobian, rows) = (&self.derivatives.jacobian, &evaluator.row_bounds);
         let reach = term_sizes(jacobian, &difference(target, &self.point.x));
         let is_near = |i: usize| {
@@ -237,11 +248,10 @@ impl Candidate {
                     .iter()
                     .any(|&v| rows.violation(i, v) > 0.0)
         };
-        for (j, target) in target.iter_mut().enumerate() {
-            if jacobian.entries(j).any(|(i, _)| evaluator.nonlinear_rows().contains(&i) && is_near(i)) {
-                *target = self.point.x[j];
-            }
-        }
+        let is_held = |&j: &usize| {
+            jacobian.entries(j).any(|(i, _)| evaluator.nonlinear_rows().contains(&i) && is_near(i))
+        };
+        (0..target.len()).filter(is_held).collect()
     }
 }
 

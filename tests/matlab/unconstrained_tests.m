@@ -25,7 +25,9 @@ function test_every_curvature_with_every_step()
                                 'FERROPT.Step', step{1});
         end
     end
-    expect_both_valleys('sTrustr', '', 'FERROPT.Step', 'cauchy', 'optParam.MaxIter', 1e5);
+    % Cauchy steps gain so little that they count as a stall under the default FunctionTolerance.
+    expect_both_valleys('sTrustr', '', 'FERROPT.Step', 'cauchy', 'optParam.MaxIter', 1e5, ...
+                        'FERROPT.FunctionTolerance', 1e-14);
 end
 
 function test_variables_of_very_different_sizes()

@@ -10,6 +10,8 @@ use crate::termination::solution::LocalEnding;
 /// With exact steps, linear SDPs aim at this share of the tolerances, for up to this many further
 /// iterations.
 const AIM: (f64, usize) = (0.1, 4);
+/// Without matrices the gap aims at this share, since it keeps a variable with a large cost off its bound.
+const GAP_AIM: f64 = 1e-2;
 /// Outer iterations without a better point before the method gives up.
 const PATIENCE: usize = 15;
 /// The factors by which the penalty parameters of rows and of blocks fall.
@@ -63,7 +65,9 @@ impl Schedule {
         (self.rate, self.least_excess) = (excess / self.least_excess, self.least_excess.min(excess));
         self.successes += usize::from(passes || self.successes > 0);
         let aims_higher = !self.is_iterative && candidate.cones.as_ref().is_some_and(|cones| cones.is_linear);
-        if (passes && (!aims_higher || excess <= AIM.0)) || self.successes > AIM.1 {
+        let is_close =
+            candidate.cones.is_some() || self.errors.gap <= GAP_AIM * nlp.options.optimality_tolerance;
+        if (passes && is_close && (!aims_higher || excess <= AIM.0)) || self.successes > AIM.1 {
             return Some(LocalEnding::Converged);
         }
         // Far from a solution the relative errors level off, so they show no progress there.
@@ -81,8 +85,9 @@ impl Schedule {
         ending: Ending,
     ) {
         let (Kkt { primal, dual, gap, .. }, options) = (self.errors, nlp.options);
+        let share = if self.successes > 0 && lagrangian.blocks.is_empty() { GAP_AIM } else { 0.1 };
         let is_settled =
-            primal <= 0.1 * options.feasibility_tolerance && gap <= 0.1 * options.optimality_tolerance;
+            primal <= 0.1 * options.feasibility_tolerance && gap <= share * options.optimality_tolerance;
         // An unfinished minimisation gets two more tries before it is made any harder.
         let lags = ending == Ending::Unfinished && dual > primal.max(gap) && self.idle_iterations % 3 != 2;
         if is_settled || lags {
