@@ -54,16 +54,8 @@ fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
 fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
     let (cases, mut failures, mut false_verdicts) = (seeded(cases).cases, 0, Vec::new());
     let mut options = Options::default();
-    let only: Option<u32> = std::env::var("SEED").ok().map(|s| s.parse().unwrap()); //DEBUG
-    let who = std::env::var("SOLVER").ok(); //DEBUG
-    if only.is_some() {
-        options.print_level = 2.0;
-    } //DEBUG
     options.threads = 1;
     for seed in 0..cases {
-        if only.is_some_and(|only| only != seed) {
-            continue;
-        } //DEBUG
         let random = &mut Random::new(seed.into());
         let answer =
             [Status::Optimal, Status::Optimal, Status::Infeasible, Status::Optimal, Status::Unbounded]
@@ -71,33 +63,8 @@ fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
         let disguised = Disguised::new(Natural::new(class, answer, random), derivatives, random);
         let problem = disguised.problem();
         for (k, solver) in solvers.iter().enumerate() {
-            if who.as_ref().is_some_and(|who| who != solver) {
-                continue;
-            } //DEBUG
             let outcome =
                 ferropt::solve_nonlinear(&problem, &mut &disguised, solver.parse().unwrap(), &options);
-            if only.is_some()
-                && let Ok(s) = &outcome
-            {
-                let f = |v: &[f64]| v.iter().map(|v| format!("{v:.3e}")).collect::<Vec<_>>().join(" ");
-                println!(
-                    "x {}\nu {}\nu* {}\ng {}\nz {}\ny {}\nrows {}\nmove {}\ndual {}\nallow {}\nprimal {}\nobj {:e} gap {:e} f {:e}",
-                    f(&s.x),
-                    f(&disguised.natural_point(&s.x)),
-                    f(&disguised.natural.u),
-                    f(&s.gradient),
-                    f(&s.bound_multipliers),
-                    f(&s.row_multipliers),
-                    f(&s.row_values),
-                    f(&s.scales.moves),
-                    f(&s.scales.dual),
-                    f(&s.scales.dual_allowance),
-                    f(&s.scales.primal),
-                    s.scales.objective,
-                    s.scales.gap,
-                    disguised.natural.objective(&disguised.natural_point(&s.x))
-                );
-            } //DEBUG
             let judgement =
                 outcome.as_ref().map_or(Judgement::Failure, |solution| judge(&disguised, solution));
             let status = outcome.map(|solution| solution.status).ok();
