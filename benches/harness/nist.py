@@ -7,6 +7,7 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from scipy.optimize import least_squares
 
 from . import collection, octave
 
-Vector = NDArray[np.float64]
+Vector: TypeAlias = NDArray[np.float64]
 SOLVERS = ("lsqnonlin", "clsSolve")
 # At its default of 1e-8, trf stops short of the certified values on some of the fits.
 PEER_TOLERANCES = {"trf": 1e-8, "trf at 1e-15": 1e-15}
