@@ -53,6 +53,11 @@ pub fn smaller(current: f64, candidate: f64) -> f64 {
     if candidate < current { candidate } else { current }
 }
 
+/// The sum of the magnitudes of the dot product's terms.
+pub fn abs_dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
+}
+
 pub fn norm(x: &[f64]) -> f64 {
     dot(x, x).sqrt()
 }

@@ -93,6 +93,10 @@ impl Bounds {
         larger(larger(0.0, self.lower[i] - value), value - self.upper[i])
     }
 
+    pub(crate) fn violations<'s>(&'s self, values: &'s [f64]) -> impl Iterator<Item = f64> + Clone {
+        values.iter().enumerate().map(|(i, &value)| self.violation(i, value))
+    }
+
     /// The bound to which a multiplier of this sign belongs.
     #[inline]
     pub(crate) fn side(&self, i: usize, multiplier: f64) -> f64 {

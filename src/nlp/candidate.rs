@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::variation::Probed;
 use super::{Iterate, Nlp};
-use crate::linalg::vector::larger;
+use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::vector::{abs_dot, larger};
 use crate::model::nonlinear::{Derivatives, Evaluator, Values};
 use crate::model::program::Point;
 use crate::model::semidefinite::ConeValues;
@@ -46,7 +47,7 @@ impl Candidate {
             row_bounds: &evaluator.row_bounds,
             linear_rows: evaluator.program.row_count(),
             jacobian,
-            rows: Constraints::new(rows.clone(), jacobian, &evaluator.row_bounds, &at),
+            rows: constraints(evaluator, &at, rows, jacobian),
             objective: ObjectiveValues {
                 value: *f,
                 size: f.abs(),
@@ -64,15 +65,28 @@ impl Candidate {
         self.linearise(evaluator).errors_and_scales(&self.point, evaluator.options)
     }
 
+    /// Whether the check is certain to find the same for both.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        let probes = |candidate: &Self| candidate.probed.as_ref().map(Rc::as_ptr);
+        Rc::ptr_eq(&self.derivatives, &other.derivatives)
+            && probes(self) == probes(other)
+            && (&self.point.y, &self.point.z) == (&other.point.y, &other.point.z)
+            && [self, other].iter().all(|own| own.cones.is_none() && own.aggregate.is_none())
+    }
+
     pub fn is_feasible(&self, evaluator: &Evaluator) -> bool {
         primal_error(evaluator, &self.values, &self.derivatives, self.cones.as_ref())
             <= evaluator.options.feasibility_tolerance
     }
 
+    pub fn is_least_violation(&self, evaluator: &Evaluator) -> bool {
+        let extents = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds()).extents;
+        self.linearise(evaluator).is_least_violation(&self.point, &extents)
+    }
+
     /// How far the objective's value may be off: its measured noise, or the rounding of its terms.
     pub fn objective_noise(&self, evaluator: &Evaluator) -> f64 {
-        let terms: f64 =
-            self.derivatives.gradient.iter().zip(&self.point.x).map(|(g, x)| (g * x).abs()).sum();
+        let terms = abs_dot(&self.derivatives.gradient, &self.point.x);
         evaluator
             .objective_noise(&self.values)
             .max(crate::model::rows::ROUNDING * (self.values.f.abs() + terms))
@@ -80,13 +94,20 @@ impl Candidate {
 
     /// The absolute violation of each row.
     pub fn violations<'s>(&'s self, evaluator: &'s Evaluator) -> impl Iterator<Item = f64> + Clone {
-        self.values.rows.iter().enumerate().map(|(i, &value)| evaluator.row_bounds.violation(i, value))
+        evaluator.row_bounds.violations(&self.values.rows)
     }
 }
 
-fn constraints(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) -> Constraints {
+/// Only a program's moves follow from its data alone.
+fn constraints(evaluator: &Evaluator, at: &Location, values: &[f64], jacobian: &SparseMatrix) -> Constraints {
+    let moves = (!evaluator.has_functions() && evaluator.matrices.orders.is_empty())
+        .then(|| at.moves_in(evaluator.program, values, &[]));
+    Constraints::new(values.to_vec(), jacobian, &evaluator.row_bounds, at, moves.as_ref().unwrap_or(&at.extents))
+}
+
+fn constraints_at(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) -> Constraints {
     let location = Location::new(&at.x, &evaluator.sizes, evaluator.bounds());
-    Constraints::new(at.rows.clone(), &derivatives.jacobian, &evaluator.row_bounds, &location)
+    constraints(evaluator, &location, &at.rows, &derivatives.jacobian)
 }
 
 fn primal_error(
@@ -103,7 +124,7 @@ fn primal_error(
     let error = if holds {
         0.0
     } else {
-        constraints(evaluator, at, derivatives).largest_error(&evaluator.row_bounds)
+        constraints_at(evaluator, at, derivatives).largest_error(&evaluator.row_bounds)
     };
     larger(error, cones.map_or(0.0, |cones| cones.relative_violation))
 }
@@ -116,7 +137,7 @@ impl Nlp<'_, '_> {
 
     /// What the check divides each row's violation by, in the view's units.
     pub fn row_scales(&self, iterate: &Iterate) -> Vec<f64> {
-        let rows = constraints(self.evaluator, &iterate.at.original, &iterate.original);
+        let rows = constraints_at(self.evaluator, &iterate.at.original, &iterate.original);
         rows.scales.iter().zip(&self.scaling.rows).map(|(scale, factor)| scale * factor).collect()
     }
 

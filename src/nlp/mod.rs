@@ -2,7 +2,10 @@
 //! iterate is made in the user's units.
 
 mod candidate;
+mod check;
 pub mod divergence;
+mod incumbent;
+mod interior;
 mod iterate;
 mod review;
 mod second_order;
@@ -14,6 +17,7 @@ use std::rc::Rc;
 
 pub use crate::model::nonlinear::{Halt, Run};
 pub use candidate::{Aggregate, Candidate};
+pub use interior::{MARGIN, away_from};
 pub use iterate::{Iterate, Sample};
 pub use view::View;
 
@@ -25,7 +29,9 @@ use crate::model::progress::Progress;
 use crate::model::rows::ROUNDING;
 use crate::model::scaling::Scaling;
 use crate::model::semidefinite::MatrixInequalities;
-use review::Reviewer;
+use check::Checker;
+use incumbent::Incumbent;
+use stall::Stall;
 
 pub struct Nlp<'a, 'm> {
     pub evaluator: &'a mut Evaluator<'m>,
@@ -38,7 +44,11 @@ pub struct Nlp<'a, 'm> {
     view: &'a View,
     /// A point that was evaluated before the view was chosen.
     known: Option<&'a Candidate>,
-    reviewer: Reviewer,
+    checker: Checker,
+    incumbent: Incumbent,
+    stall: Stall,
+    /// Of the iterate that was reviewed last.
+    last_x: Vec<f64>,
 }
 
 impl<'a, 'm> Nlp<'a, 'm> {
@@ -54,7 +64,10 @@ impl<'a, 'm> Nlp<'a, 'm> {
             row_bounds: &view.row_bounds,
             view,
             known,
-            reviewer: Reviewer::default(),
+checker: Checker::default(),
+incumbent: Incumbent::default(),
+stall: Stall::default(),
+last_x: Vec::new(),
         }
     }
 

@@ -134,6 +134,11 @@ impl Candidate {
             }
     }
 
+    /// Whether probes, perhaps from another point, or the derivatives themselves show the curvature.
+    pub(super) fn knows_curvature(&self, evaluator: &Evaluator) -> bool {
+        self.probed.is_some() || self.is_probed(evaluator)
+    }
+
     /// A point that passes by a wide margin without any curvature needs no probes.
     pub fn lacks_probes(&self, evaluator: &Evaluator, kkt: &Kkt) -> bool {
         let is_clear = self.probed.is_none()

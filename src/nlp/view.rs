@@ -5,6 +5,7 @@ use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, stacked};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::Evaluator;
 use crate::model::program::{Bounds, Program};
+use crate::model::progress::scientific;
 use crate::model::rows::{ROUNDING, term_sizes};
 use crate::model::scaling::{Scaling, normaliser, power_of_two};
 use crate::model::semidefinite::MatrixInequalities;
@@ -121,6 +122,20 @@ impl View {
         let distances = point.distances(evaluator);
         let rows = row_factors(&point.derivatives.jacobian, &columns, |i| distances[i]);
         Self::new(evaluator, Scaling { origin: origin(&point.point.x, &columns), rows, columns, objective })
+    }
+
+    pub fn describe(&self) -> String {
+        let Scaling { rows, columns, objective, .. } = &self.scaling;
+        let range = |units: &mut dyn Iterator<Item = f64>| {
+            let (least, most) = units.fold((f64::NAN, f64::NAN), |(a, b), unit| (a.min(unit), b.max(unit)));
+            format!("{} to {}", scientific(least, 0), scientific(most, 0))
+        };
+        let of_rows = match rows.is_empty() {
+            true => String::new(),
+            false => format!(", rows {}", range(&mut rows.iter().map(|factor| factor.recip()))),
+        };
+        let of_variables = range(&mut columns.iter().copied());
+        format!("Units: variables {of_variables}{of_rows}, objective {}", scientific(*objective, 0))
     }
 
     pub fn is_like(&self, other: &Self) -> bool {

@@ -27,11 +27,13 @@ pub struct Attempt {
     pub basis: Vec<BasisState>,
     /// A direction that seemed unbounded there.
     pub ray: Option<Vec<f64>>,
+    /// Whether a crossover from the point stalled, which casts doubt on there being a solution.
+    pub lacks_vertex: bool,
 }
 
 impl Attempt {
     pub fn new(judge: &Judge, point: Point, ending: Ending) -> Self {
-        Self { excess: judge.verdict(&point).excess, point, ending, basis: Vec::new(), ray: None }
+        Self { excess: judge.verdict(&point).excess, point, ending, basis: Vec::new(), ray: None, lacks_vertex: false }
     }
 
     /// Whether the point is good enough, or a limit forbids further work.
@@ -108,7 +110,10 @@ pub fn to_vertex(judge: &Judge, found: Attempt, progress: &mut Progress) -> Resu
         true,
         progress,
     )?;
-    Ok(if vertex.excess <= found.excess.max(1.0) { vertex } else { Attempt { ray: vertex.ray, ..found } })
+    Ok(match vertex.excess <= found.excess.max(1.0) {
+        true => Attempt { lacks_vertex: vertex.ending == Ending::Stalled, ..vertex },
+        false => Attempt { lacks_vertex: vertex.ending == Ending::Stalled, ray: vertex.ray, ..found },
+    })
 }
 
 fn scale(program: &mut Program, judge: &Judge, progress: &mut Progress) -> Scaling {

@@ -173,6 +173,7 @@ impl<'p, 'm> Course<'p, 'm> {
 
     fn run_method(&mut self, plan: &Plan, view: Option<&View>, from: Option<&Candidate>) -> Result<Attempt> {
         let (problem, view) = (self.problem, view.unwrap_or(&self.first_view));
+        self.evaluator.progress().note(|| view.describe());
         let warm = problem.warm_start.as_ref().filter(|_| from.is_none());
         let first = self.first.as_ref().filter(|_| self.latest.is_none() && plan.begins_at_first_iterate());
         let x =
@@ -249,7 +250,7 @@ impl<'p, 'm> Course<'p, 'm> {
                 || primal(&attempt).min(self.total_violation(&attempt.point))
                     <= NEAR_MISS * evaluator.options.feasibility_tolerance
         };
-        if attempt.ending == LocalEnding::Infeasible && is_near() {
+        if attempt.ending == LocalEnding::Infeasible && (is_near() || !attempt.point.is_least_violation(evaluator)) {
             attempt.ending = LocalEnding::Stalled;
         }
         if let Some(lowest) = self.lowest.as_ref().filter(|_| attempt.ending == LocalEnding::Stalled)

@@ -12,7 +12,7 @@ use crate::model::choices::{Direction, StepChoice};
 use crate::model::nonlinear::Evaluator;
 use crate::model::rows::RowValues;
 use crate::model::warm_start::BasisState;
-use crate::nlp::{Iterate, Nlp, Run};
+use crate::nlp::{Iterate, MARGIN, Nlp, Run};
 use crate::termination::solution::LocalEnding;
 
 /// With more variables, least squares takes the sparse J'J instead of a dense orthogonal factor.
@@ -145,7 +145,7 @@ impl Plan {
             Self::Barrier(_) | Self::Pennon(_) => {
                 // The check measures the objective's change from the start itself.
                 nlp.sample(start)?;
-                pennon::inside(start, nlp.bounds())
+                return nlp.iterate_inside(start, MARGIN);
             }
             Self::LevenbergMarquardt | Self::TrustRegion(_) | Self::Descent(_) => start.to_vec(),
         };

@@ -150,7 +150,7 @@ impl<'a> Plan<'a> {
         let mut best = self.first_attempt(judge, centre, progress)?;
         let mut proof = best.ray.as_ref().and_then(|ray| judge.unboundedness(&best.point, ray));
         let mut nearest = None;
-        if proof.is_none() && !best.is_final() && !is_near(judge, &best) {
+        if proof.is_none() && !best.is_final() && (best.lacks_vertex || !is_near(judge, &best)) {
             let point;
             (point, proof) = diagnose(judge, self.method, progress)?;
             if proof.is_some() {

@@ -3,7 +3,7 @@
 use super::dimacs::dimacs_unit;
 use super::scales::{Constraints, LARGEST_WEIGHT, Location, Scales, Variation, clear_slope};
 use crate::linalg::sparse::{Columns, SparseMatrix};
-use crate::linalg::vector::{all_finite, larger, max_abs, smaller};
+use crate::linalg::vector::{abs_dot, all_finite, larger, max_abs, smaller};
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::rows::ROUNDING;
@@ -13,6 +13,10 @@ use crate::model::sizes::Sizes;
 /// A variable that has a slope may lie this many ranges from its optimum, since its start and its
 /// data need not show its size.
 const FARTHEST_OPTIMUM: f64 = 1e6;
+/// At a least violation, the constraints' gradients cancel to this fraction, or else the moves could remove
+/// no more than the second fraction of the violation.
+const CANCELLED: f64 = 1e-3;
+const LEAST_RELIEF: f64 = 1e-2;
 
 /// Errors in the optimality conditions of the original problem, each in its own [`Scales`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -79,7 +83,9 @@ pub struct Linearisation<'a> {
 impl<'a> Linearisation<'a> {
     pub fn of(program: &'a Program, sizes: &Sizes, x: &[f64]) -> Self {
         let (at, value) = (Location::new(x, sizes, &program.bounds), program.objective(x));
-        let rows = Constraints::new(program.matrix.product(x), &program.matrix, &program.rows, &at);
+        let values = program.matrix.product(x);
+        let moves = at.moves_in(program, &values, &[]);
+        let rows = Constraints::new(values, &program.matrix, &program.rows, &at, &moves);
         Self {
             bounds: &program.bounds,
             row_bounds: &program.rows,
@@ -90,7 +96,7 @@ impl<'a> Linearisation<'a> {
                 size: value.abs().min((value - program.offset).abs()),
                 gradient: program.gradient(x),
                 gradient_error: Vec::new(),
-                variation: Variation::quadratic(&program.hessian, x, at.moves_in(program, &rows.values, &[])),
+                variation: Variation::quadratic(&program.hessian, x, moves),
                 linearisation_error: 0.0,
             },
             ranges: at.ranges,
@@ -124,7 +130,7 @@ impl<'a> Linearisation<'a> {
             .map_or([0.0; 2], |cones| [cones.product.abs(), cones.product_rounding.min(cones.product.abs())]);
         let [total, rounding] = [0, 1].map(|k| of_bounds[k] + of_rows[k] + of_cones[k]);
         // Huge multipliers must not excuse themselves, so the objective's own terms limit the excuse.
-        let terms: f64 = gradient.iter().zip(&point.x).map(|(g, x)| (g * x).abs()).sum();
+        let terms = abs_dot(gradient, &point.x);
         scales.gap_allowance = rounding
             .min(LARGEST_WEIGHT * ROUNDING * terms + options.optimality_tolerance.sqrt() * scales.gap);
         let products = total - scales.gap_allowance + linearisation_error;
@@ -147,6 +153,22 @@ impl<'a> Linearisation<'a> {
             if all_finite(&residuals) && !kkt.gap.is_nan() { kkt } else { Kkt { primal, ..Kkt::UNDEFINED } },
             scales,
         )
+    }
+
+    /// Whether the multipliers show the point to be stationary for the violation: the constraints that they
+    /// weight are violated, and no move within the bounds changes that to first order.
+    pub fn is_least_violation(&self, Point { x, y, .. }: &Point, extents: &[f64]) -> bool {
+        let violation = self.cones.map_or(0.0, |cones| cones.product)
+            - self.row_bounds.weighted_slack(&self.rows.values, y);
+        let gain = |j: usize| {
+            let (of_cones, cone_terms) =
+                self.cones.map_or((0.0, 0.0), |cones| (cones.gradient[j], cones.gradient_terms[j]));
+            let slope = self.jacobian.column_dot(j, y) - of_cones;
+            let terms = cone_terms + self.jacobian.entries(j).map(|(i, a)| (a * y[i]).abs()).sum::<f64>();
+            let room = (self.bounds.side(j, -slope) - x[j]).abs();
+            larger(0.0, slope.abs() - CANCELLED * terms) * smaller(room, extents[j])
+        };
+        (0..x.len()).map(gain).sum::<f64>() < LEAST_RELIEF * violation
     }
 
     /// Every method keeps to the bounds of the variables exactly.
@@ -182,7 +204,11 @@ impl<'a> Linearisation<'a> {
                 residual += cones.gradient[j];
                 terms += cones.gradient_terms[j];
             }
-            let (own, length, range) = (g.abs() + variation.gradient[j], variation.moves[j], self.ranges[j]);
+            let (length, range) = (variation.moves[j], self.ranges[j]);
+            // The moves of other variables excuse no residual that leaves more than the tolerance to be gained.
+            let (along, usual) = (variation.objective_gradient[j], typical / length);
+            let of_others = larger((along * usual / tolerance).sqrt(), LARGEST_WEIGHT * usual);
+            let own = g.abs() + smaller(variation.gradient[j], along + of_others);
             let distance = if clear_slope(gradient, gradient_error, j) == 0.0 {
                 range
             } else {

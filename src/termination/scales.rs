@@ -17,6 +17,8 @@ const MOST_TIGHTENING: f64 = 1e-6;
 const OFFSET: f64 = 1e-3;
 /// The least size that an objective is taken to have, since one that starts at a minimum of 0 shows none.
 const LEAST_OBJECTIVE: f64 = 1e-2;
+/// Beyond its change since the start, only this fraction of an objective is taken to be no constant.
+const VARYING: f64 = 1e-4;
 /// The least fraction of its size that a variable of a program is taken to move.
 const LEAST_MOVE: f64 = 1e-8;
 
@@ -51,31 +53,53 @@ pub struct Constraints {
     pub rounding: Vec<f64>,
 }
 
+/// Sums over the entries a of a row.
+#[derive(Clone, Copy, Default)]
+struct RowSums {
+    over_extents: f64,
+    over_moves: f64,
+    /// The largest term of the latter whose variable rests on a bound.
+    resting: f64,
+    /// Of a·x, of its magnitude, and of the part of that which is no offset.
+    linear_part: f64,
+    terms: f64,
+    moving_terms: f64,
+}
+
 impl Constraints {
-    /// A constraint's scale is its change when its variables move by their extents, or the size of
-    /// its bound and terms if that is less, and never more than 1. A variable that rests on
-    /// its bound counts for no more than [`LARGEST_WEIGHT`] times the others.
-    pub fn new(values: Vec<f64>, jacobian: &SparseMatrix, rows: &Bounds, at: &Location) -> Self {
-        let zeros = || vec![0.0; values.len()];
-        let (mut scales, mut resting, mut terms) = (zeros(), zeros(), zeros());
-        for (j, (x, extent)) in at.x.iter().zip(&at.extents).enumerate() {
+    /// A constraint's scale is its change when its variables move by their extents, and never more than 1.
+    /// It is less if the `moves` are shorter, or if its terms are smaller and it has a nonzero bound. A
+    /// variable that rests on its bound counts for no more than [`LARGEST_WEIGHT`] times the others.
+    pub fn new(values: Vec<f64>, jacobian: &SparseMatrix, rows: &Bounds, at: &Location, moves: &[f64]) -> Self {
+        let mut sums = vec![RowSums::default(); values.len()];
+        for (j, ((&x, extent), &length)) in at.x.iter().zip(&at.extents).zip(moves).enumerate() {
             let (lower, upper) = at.bounds.get(j);
             let rests = smaller(x - lower, upper - x) <= MOST_TIGHTENING * extent;
             for (i, a) in jacobian.entries(j) {
-                scales[i] += a.abs() * extent;
-                terms[i] += (a * x).abs();
-                resting[i] = larger(resting[i], f64::from(rests) * a.abs() * extent);
+                let row = &mut sums[i];
+                row.over_extents += a.abs() * extent;
+                row.over_moves += a.abs() * length;
+                row.resting = larger(row.resting, f64::from(rests) * a.abs() * length);
+                row.linear_part += a * x;
+                row.terms += (a * x).abs();
+                row.moving_terms += a.abs() * smaller(x.abs(), length);
             }
         }
-        for (i, scale) in scales.iter_mut().enumerate() {
-            let (bound, others) = (rows.nearest(i, values[i]).abs(), *scale - resting[i]);
+        let scale = |(i, row): (usize, &RowSums)| {
+            let (bound, others) = (rows.nearest(i, values[i]), row.over_moves - row.resting);
             let without_big_m = if others > 0.0 { LARGEST_WEIGHT * others } else { f64::INFINITY };
-            let of_bound = if bound > 0.0 { bound + terms[i] } else { f64::INFINITY };
-            *scale = larger(smaller(smaller(*scale, without_big_m), of_bound), MOST_TIGHTENING * *scale);
-            *scale = larger(*scale, rows.violation(i, values[i])).clamp(f64::MIN_POSITIVE, 1.0);
-            terms[i] = ROUNDING * larger(terms[i], values[i].abs());
+            let of_terms =
+                if bound == 0.0 { f64::INFINITY } else { (bound - row.linear_part).abs() + row.moving_terms };
+            let scale = smaller(smaller(row.over_moves, without_big_m), of_terms);
+            let least = larger(MOST_TIGHTENING * row.over_extents, rows.violation(i, values[i]));
+            larger(scale, least).clamp(f64::MIN_POSITIVE, 1.0)
+        };
+        let rounding = |(row, value): (&RowSums, &f64)| ROUNDING * larger(row.terms, value.abs());
+        Self {
+            scales: sums.iter().enumerate().map(scale).collect(),
+            rounding: sums.iter().zip(&values).map(rounding).collect(),
+            values,
         }
-        Self { values, scales, rounding: terms }
     }
 
     pub fn largest_error(&self, rows: &Bounds) -> f64 {
@@ -140,8 +164,9 @@ impl<'a> Location<'a> {
     /// longer, up to the range, where the objective would change by less than it has since the start.
     #[inline]
     pub fn plausible_move(&self, j: usize, slope: f64, curvature: f64, f: f64, change: f64) -> f64 {
+        let size = smaller(f.abs(), change.abs() + VARYING * f.abs());
         let (slope, extent, change) = (slope.abs(), self.extents[j], smaller(change.abs(), 1.0));
-        let short = smaller(extent, ((LEAST_OBJECTIVE + f.abs() + change) / curvature).sqrt());
+        let short = smaller(extent, ((LEAST_OBJECTIVE + size + change) / curvature).sqrt());
         if short >= self.ranges[j] {
             return short;
         }

@@ -35,6 +35,8 @@ fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
     let distances = || u.iter().zip(&natural.u).map(|(u, planted)| (u - planted).abs());
     let excess: f64 = natural.cost.iter().zip(distances()).map(|(c, d)| c.abs() * (1e-14 + 1e-7 * d)).sum();
     let rounding = 1e-14 * distances().sum::<f64>();
+    let curved = natural.hessian.iter().zip(distances()).enumerate().map(|(j, (row, d))| row[j].sqrt() * d);
+    let excess = excess + 1e-14 * curved.sum::<f64>().powi(2);
     match solution.status {
         Status::Optimal | Status::Infeasible | Status::Unbounded if solution.status != natural.answer => {
             Judgement::False

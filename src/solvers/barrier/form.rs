@@ -6,8 +6,6 @@ use crate::nlp::{Iterate, Nlp, Sample};
 
 /// A linear term of this size beside μ holds back a variable that has one bound (section 3.7).
 const DAMPING: f64 = 1e-5;
-/// A larger bound may be mostly offset, so it does not widen the margin that a start keeps from it.
-const LARGEST_BOUND: f64 = 100.0;
 /// The cost of a unit of violation in the restoration phase.
 pub const PENALTY: f64 = 1e3;
 
@@ -55,15 +53,9 @@ impl Side {
     pub fn damping(&self) -> f64 {
         if self.width.is_finite() { 0.0 } else { DAMPING }
     }
-
-    /// The nearest value that keeps a relative margin from the bound (section 3.6).
-    pub fn pushed(&self, value: f64, margin: f64) -> f64 {
-        let least = margin * self.bound.abs().clamp(1.0, LARGEST_BOUND).min(self.width);
-        if self.sign * (value - self.bound) < least { self.bound + self.sign * least } else { value }
-    }
 }
 
-pub fn sides_of(index: usize, (lower, upper): (f64, f64)) -> impl Iterator<Item = Side> {
+fn sides_of(index: usize, (lower, upper): (f64, f64)) -> impl Iterator<Item = Side> {
     [(1.0, lower), (-1.0, upper)]
         .into_iter()
         .filter(move |side| lower < upper && side.1.is_finite())

@@ -18,16 +18,16 @@ use crate::linalg::saddle_point::SaddlePoint;
 use crate::linalg::vector::max_abs;
 use crate::model::nonlinear::Evaluator;
 use crate::model::nonlinear::filter::{Envelope, Filter};
-use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::nlp::{Halt, Iterate, MARGIN, Nlp, Run};
 use crate::termination::solution::LocalEnding;
 use form::Form;
 use parameter::Parameter;
 use safeguards::Safeguards;
 use search::Move;
-use state::{Position, State, inner_iterate};
+use state::{Position, State};
 
-/// The start keeps this relative distance from the bounds, or the second if it is a warm one.
-const MARGINS: (f64, f64) = (1e-2, 1e-6);
+/// The relative distance that a warm start keeps from the bounds.
+const WARM_MARGIN: f64 = 1e-6;
 /// A bound as far as 1e10 must not set the first μ.
 const LARGEST_FIRST_PRODUCT: f64 = 100.0;
 /// Beside the first violation: below the first the objective has to fall, and the second is the most.
@@ -106,8 +106,8 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
         y: &[f64],
     ) -> Run<(Self, State)> {
         let is_warm = !y.is_empty() && y.len() == nlp.row_bounds.len();
-        let margin = if is_warm { MARGINS.1 } else { MARGINS.0 };
-        let iterate = inner_iterate(nlp, x, margin)?.ok_or(Halt::Undefined)?;
+        let margin = if is_warm { WARM_MARGIN } else { MARGIN };
+        let iterate = nlp.iterate_inside(x, margin)?.ok_or(Halt::Undefined)?;
         let form = Form::new(nlp, &iterate);
         let position = Position::first(&form, &iterate.at, margin);
         let z = position.gaps.iter().map(|gap| (LARGEST_FIRST_PRODUCT / gap).min(1.0)).collect();
@@ -139,6 +139,7 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
             if let Some(ending) = self.nlp.hopeless(&state.iterate) {
                 return Ok(Stop::Ended(ending));
             }
+            self.renew_multipliers(&mut state)?;
             self.rescale(&mut state);
             self.relax(&mut state, step);
             let next = if self.needs_restoration(&state, step) { None } else { self.iterate(&mut state)? };
@@ -191,9 +192,9 @@ impl<'s, 'a, 'm> Barrier<'s, 'a, 'm> {
     fn finish(&mut self, mut state: State, has_moved: bool) -> Run<Stop> {
         for _ in 0..MOST_POLISHING {
             // An objective far below its variation shows a remaining gap in its leading digits.
-            let weight = (state.iterate.at.f.abs() / self.nlp.objective_scale()).clamp(0.1, 1.0);
+            let weight = (state.iterate.at.f.abs() / self.nlp.objective_scale()).clamp(0.2, 1.0);
             let aim = weight * AIM * self.nlp.options.optimality_tolerance;
-            if state.z.is_empty() || self.nlp.reviewed_errors(&state.iterate).gap <= aim {
+            if state.z.is_empty() || self.nlp.errors(&state.iterate).gap <= aim {
                 break;
             }
             match self.iterate(&mut state) {

@@ -3,8 +3,11 @@
 use super::Barrier;
 use super::state::{Position, State};
 use crate::linalg::vector::max_abs;
+use crate::nlp::Run;
 
 const LEAST_RESCALING: f64 = 1e3;
+/// Multipliers are blown up if they and their residual are this multiple of the gradient.
+const BLOWN_UP: f64 = 1e6;
 /// This many steps in a row, each shorter than this, are a jam against the bounds.
 const JAM: (usize, f64) = (7, 1e-2);
 /// Up to this primal error, a jam is met by raising μ by this factor.
@@ -41,6 +44,20 @@ impl Barrier<'_, '_, '_> {
             state.y.iter_mut().chain(&mut state.z).for_each(|multiplier| *multiplier *= factor);
             self.set_mu(factor * self.mu.value);
         }
+    }
+
+    /// Nearly dependent rows can blow the multipliers up, and with them the Hessian, which then allows
+    /// no step long enough to correct them. They are estimated afresh once zeros would do far better.
+    pub(super) fn renew_multipliers(&mut self, state: &mut State) -> Run<()> {
+        let limit = BLOWN_UP * (1.0 + self.form.scale * max_abs(&state.iterate.gradient)).max(max_abs(&state.z));
+        if !self.nlp.nonlinear_rows().is_empty()
+            && max_abs(&state.y) > limit
+            && max_abs(&state.dual_residuals(&self.form, self.nlp.bounds(), 0.0)) > limit
+        {
+            self.estimate_multipliers(state)?;
+            state.publish(&self.form, self.nlp.bounds());
+        }
+        Ok(())
     }
 
     /// True for a jam far from the rows. One near them only needs more room.

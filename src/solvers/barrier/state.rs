@@ -1,11 +1,11 @@
 //! A primal-dual point of the barrier method, and how far it is from the central path.
 
-use super::form::{Form, sides_of};
+use super::form::Form;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::model::nonlinear::filter::Pair;
 use crate::model::program::Bounds;
-use crate::nlp::{Iterate, Nlp, Run, Sample};
+use crate::nlp::{Iterate, Sample, away_from};
 
 /// Multipliers with a larger mean scale the errors down (equation 5).
 const LARGE_MULTIPLIER: f64 = 100.0;
@@ -45,7 +45,7 @@ impl Position {
         let rows = form.slacks.iter().map(|slack| at.rows[slack.row]);
         let mut values: Vec<f64> = at.x.iter().copied().chain(rows).collect();
         let of_slacks = form.sides.iter().filter(|side| side.index >= form.variables);
-        of_slacks.for_each(|side| values[side.index] = side.pushed(values[side.index], margin));
+        of_slacks.for_each(|side| values[side.index] = away_from(side.bound, side.sign, side.width, values[side.index], margin));
         let gaps = form.sides.iter().map(|side| (side.sign * (values[side.index] - side.bound)).max(1e-30));
         let gaps = gaps.collect();
         Self::new(form, at, values.split_off(form.variables), gaps)
@@ -57,20 +57,6 @@ impl Position {
             objective: form.objective(at, &self.slacks, mu) + mu * self.barrier,
         }
     }
-}
-
-/// The iterate at a margin from the bounds, or nearer x where the functions are undefined.
-pub fn inner_iterate(nlp: &mut Nlp, x: &[f64], margin: f64) -> Run<Option<Iterate>> {
-    for share in [1.0, 1e-3, 1e-8] {
-        let mut inner = x.to_vec();
-        for side in nlp.bounds().iter().enumerate().flat_map(|(j, bounds)| sides_of(j, bounds)) {
-            inner[side.index] = side.pushed(inner[side.index], share * margin);
-        }
-        if let Some(iterate) = nlp.iterate_at(&inner)? {
-            return Ok(Some(iterate));
-        }
-    }
-    Ok(None)
 }
 
 impl State {

@@ -31,42 +31,11 @@ impl Lagrangian {
     pub fn candidate(&mut self, nlp: &Nlp, state: &State, last_step: Option<&(State, Vec<f64>)>) -> Iterate {
         let mut plain = state.iterate.clone();
         (plain.y, plain.z) = (state.slopes.y.clone(), self.bound_multipliers(nlp, state));
-        if self.blocks.is_empty() {
-            return plain;
-        }
-        let violations: Vec<f64> = self
-            .blocks
-            .iter_mut()
-            .zip(&state.blocks)
-            .map(|(block, own)| block.violation(&own.values))
-            .collect();
-        self.violation = max_abs(&violations);
-        let ((extents, magnitudes), tolerance) =
-            (nlp.extents_and_magnitudes(&plain.at), nlp.options.feasibility_tolerance);
-        let blocks = self.blocks.iter_mut().zip(&state.blocks).zip(&violations);
-        let (errors, roundings): (Vec<f64>, Vec<Vec<f64>>) = blocks
-            .map(|((block, own), &violation)| {
-                let [changes, terms] =
-                    [&extents, &magnitudes].map(|sizes| block.term_sizes(&own.factor_gradients, sizes));
-                let rounding: Vec<f64> = terms.iter().map(|terms| ROUNDING * terms).collect();
-                (block.relative_violation(&own.values, violation, &changes, &rounding, tolerance), rounding)
-            })
-            .unzip();
-        let mut reaches = vec![f64::NAN; extents.len()];
-        self.blocks
-            .iter()
-            .zip(&state.blocks)
-            .for_each(|(block, own)| block.extend_reaches(&own.values, &mut reaches));
-        let primal = Primal { violations, roundings, reaches, error: max_abs(&errors) };
-        plain.cones = Some(self.cone_values(
-            state,
-            state.blocks.iter().map(|block| block.w.clone()).collect(),
-            &primal,
-        ));
-        let errors = nlp.errors(&plain);
-        let is_near = self.is_linear
-            && errors.primal <= NEARLY_SOLVED * nlp.options.feasibility_tolerance
-            && errors.gap < 1e-3;
+        let primal = (!self.blocks.is_empty()).then(|| self.primal(nlp, state));
+        let multipliers = || state.blocks.iter().map(|block| block.w.clone()).collect();
+        plain.cones = primal.as_ref().map(|primal| self.cone_values(state, multipliers(), primal));
+        let is_near = (self.is_linear || self.blocks.is_empty())
+            && nlp.violation(&plain) <= NEARLY_SOLVED * nlp.options.feasibility_tolerance;
         let Some((from, step)) = last_step.filter(|_| is_near) else { return plain };
 
         // The multipliers that the Newton step predicts balance the gradient to rounding, however
@@ -82,8 +51,35 @@ impl Lagrangian {
                 let half = block.sandwich(w, z, &block.data.product(&change));
                 w + &half + half.transpose()
             });
-        polished.cones = Some(self.cone_values(state, predicted.collect(), &primal));
-        if nlp.errors(&polished).excess(nlp.options) < errors.excess(nlp.options) { polished } else { plain }
+        polished.cones = primal.map(|primal| self.cone_values(state, predicted.collect(), &primal));
+        if nlp.errors(&polished).excess(nlp.options) < nlp.errors(&plain).excess(nlp.options) { polished } else { plain }
+    }
+
+    fn primal(&mut self, nlp: &Nlp, state: &State) -> Primal {
+        let violations: Vec<f64> = self
+            .blocks
+            .iter_mut()
+            .zip(&state.blocks)
+            .map(|(block, own)| block.violation(&own.values))
+            .collect();
+        self.violation = max_abs(&violations);
+        let ((extents, magnitudes), tolerance) =
+            (nlp.extents_and_magnitudes(&state.iterate.at), nlp.options.feasibility_tolerance);
+        let blocks = self.blocks.iter_mut().zip(&state.blocks).zip(&violations);
+        let (errors, roundings): (Vec<f64>, Vec<Vec<f64>>) = blocks
+            .map(|((block, own), &violation)| {
+                let [changes, terms] =
+                    [&extents, &magnitudes].map(|sizes| block.term_sizes(&own.factor_gradients, sizes));
+                let rounding: Vec<f64> = terms.iter().map(|terms| ROUNDING * terms).collect();
+                (block.relative_violation(&own.values, violation, &changes, &rounding, tolerance), rounding)
+            })
+            .unzip();
+        let mut reaches = vec![f64::NAN; extents.len()];
+        self.blocks
+            .iter()
+            .zip(&state.blocks)
+            .for_each(|(block, own)| block.extend_reaches(&own.values, &mut reaches));
+        Primal { violations, roundings, reaches, error: max_abs(&errors) }
     }
 
     fn cone_values(&self, state: &State, mut multipliers: Vec<Mat<f64>>, primal: &Primal) -> Rc<ConeValues> {

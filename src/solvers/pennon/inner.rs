@@ -2,6 +2,7 @@
 
 use super::lagrangian::{Lagrangian, State, Trial};
 use super::newton::Newton;
+use super::schedule::Schedule;
 use super::{Extras, check_budget};
 use crate::linalg::vector::{difference, dot, max_abs};
 use crate::model::nonlinear::line_search::backtracking_share;
@@ -38,13 +39,12 @@ pub struct Inner<'c> {
 }
 
 impl Inner<'_> {
-    /// `tolerance` is for the gradient, relative to the objective's.
     pub fn minimise(
         &mut self,
         nlp: &mut Nlp,
         lagrangian: &mut Lagrangian,
         state: &mut State,
-        tolerance: f64,
+        schedule: &Schedule,
     ) -> Run<Ending> {
         let largest_violation = 100.0 * lagrangian.scalars.violation(&state.iterate.at).max(1.0);
         let mut blind_steps = 0;
@@ -70,7 +70,7 @@ impl Inner<'_> {
 
             let residual = max_abs(&difference(&state.gradient, &lagrangian.bound_multipliers(nlp, state)));
             let is_stationary =
-                residual <= tolerance * nlp.gradient_scale().min(1.0 + max_abs(&state.iterate.gradient));
+                residual <= schedule.inner_tolerance(nlp, &state.iterate.gradient);
             blind_steps = if before.value - state.value <= before.noise { blind_steps + 1 } else { 0 };
             if lagrangian.scalars.violation(&state.iterate.at) > largest_violation {
                 return Ok(Ending::Astray);

@@ -15,13 +15,12 @@ mod scalars;
 mod schedule;
 
 use crate::linalg::vector::max_abs;
-use crate::nlp::{Halt, Iterate, Nlp, Run};
+use crate::nlp::{Halt, Iterate, MARGIN, Nlp, Run};
 use crate::termination::solution::LocalEnding;
 use inner::{Ending, Inner};
 use lagrangian::Lagrangian;
 use newton::Newton;
 use recipe::Recipe;
-pub use scalars::inside;
 use schedule::Schedule;
 
 /// What the method reports beside its point.
@@ -34,7 +33,7 @@ pub struct Extras {
 }
 
 pub fn minimise(nlp: &mut Nlp, start: &[f64], recipe: Recipe, extras: &mut Extras) -> Run<LocalEnding> {
-    let first = nlp.start(&scalars::inside(start, nlp.bounds()))?;
+    let first = nlp.iterate_inside(start, MARGIN)?.ok_or(Halt::Undefined)?;
     let newton = Newton::new(recipe.settled(&first.jacobian), nlp.options.threads);
     let horizon = if nlp.evaluator.is_linear() { 1e11 * (1.0 + max_abs(start)) } else { 1e20 };
     let mut inner = Inner { newton, extras, horizon, last_step: None };
@@ -55,7 +54,7 @@ fn run(nlp: &mut Nlp, first: &Iterate, inner: &mut Inner<'_>) -> Run<LocalEnding
     loop {
         nlp.begin_iteration()?;
         let before = state.iterate.clone();
-        let ending = inner.minimise(nlp, &mut lagrangian, &mut state, schedule.inner_tolerance(nlp))?;
+        let ending = inner.minimise(nlp, &mut lagrangian, &mut state, &schedule)?;
         let mut candidate = lagrangian.candidate(nlp, &state, inner.last_step.take().as_ref());
         let passes = nlp.review(
             &mut candidate,

@@ -66,15 +66,6 @@ fn sides(bounds: &Bounds, weight: impl Fn(usize) -> f64) -> Vec<Side> {
     bounds.iter().enumerate().flat_map(both).flatten().collect()
 }
 
-/// Away from the bounds, by a share of their size or of their distance.
-pub fn inside(x: &[f64], bounds: &Bounds) -> Vec<f64> {
-    let margin = |bound: f64, width: f64| 0.01 * bound.abs().clamp(1.0, 100.0).min(width);
-    x.iter()
-        .zip(bounds.iter())
-        .map(|(x, (l, u))| x.max(l + margin(l, u - l)).min(u - margin(u, u - l)))
-        .collect()
-}
-
 impl Side {
     fn excess(&self, values: &[f64]) -> f64 {
         self.sign * (self.bound - values[self.index])

@@ -3,6 +3,7 @@
 use super::inner::Ending;
 use super::lagrangian::Lagrangian;
 use super::scalars::Scalars;
+use crate::linalg::vector::max_abs;
 use crate::nlp::{Iterate, Nlp};
 use crate::termination::check::Kkt;
 use crate::termination::solution::LocalEnding;
@@ -46,9 +47,13 @@ impl Schedule {
     }
 
     /// The gradient need be no smaller than the errors that the multipliers still cause.
-    pub fn inner_tolerance(&self, nlp: &Nlp) -> f64 {
+    pub fn inner_tolerance(&self, nlp: &Nlp, gradient: &[f64]) -> f64 {
         let least = if nlp.evaluator.is_linear() { 1.0 } else { 0.1 } * nlp.options.optimality_tolerance;
-        (10.0 * self.errors.primal.max(self.errors.gap)).min(0.1).max(least)
+        let (error, conventional) = (self.errors.primal.max(self.errors.gap), 1.0 + max_abs(gradient));
+        // The most demanding variable has its way only near the end.
+        let is_near = error <= crate::tune("NEAR", 1e2) * nlp.options.optimality_tolerance;
+        let scale = if is_near { nlp.gradient_scale().min(conventional) } else { conventional };
+        (10.0 * error).min(0.1).max(least) * scale
     }
 
     pub fn last_word(&self) -> LocalEnding {
@@ -67,7 +72,7 @@ impl Schedule {
         let aims_higher = !self.is_iterative && candidate.cones.as_ref().is_some_and(|cones| cones.is_linear);
         let is_close =
             candidate.cones.is_some() || self.errors.gap <= GAP_AIM * nlp.options.optimality_tolerance;
-        if (passes && is_close && (!aims_higher || excess <= AIM.0)) || self.successes > AIM.1 {
+        if (passes && is_close && (!aims_higher || self.errors.conventional <= AIM.0 * nlp.options.optimality_tolerance)) || self.successes > AIM.1 {
             return Some(LocalEnding::Converged);
         }
         // Far from a solution the relative errors level off, so they show no progress there.

@@ -22,7 +22,7 @@ impl Rows {
 
     /// The sum of the violations.
     pub fn violation(&self, values: &[f64]) -> f64 {
-        values.iter().enumerate().map(|(i, &value)| self.bounds.violation(i, value)).sum()
+        self.bounds.violations(values).sum()
     }
 
     /// The rows from here on may be violated by a subproblem.

@@ -28,7 +28,7 @@ pub fn step(
     let mut step = on_face(curvature, nlp, iterate, &free, &gradient, |model, gradient| {
         stepper.step(model, gradient, radius)
     })?;
-    if step.vector.iter().enumerate().any(|(j, &s)| room.violation(j, s) > 0.0) {
+    if room.violations(&step.vector).any(|violation| violation > 0.0) {
         step = through_faces(stepper, curvature, nlp, iterate, &gradient, &room, radius)?;
     }
     nlp.progress().minor_iterations += std::mem::take(&mut stepper.krylov_iterations);
