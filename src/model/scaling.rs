@@ -1,4 +1,4 @@
-//! Shifts the variables, and scales them, the rows and the objective by powers of two, which round nothing.
+//! Shifts the variables, and scales them, the rows and the objective.
 
 use super::program::{Bounds, Point, Program};
 use super::semidefinite::{Factor, MatrixEntry, MatrixInequalities};

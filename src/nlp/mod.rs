@@ -173,10 +173,10 @@ last_x: Vec::new(),
         self.known.filter(|known| known.values.x == original_x)
     }
 
-    /// A shift rounds, so a variable on its bound is put on the original bound.
+    /// Where that rounds, a variable on its bound is put on the original bound.
     fn original_x(&self, x: &[f64]) -> Vec<f64> {
         let (mut original, bounds) = (self.scaling.original_x(x), self.evaluator.bounds());
-        for j in (0..x.len()).filter(|&j| self.scaling.origin[j] != 0.0) {
+        for j in 0..if self.view.rounds { x.len() } else { 0 } {
             original[j] = match self.bounds().get(j) {
                 (lower, _) if x[j] <= lower => bounds.lower[j],
                 (_, upper) if x[j] >= upper => bounds.upper[j],
@@ -189,7 +189,7 @@ last_x: Vec::new(),
     fn scaled_sample(&self, x: Vec<f64>, original: Rc<Values>) -> Sample {
         let mut rows: Vec<f64> =
             original.rows.iter().zip(&self.scaling.rows).map(|(c, factor)| c * factor).collect();
-        if self.scaling.shifts() {
+        if self.view.rounds {
             rows[..self.program.row_count()].copy_from_slice(&self.program.matrix.product(&x));
         }
         Sample { x, f: original.f / self.scaling.objective, rows, original }

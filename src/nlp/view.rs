@@ -12,9 +12,11 @@ use crate::model::semidefinite::MatrixInequalities;
 use crate::model::sizes::{Evidence, MANY_SWEEPS};
 use crate::termination::scales::{LARGEST_WEIGHT, quantile};
 
-/// The user's own units are kept while the variables' sizes are within this factor of each other, and
-/// their median within it of 1: the estimates are no better than that.
+/// The variables share one unit while their sizes are within this factor of each other, and it is the user's
+/// own while their median is within this factor of 1: the estimates are no better than that.
 const WELL_SCALED: f64 = 1e4;
+/// The columns of a well-scaled Jacobian differ by no more, since a discretisation puts 1/h beside 1.
+const WIDEST_JACOBIAN: f64 = 1e6;
 /// This fraction of the sizes at either end may be accidents of the start.
 const OUTLIERS: f64 = 0.05;
 /// A variable beyond this multiple of its unit is shifted to the origin.
@@ -36,6 +38,8 @@ pub struct View {
     pub(super) is_bounded: Vec<bool>,
     pub(super) scales_jacobian: bool,
     pub(super) scales_hessian: bool,
+    /// Whether the way back to the user's variables rounds them.
+    pub(super) rounds: bool,
 }
 
 impl View {
@@ -65,6 +69,7 @@ impl View {
                 .then(|| scaling.apply_to_matrices(evaluator.matrices, linear)),
             scales_hessian: scales(&scaling.columns) || scaling.objective != 1.0,
             scales_jacobian,
+            rounds: scaling.shifts() || scaling.columns.iter().any(|&unit| unit != power_of_two(unit)),
             program,
             scaling,
         }
@@ -83,10 +88,12 @@ impl View {
     pub fn at_start(evaluator: &mut Evaluator, first: &Candidate) -> Run<Self> {
         let (at, derivatives) = (&*first.values, &*first.derivatives);
         let mut columns = first_units(evaluator, &evaluator.sizes.typical);
-        // Of a variable that starts at zero and has no bounds or rows, only the objective tells.
-        let slopes = derivatives.gradient.iter().map(|g| g.abs());
-        let [least, greatest] = [OUTLIERS, 1.0 - OUTLIERS].map(|fraction| quantile(slopes.clone(), fraction));
-        if columns.iter().any(|&unit| unit != 1.0) || greatest > least.map(|least| WELL_SCALED * least) {
+        // Of a variable that starts at zero and is far from any bound, only the derivatives tell.
+        let column_sizes = (0..at.x.len()).map(|j| max_abs(derivatives.jacobian.column(j).1));
+        if columns.iter().any(|&unit| unit != 1.0)
+            || spread(derivatives.gradient.iter().copied()) > WELL_SCALED
+            || spread(column_sizes) > WIDEST_JACOBIAN
+        {
             // Where the start and the gradient are zero, only the curvature shows the units.
             let mut roots = Vec::new();
             if evaluator.has_hessian() && at.f.is_finite() {
@@ -196,22 +203,31 @@ fn balanced(
         .columns
 }
 
+/// A variable whose start is its size starts at exactly ±1, so that the path does not depend on its unit.
+/// The other units are powers of two, which round nothing.
 fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
-    let units: Vec<f64> = sizes
-        .iter()
-        .enumerate()
-        .map(|(j, size)| power_of_two(size.min(evaluator.bounds().width(j))))
-        .collect();
-    let [least, median, greatest] = [OUTLIERS, 0.5, 1.0 - OUTLIERS]
-        .map(|fraction| quantile(units.iter().copied(), fraction).unwrap_or(1.0));
+    let unit = |(j, size): (usize, &f64)| {
+        let (unit, start) = (power_of_two(size.min(evaluator.bounds().width(j))), evaluator.sizes.start[j].abs());
+        if start.is_normal() && power_of_two(start) == unit && are_alike(start, unit) { start } else { unit }
+    };
+    let units: Vec<f64> = sizes.iter().enumerate().map(unit).collect();
+    if evaluator.given_sizes.iter().any(|&size| size > 0.0) || spread(units.iter().copied()) > WELL_SCALED {
+        return units;
+    }
     // Without constraints, a factor that all variables share means nothing to Newton's method.
     let is_newton = evaluator.has_hessian()
         && !evaluator.has_rows()
         && (0..units.len()).all(|j| evaluator.bounds().is_free(j));
-    let is_well_scaled = greatest <= WELL_SCALED * least
-        && (is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median));
-    let is_given = evaluator.given_sizes.iter().any(|&size| size > 0.0);
-    if is_given || !is_well_scaled { units } else { vec![1.0; units.len()] }
+    let median = quantile(units.iter().copied(), 0.5).unwrap_or(1.0);
+    let is_usual = is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median);
+    vec![if is_usual { 1.0 } else { power_of_two(median) }; units.len()]
+}
+
+/// The ratio of the greatest magnitude to the least nonzero one, outliers aside.
+fn spread(values: impl Iterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.map(f64::abs).filter(|value| value.is_normal()).collect();
+    let [least, greatest] = [OUTLIERS, 1.0 - OUTLIERS].map(|fraction| quantile(values.iter().copied(), fraction));
+    greatest.zip(least).map_or(1.0, |(greatest, least)| greatest / least)
 }
 
 fn are_alike(a: f64, b: f64) -> bool {
