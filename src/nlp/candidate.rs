@@ -65,6 +65,11 @@ impl Candidate {
         self.linearise(evaluator).errors_and_scales(&self.point, evaluator.options)
     }
 
+    /// For a point that has been probed.
+    pub fn passes(&self, evaluator: &Evaluator) -> bool {
+        !self.derivatives.is_rough && self.errors(evaluator).0.passes(evaluator.options)
+    }
+
     /// Whether the check is certain to find the same for both.
     pub(super) fn is_same(&self, other: &Self) -> bool {
         let probes = |candidate: &Self| candidate.probed.as_ref().map(Rc::as_ptr);

@@ -94,12 +94,7 @@ impl View {
             || spread(derivatives.gradient.iter().copied()) > WELL_SCALED
             || spread(column_sizes) > WIDEST_JACOBIAN
         {
-            // Where the start and the gradient are zero, only the curvature shows the units.
-            let mut roots = Vec::new();
-            if evaluator.has_hessian() && at.f.is_finite() {
-                let hessian = evaluator.hessian(&at.x, derivatives, 1.0, &vec![0.0; at.rows.len()])?;
-                roots.extend((0..at.x.len()).map(|j| hessian.diagonal_entry(j).abs().sqrt()));
-            }
+            let roots = curvature_roots(evaluator, first)?;
             columns = first_units(evaluator, &sizes_at_start(evaluator, first, &roots));
         }
         let x_size = 1.0 + at.x.iter().zip(&columns).map(|(x, unit)| (x / unit).abs()).fold(0.0, larger);
@@ -162,8 +157,28 @@ impl Candidate {
     }
 }
 
+/// Where the start and the first derivatives are zero, only the curvature shows the units. These are the
+/// square roots of the objective's along each variable, and of the rows', each row over its own size.
+fn curvature_roots(evaluator: &mut Evaluator, first: &Candidate) -> Run<Vec<Vec<f64>>> {
+    let (at, derivatives) = (&*first.values, &*first.derivatives);
+    let mut weights = Vec::new();
+    if evaluator.has_hessian() && at.f.is_finite() {
+        weights.push((1.0, vec![0.0; at.rows.len()]));
+    }
+    if evaluator.has_hessian() && !evaluator.nonlinear_rows().is_empty() {
+        let sizes = first.distances(evaluator).into_iter().zip(term_sizes(&derivatives.jacobian, &at.x));
+        let inverse = |(distance, terms): (f64, f64)| Some((distance + terms).recip()).filter(|y| y.is_finite());
+        weights.push((0.0, sizes.map(|size| inverse(size).unwrap_or(0.0)).collect()));
+    }
+    let roots = |(weight, y): (f64, Vec<f64>)| {
+        let hessian = evaluator.hessian(&at.x, derivatives, weight, &y)?;
+        Ok((0..at.x.len()).map(|j| hessian.diagonal_entry(j).abs().sqrt()).collect())
+    };
+    weights.into_iter().map(roots).collect()
+}
+
 /// The start gives a variable's size, unless the derivatives show that to be far off.
-fn sizes_at_start(evaluator: &Evaluator, first: &Candidate, curvature_roots: &[f64]) -> Vec<f64> {
+fn sizes_at_start(evaluator: &Evaluator, first: &Candidate, curvature_roots: &[Vec<f64>]) -> Vec<f64> {
     let (start, given) = (&evaluator.sizes.start, &evaluator.given_sizes);
     let guess = |j: usize| if start[j] == 0.0 { evaluator.bounds().size(j) } else { start[j].abs() };
     let sizes = balanced(evaluator, first, (0..start.len()).map(guess), given, curvature_roots);
@@ -180,15 +195,13 @@ fn balanced(
     at: &Candidate,
     guesses: impl Iterator<Item = f64>,
     given: &[f64],
-    curvature_roots: &[f64],
+    curvature_roots: &[Vec<f64>],
 ) -> Vec<f64> {
     let (n, derivatives) = (at.point.x.len(), &at.derivatives);
     let (blocks, constants) = evaluator.matrices.magnitudes(n);
-    let mut of_objective = ColumnBuilder::new(2);
-    (0..n).for_each(|j| {
-        of_objective
-            .push_column([(0, derivatives.gradient[j]), (1, curvature_roots.get(j).copied().unwrap_or(0.0))])
-    });
+    let dense_rows = || std::iter::once(&derivatives.gradient).chain(curvature_roots);
+    let mut dense = ColumnBuilder::new(dense_rows().count());
+    (0..n).for_each(|j| dense.push_column(dense_rows().map(|row| row[j]).enumerate()));
     // A row that holds to rounding says nothing by its distance.
     let terms = term_sizes(&derivatives.jacobian, &at.point.x);
     let distances = at
@@ -196,10 +209,10 @@ fn balanced(
         .into_iter()
         .zip(terms)
         .map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
-    let mut evidence = Evidence::new(guesses, distances.chain(constants).chain([0.0; 2]));
+    let mut evidence = Evidence::new(guesses, distances.chain(constants).chain(dense_rows().map(|_| 0.0)));
     evidence.fix(given);
     evidence
-        .balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &of_objective.finish()), MANY_SWEEPS)
+        .balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &dense.finish()), MANY_SWEEPS)
         .columns
 }
 

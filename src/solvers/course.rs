@@ -116,7 +116,7 @@ impl<'p, 'm> Course<'p, 'm> {
                 point.values.f.is_nan() || !point.is_feasible(&self.evaluator) || self.is_beaten(&point);
             let point = self.lowest.clone().filter(|_| is_beaten).unwrap_or(point);
             let (point, is_noisier) = self.examine(point)?;
-            if point.errors(&self.evaluator).0.passes(self.evaluator.options) {
+            if point.passes(&self.evaluator) {
                 self.record(Attempt { ending: LocalEnding::Converged, point, basis }, Vec::new());
                 break;
             }
@@ -328,6 +328,10 @@ impl<'p, 'm> Course<'p, 'm> {
         }
         if !matches!(winner.ending, Limit(_) | Converged) {
             unlimited(winner.point.probe(&mut self.evaluator))?;
+        }
+        // The lowest point may be a solution that a method left in search of a better one.
+        if winner.ending == Stalled && winner.point.passes(&self.evaluator) {
+            winner.ending = Converged;
         }
         Ok(winner)
     }

@@ -6,8 +6,8 @@ use crate::linalg::vector::max_abs;
 use crate::nlp::Run;
 
 const LEAST_RESCALING: f64 = 1e3;
-/// Multipliers are blown up if they and their residual are this multiple of the gradient.
-const BLOWN_UP: f64 = 1e6;
+/// The rows' multipliers are blown up if they leave this multiple of the gradient as a residual.
+const BLOWN_UP: f64 = 1e3;
 /// This many steps in a row, each shorter than this, are a jam against the bounds.
 const JAM: (usize, f64) = (7, 1e-2);
 /// Up to this primal error, a jam is met by raising μ by this factor.
@@ -46,14 +46,15 @@ impl Barrier<'_, '_, '_> {
         }
     }
 
-    /// Nearly dependent rows can blow the multipliers up, and with them the Hessian, which then allows
-    /// no step long enough to correct them. They are estimated afresh once zeros would do far better.
+    /// Far from nonconvex rows, a shifted Hessian inflates the multipliers, which call for a larger shift. They
+    /// are estimated afresh once zeros would do far better, unless the bounds' multipliers are to blame.
     pub(super) fn renew_multipliers(&mut self, state: &mut State) -> Run<()> {
-        let limit = BLOWN_UP * (1.0 + self.form.scale * max_abs(&state.iterate.gradient)).max(max_abs(&state.z));
-        if !self.nlp.nonlinear_rows().is_empty()
-            && max_abs(&state.y) > limit
-            && max_abs(&state.dual_residuals(&self.form, self.nlp.bounds(), 0.0)) > limit
-        {
+        if self.nlp.nonlinear_rows().is_empty() {
+            return Ok(());
+        }
+        let gradient = 1.0 + self.form.scale * max_abs(&state.iterate.gradient);
+        let residual = max_abs(&state.dual_residuals(&self.form, self.nlp.bounds(), 0.0));
+        if residual > (BLOWN_UP * gradient).max(10.0 * max_abs(&state.z)) {
             self.estimate_multipliers(state)?;
             state.publish(&self.form, self.nlp.bounds());
         }
