@@ -13,8 +13,8 @@ impl Corrections {
         self.0.len()
     }
 
-    /// What is new in a correction and its image.
-    pub fn add(&mut self, mut correction: Vec<f64>, mut image: Vec<f64>) -> (&[f64], &[f64]) {
+    /// What is new in a correction and its image, and the square of that image.
+    pub fn add(&mut self, mut correction: Vec<f64>, mut image: Vec<f64>) -> (&[f64], &[f64], f64) {
         for (earlier, earlier_image, square) in &self.0 {
             let overlap = dot(earlier_image, &image) / square;
             axpy(-overlap, earlier_image, &mut image);
@@ -23,6 +23,6 @@ impl Corrections {
         let square = dot(&image, &image);
         self.0.push((correction, image, square));
         let (correction, image, _) = &self.0[self.0.len() - 1];
-        (correction, image)
+        (correction, image, square)
     }
 }

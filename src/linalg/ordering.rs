@@ -26,6 +26,9 @@ pub struct Ordering {
 impl Ordering {
     pub fn minimum_degree(lower: &SparseMatrix) -> Self {
         let n = lower.width();
+        if lower.triplets().all(|(i, j, _)| i == j) {
+            return Self { order: (0..n).collect(), factor_entries: n as f64, flops: 0.0 };
+        }
         // Narrow indices halve the memory through which the ordering wanders.
         let narrow = |indices: &[usize]| indices.iter().map(|&k| k as u32).collect::<Vec<_>>();
         let (starts, rows) = (narrow(lower.column_starts()), narrow(lower.row_indices()));

@@ -64,20 +64,19 @@ impl SaddlePoint {
     ) -> Result<()> {
         let (m, n) = matrix.shape();
         let order = n + m + outer_products.len();
-        let mut lower = ColumnBuilder::new(order);
-        for j in 0..n {
+        let column = |j: usize| {
             let curved = Some(j).filter(|&j| j < sparse.width());
-            let own = curved.into_iter().flat_map(|j| sparse.entries(j)).filter(|&(i, _)| i >= j);
+            let own = curved.into_iter().flat_map(move |j| sparse.entries(j).filter(move |&(i, _)| i >= j));
             let outer = outer_products
                 .iter()
                 .zip(n + m..)
-                .filter_map(|((_, v), i)| Some((i, factor.sqrt() * v[curved?])));
-            lower.push_column(
-                own.map(|(i, w)| (i, factor * w))
-                    .chain(matrix.entries(j).map(|(i, a)| (n + i, row_scales[i] * a)))
-                    .chain(outer),
-            );
-        }
+                .filter_map(move |((_, v), i)| Some((i, factor.sqrt() * v[curved?])));
+            own.map(|(i, w)| (i, factor * w))
+                .chain(matrix.entries(j).map(|(i, a)| (n + i, row_scales[i] * a)))
+                .chain(outer)
+        };
+        let mut lower = ColumnBuilder::with_capacity(order, self.lower.nnz());
+        (0..n).for_each(|j| lower.push_column(column(j)));
         (0..m).for_each(|_| lower.push_column([]));
         outer_products.iter().zip(n + m..).for_each(|((sign, _), i)| lower.push_column([(i, -sign)]));
 
@@ -149,9 +148,9 @@ impl SaddlePoint {
             let mut step: Vec<f64> = residual.iter().zip(&self.weights).map(unweighted).collect();
             self.factors.solve(&mut step);
             let image = self.weighted_product(&step);
-            let (step, image) = corrections.add(step, image);
+            let (step, image, square) = corrections.add(step, image);
             // The first step is the regularised solution, which makes sense even if there is no other.
-            let length = if sizes.len() == 1 { 1.0 } else { dot(image, &residual) / dot(image, image) };
+            let length = if sizes.len() == 1 { 1.0 } else { dot(image, &residual) / square };
             if !length.is_finite() {
                 break;
             }
@@ -164,9 +163,11 @@ impl SaddlePoint {
 
     fn weighted_product(&self, x: &[f64]) -> Vec<f64> {
         let mut product: Vec<f64> = x.iter().zip(&self.diagonal).map(|(x, d)| d * x).collect();
-        for (j, &own) in x.iter().enumerate() {
+        let (starts, rows, values) =
+            (self.lower.column_starts(), self.lower.row_indices(), self.lower.values());
+        for ((j, &own), span) in x.iter().enumerate().zip(starts.windows(2)) {
             let mut sum = 0.0;
-            for (i, a) in self.lower.entries(j) {
+            for (&i, a) in rows[span[0]..span[1]].iter().zip(&values[span[0]..span[1]]) {
                 product[i] += a * own;
                 sum += if i == j { 0.0 } else { a * x[i] };
             }

@@ -83,6 +83,9 @@ pub trait Columns {
 
     /// x += alpha A' y
     fn add_transposed_product(&self, alpha: f64, y: &[f64], x: &mut [f64]) {
+        if self.values().is_empty() {
+            return;
+        }
         for (j, xj) in x.iter_mut().enumerate() {
             *xj += alpha * self.column_dot(j, y);
         }
@@ -181,20 +184,26 @@ pub fn zeros(height: usize, width: usize) -> SparseMatrix {
 
 /// a + factor·b. Entries that cancel stay in the pattern.
 pub fn sum(a: &SparseMatrix, factor: f64, b: &SparseMatrix) -> SparseMatrix {
-    let mut total = ColumnBuilder::with_capacity(a.height(), a.nnz().max(b.nnz()));
-    for j in 0..a.width() {
-        let (mut first, mut second) = (a.entries(j).peekable(), b.entries(j).peekable());
-        total.push_column(std::iter::from_fn(|| {
-            let row = first.peek().into_iter().chain(second.peek()).map(|entry| entry.0).min()?;
-            let value = |entry: Option<(usize, f64)>| entry.map_or(0.0, |entry| entry.1);
-            Some((
-                row,
-                value(first.next_if(|entry| entry.0 == row))
-                    + factor * value(second.next_if(|entry| entry.0 == row)),
-            ))
-        }));
+    if a.nnz() == 0 {
+        return b.map(|value| factor * value);
     }
-    total.finish()
+    let (mut starts, room) = (Vec::with_capacity(a.width() + 1), a.nnz() + b.nnz());
+    let (mut rows, mut values) = (Vec::with_capacity(room), Vec::with_capacity(room));
+    for j in 0..a.width() {
+        starts.push(rows.len());
+        let ((a_rows, a_values), (b_rows, b_values)) = (a.column(j), b.column(j));
+        let (mut p, mut q) = (0, 0);
+        while p < a_rows.len() || q < b_rows.len() {
+            let (i, k) = (*a_rows.get(p).unwrap_or(&ABSENT), *b_rows.get(q).unwrap_or(&ABSENT));
+            rows.push(i.min(k));
+            values.push(
+                if i <= k { a_values[p] } else { 0.0 } + if k <= i { factor * b_values[q] } else { 0.0 },
+            );
+            (p, q) = (p + usize::from(i <= k), q + usize::from(k <= i));
+        }
+    }
+    starts.push(rows.len());
+    SparseMatrix::new_csc(a.shape(), starts, rows, values)
 }
 
 /// [top; bottom]
@@ -242,10 +251,10 @@ impl ColumnBuilder {
     /// The rows must be distinct; their order is free.
     pub fn push_column(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         let start = self.rows.len();
-        for (i, a) in entries {
+        entries.into_iter().for_each(|(i, a)| {
             self.rows.push(i);
             self.values.push(a);
-        }
+        });
         if !self.rows[start..].is_sorted() {
             self.unsorted.extend(self.rows.drain(start..).zip(self.values.drain(start..)));
             self.unsorted.sort_unstable_by_key(|&(i, _)| i);

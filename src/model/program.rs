@@ -100,7 +100,7 @@ impl Bounds {
     /// The bound to which a multiplier of this sign belongs.
     #[inline]
     pub(crate) fn side(&self, i: usize, multiplier: f64) -> f64 {
-        if multiplier > 0.0 { self.lower[i] } else { self.upper[i] }
+        std::hint::select_unpredictable(multiplier > 0.0, self.lower[i], self.upper[i])
     }
 
     /// The distances from the bounds, each weighted by its multiplier.

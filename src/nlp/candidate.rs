@@ -107,7 +107,13 @@ impl Candidate {
 fn constraints(evaluator: &Evaluator, at: &Location, values: &[f64], jacobian: &SparseMatrix) -> Constraints {
     let moves = (!evaluator.has_functions() && evaluator.matrices.orders.is_empty())
         .then(|| at.moves_in(evaluator.program, values, &[]));
-    Constraints::new(values.to_vec(), jacobian, &evaluator.row_bounds, at, moves.as_ref().unwrap_or(&at.extents))
+    Constraints::new(
+        values.to_vec(),
+        jacobian,
+        &evaluator.row_bounds,
+        at,
+        moves.as_ref().unwrap_or(&at.extents),
+    )
 }
 
 fn constraints_at(evaluator: &Evaluator, at: &Values, derivatives: &Derivatives) -> Constraints {
@@ -148,17 +154,18 @@ impl Nlp<'_, '_> {
 
     /// The multipliers of the rows that have a bound for them, and those of the bounds.
     pub(super) fn multipliers(&self, iterate: &Iterate) -> (Vec<f64>, Vec<f64>) {
-        let (mut y, mut z) = (iterate.y.clone(), iterate.z.clone());
+        let (mut y, mut z, bounds) = (iterate.y.clone(), iterate.z.clone(), self.bounds());
         self.row_bounds.drop_wrong_signs(&mut y);
         if z.is_empty() {
             z = iterate.lagrangian_gradient(&y);
             for (j, (z, x)) in z.iter_mut().zip(&iterate.at.x).enumerate() {
-                if (x - self.bounds().side(j, *z)).abs() > TOUCHING * x.abs().max(1e-3) {
+                if (x - bounds.side(j, *z)).abs() > TOUCHING * larger(1e-3, x.abs()) {
                     *z = 0.0;
                 }
             }
+        } else {
+            bounds.drop_wrong_signs(&mut z);
         }
-        self.bounds().drop_wrong_signs(&mut z);
         (y, z)
     }
 

@@ -15,6 +15,8 @@ use crate::termination::scales::Scales;
 const NEARLY_OPTIMAL: f64 = 1e3;
 /// Far from a solution, only one iterate in so many gets the whole check.
 const PERIOD: usize = 10;
+/// A violation below this fraction of the tolerance, in the view's units, needs no closer look.
+const NEGLIGIBLE: f64 = 1e-3;
 /// After probes that did not help, the error has to fall by this factor before the next.
 const DECREASE_BETWEEN_PROBES: f64 = 1e-3;
 /// Iterates that may pass the check without reducing large conventional errors before one is taken, if it
@@ -139,14 +141,20 @@ impl Nlp<'_, '_> {
         let conventional = self.scaling.objective
             * (unscaled.fold(0.0, larger) / (1.0 + max_abs(&iterate.original.gradient)))
                 .max(products / (1.0 + original.f.abs()));
-        let is_stationary = !f.is_nan() && dual.max(gap).min(conventional) <= self.options.optimality_tolerance;
+        let is_stationary =
+            !f.is_nan() && dual.max(gap).min(conventional) <= self.options.optimality_tolerance;
 
-        // A violation far beyond the tolerance and beyond any rounding needs no scales.
-        let (violation, tolerance) = (self.largest_violation(&iterate.at), self.options.feasibility_tolerance);
+        // A violation needs no scales if it is far beyond the tolerance and any rounding, or negligible.
+        let (violation, tolerance) =
+            (self.largest_violation(&iterate.at), self.options.feasibility_tolerance);
         let rounding =
             || max_abs(iterate.original.jacobian.data()) * max_abs(&original.x) * ROUNDING * x.len() as f64;
-        let is_far = iterate.cones.is_none() && violation > tolerance && violation > 2.0 * tolerance + rounding();
-        let primal = if is_far { violation } else { self.violation(iterate) };
+        let is_far =
+            iterate.cones.is_none() && violation > tolerance && violation > 2.0 * tolerance + rounding();
+        let is_negligible = iterate.cones.is_none()
+            && violation <= tolerance
+            && self.row_bounds.violations(rows).all(|scaled| scaled <= NEGLIGIBLE * tolerance);
+        let primal = if is_far || is_negligible { violation } else { self.violation(iterate) };
         let is_promising = (is_stationary && primal <= tolerance) || self.is_checked_throughout();
         (Kkt { primal, dual, gap, conventional }, is_promising)
     }

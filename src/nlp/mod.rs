@@ -64,10 +64,10 @@ impl<'a, 'm> Nlp<'a, 'm> {
             row_bounds: &view.row_bounds,
             view,
             known,
-checker: Checker::default(),
-incumbent: Incumbent::default(),
-stall: Stall::default(),
-last_x: Vec::new(),
+            checker: Checker::default(),
+            incumbent: Incumbent::default(),
+            stall: Stall::default(),
+            last_x: Vec::new(),
         }
     }
 

@@ -167,7 +167,8 @@ fn curvature_roots(evaluator: &mut Evaluator, first: &Candidate) -> Run<Vec<Vec<
     }
     if evaluator.has_hessian() && !evaluator.nonlinear_rows().is_empty() {
         let sizes = first.distances(evaluator).into_iter().zip(term_sizes(&derivatives.jacobian, &at.x));
-        let inverse = |(distance, terms): (f64, f64)| Some((distance + terms).recip()).filter(|y| y.is_finite());
+        let inverse =
+            |(distance, terms): (f64, f64)| Some((distance + terms).recip()).filter(|y| y.is_finite());
         weights.push((0.0, sizes.map(|size| inverse(size).unwrap_or(0.0)).collect()));
     }
     let roots = |(weight, y): (f64, Vec<f64>)| {
@@ -211,16 +212,15 @@ fn balanced(
         .map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
     let mut evidence = Evidence::new(guesses, distances.chain(constants).chain(dense_rows().map(|_| 0.0)));
     evidence.fix(given);
-    evidence
-        .balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &dense.finish()), MANY_SWEEPS)
-        .columns
+    evidence.balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &dense.finish()), MANY_SWEEPS).columns
 }
 
 /// A variable whose start is its size starts at exactly ±1, so that the path does not depend on its unit.
 /// The other units are powers of two, which round nothing.
 fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
     let unit = |(j, size): (usize, &f64)| {
-        let (unit, start) = (power_of_two(size.min(evaluator.bounds().width(j))), evaluator.sizes.start[j].abs());
+        let (unit, start) =
+            (power_of_two(size.min(evaluator.bounds().width(j))), evaluator.sizes.start[j].abs());
         if start.is_normal() && power_of_two(start) == unit && are_alike(start, unit) { start } else { unit }
     };
     let units: Vec<f64> = sizes.iter().enumerate().map(unit).collect();
@@ -239,7 +239,8 @@ fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
 /// The ratio of the greatest magnitude to the least nonzero one, outliers aside.
 fn spread(values: impl Iterator<Item = f64>) -> f64 {
     let values: Vec<f64> = values.map(f64::abs).filter(|value| value.is_normal()).collect();
-    let [least, greatest] = [OUTLIERS, 1.0 - OUTLIERS].map(|fraction| quantile(values.iter().copied(), fraction));
+    let [least, greatest] =
+        [OUTLIERS, 1.0 - OUTLIERS].map(|fraction| quantile(values.iter().copied(), fraction));
     greatest.zip(least).map_or(1.0, |(greatest, least)| greatest / least)
 }
 

@@ -33,7 +33,14 @@ pub struct Attempt {
 
 impl Attempt {
     pub fn new(judge: &Judge, point: Point, ending: Ending) -> Self {
-        Self { excess: judge.verdict(&point).excess, point, ending, basis: Vec::new(), ray: None, lacks_vertex: false }
+        Self {
+            excess: judge.verdict(&point).excess,
+            point,
+            ending,
+            basis: Vec::new(),
+            ray: None,
+            lacks_vertex: false,
+        }
     }
 
     /// Whether the point is good enough, or a limit forbids further work.

@@ -250,7 +250,9 @@ impl<'p, 'm> Course<'p, 'm> {
                 || primal(&attempt).min(self.total_violation(&attempt.point))
                     <= NEAR_MISS * evaluator.options.feasibility_tolerance
         };
-        if attempt.ending == LocalEnding::Infeasible && (is_near() || !attempt.point.is_least_violation(evaluator)) {
+        if attempt.ending == LocalEnding::Infeasible
+            && (is_near() || !attempt.point.is_least_violation(evaluator))
+        {
             attempt.ending = LocalEnding::Stalled;
         }
         if let Some(lowest) = self.lowest.as_ref().filter(|_| attempt.ending == LocalEnding::Stalled)

@@ -70,7 +70,13 @@ impl Constraints {
     /// A constraint's scale is its change when its variables move by their extents, and never more than 1.
     /// It is less if the `moves` are shorter, or if its terms are smaller and it has a nonzero bound. A
     /// variable that rests on its bound counts for no more than [`LARGEST_WEIGHT`] times the others.
-    pub fn new(values: Vec<f64>, jacobian: &SparseMatrix, rows: &Bounds, at: &Location, moves: &[f64]) -> Self {
+    pub fn new(
+        values: Vec<f64>,
+        jacobian: &SparseMatrix,
+        rows: &Bounds,
+        at: &Location,
+        moves: &[f64],
+    ) -> Self {
         let mut sums = vec![RowSums::default(); values.len()];
         for (j, ((&x, extent), &length)) in at.x.iter().zip(&at.extents).zip(moves).enumerate() {
             let (lower, upper) = at.bounds.get(j);

@@ -171,10 +171,9 @@ impl HessianPlan {
         Ok(Self { gradients, operands, places, couplings, sources, pattern: pattern.finish() })
     }
 
-    /// The Hessian of the weighted sum of the outputs.
-    pub fn evaluate(&self, tape: &Tape, trace: &Trace, weights: &[f64]) -> SparseMatrix {
-        let (couplings, gradients) =
-            (self.coupling_values(tape, trace, weights), self.gradients.values(tape, trace));
+    /// The Hessian of the weighted sum of the outputs whose adjoints the trace has.
+    pub fn evaluate(&self, tape: &Tape, trace: &Trace) -> SparseMatrix {
+        let (couplings, gradients) = (self.coupling_values(tape, trace), self.gradients.values(tape, trace));
         let mut hessian = self.pattern.clone();
         let (values, mut dense) = (hessian.data_mut(), vec![0.0; tape.variables]);
         for j in 0..tape.variables {
@@ -202,8 +201,8 @@ impl HessianPlan {
         hessian
     }
 
-    fn coupling_values(&self, tape: &Tape, trace: &Trace, weights: &[f64]) -> Vec<f64> {
-        let (adjoints, mut couplings) = (tape.adjoints(trace, weights), vec![0.0; self.couplings.nnz()]);
+    fn coupling_values(&self, tape: &Tape, trace: &Trace) -> Vec<f64> {
+        let (adjoints, mut couplings) = (&trace.adjoints, vec![0.0; self.couplings.nnz()]);
         for &(k, which, place) in
             self.sources.iter().filter(|source| adjoints[tape.variables + source.0] != 0.0)
         {

@@ -74,9 +74,8 @@ impl Functions for Expressions {
             return Ok(gather(&trace.values, &tape.outputs));
         }
         tape.differentiate(x, trace);
-        let mut gradient = tape.adjoints(trace, &[1.0]);
-        gradient.truncate(x.len());
-        Ok(gradient)
+        tape.find_adjoints(trace, &[1.0]);
+        Ok(trace.adjoints[..x.len()].to_vec())
     }
 
     fn matrix(&mut self, part: Part, x: &[f64], multipliers: &[f64]) -> Result<SparseMatrix> {
@@ -96,11 +95,11 @@ impl Functions for Expressions {
                 tape.outputs.len()
             )));
         }
-        let weights = if part == Part::Hessian { &[1.0] } else { multipliers };
+        tape.find_adjoints(trace, if part == Part::Hessian { &[1.0] } else { multipliers });
         Ok(hessian
             .get_or_init(|| HessianPlan::new(tape))
             .as_ref()
             .map_err(Error::clone)?
-            .evaluate(tape, trace, weights))
+            .evaluate(tape, trace))
     }
 }

@@ -34,6 +34,10 @@ pub struct Trace {
     /// The second derivative of each unary operation.
     pub curvatures: Vec<f64>,
     has_partials: bool,
+    /// The derivative of a weighted sum of the outputs in every slot.
+    pub adjoints: Vec<f64>,
+    /// The weights of that sum, or none if the adjoints are out of date.
+    weights: Vec<f64>,
 }
 
 fn operands_of(node: &Node) -> Vec<(usize, f64)> {
@@ -102,6 +106,7 @@ impl Tape {
             return;
         }
         trace.has_partials = false;
+        trace.weights.clear();
         let values = &mut trace.values;
         values.resize(self.slot_count(), 0.0);
         values[..x.len()].copy_from_slice(x);
@@ -159,9 +164,15 @@ impl Tape {
         }
     }
 
-    /// The derivative of the weighted sum of the outputs in every slot.
-    pub fn adjoints(&self, trace: &Trace, weights: &[f64]) -> Vec<f64> {
-        let mut adjoints = vec![0.0; self.slot_count()];
+    /// For a trace that has its partials. The gradient's adjoints serve the Hessian too.
+    pub fn find_adjoints(&self, trace: &mut Trace, weights: &[f64]) {
+        if trace.weights == weights && !weights.is_empty() {
+            return;
+        }
+        weights.clone_into(&mut trace.weights);
+        trace.adjoints.clear();
+        trace.adjoints.resize(self.slot_count(), 0.0);
+        let adjoints = &mut trace.adjoints[..];
         self.outputs.iter().zip(weights).for_each(|(&slot, weight)| adjoints[slot] += weight);
         for k in (0..self.operations.len()).rev() {
             let adjoint = adjoints[self.variables + k];
@@ -172,7 +183,6 @@ impl Tape {
                 }
             }
         }
-        adjoints
     }
 }
 

@@ -45,7 +45,9 @@ impl Position {
         let rows = form.slacks.iter().map(|slack| at.rows[slack.row]);
         let mut values: Vec<f64> = at.x.iter().copied().chain(rows).collect();
         let of_slacks = form.sides.iter().filter(|side| side.index >= form.variables);
-        of_slacks.for_each(|side| values[side.index] = away_from(side.bound, side.sign, side.width, values[side.index], margin));
+        of_slacks.for_each(|side| {
+            values[side.index] = away_from(side.bound, side.sign, side.width, values[side.index], margin)
+        });
         let gaps = form.sides.iter().map(|side| (side.sign * (values[side.index] - side.bound)).max(1e-30));
         let gaps = gaps.collect();
         Self::new(form, at, values.split_off(form.variables), gaps)

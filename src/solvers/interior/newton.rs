@@ -248,8 +248,8 @@ impl<'a> Newton<'a> {
             self.solve_roughly(dx, dy);
             let mut effect = vec![0.0; error.len()];
             self.subtract_image(dx, dy, tolerances, &mut effect);
-            let (correction, effect) = corrections.add(correction, effect);
-            let amount = -dot(effect, error) / dot(effect, effect);
+            let (correction, effect, square) = corrections.add(correction, effect);
+            let amount = -dot(effect, error) / square;
             let new_size = (size * size + amount * dot(effect, error)).max(0.0).sqrt();
             if !amount.is_finite() || new_size > 0.99 * size {
                 break;

@@ -52,7 +52,11 @@ impl Lagrangian {
                 w + &half + half.transpose()
             });
         polished.cones = primal.map(|primal| self.cone_values(state, predicted.collect(), &primal));
-        if nlp.errors(&polished).excess(nlp.options) < nlp.errors(&plain).excess(nlp.options) { polished } else { plain }
+        if nlp.errors(&polished).excess(nlp.options) < nlp.errors(&plain).excess(nlp.options) {
+            polished
+        } else {
+            plain
+        }
     }
 
     fn primal(&mut self, nlp: &Nlp, state: &State) -> Primal {

@@ -69,8 +69,7 @@ impl Inner<'_> {
             let (before, _) = &*self.last_step.insert((std::mem::replace(state, next), direction));
 
             let residual = max_abs(&difference(&state.gradient, &lagrangian.bound_multipliers(nlp, state)));
-            let is_stationary =
-                residual <= schedule.inner_tolerance(nlp, &state.iterate.gradient);
+            let is_stationary = residual <= schedule.inner_tolerance(nlp, &state.iterate.gradient);
             blind_steps = if before.value - state.value <= before.noise { blind_steps + 1 } else { 0 };
             if lagrangian.scalars.violation(&state.iterate.at) > largest_violation {
                 return Ok(Ending::Astray);

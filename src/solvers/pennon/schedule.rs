@@ -72,7 +72,11 @@ impl Schedule {
         let aims_higher = !self.is_iterative && candidate.cones.as_ref().is_some_and(|cones| cones.is_linear);
         let is_close =
             candidate.cones.is_some() || self.errors.gap <= GAP_AIM * nlp.options.optimality_tolerance;
-        if (passes && is_close && (!aims_higher || self.errors.conventional <= AIM.0 * nlp.options.optimality_tolerance)) || self.successes > AIM.1 {
+        if (passes
+            && is_close
+            && (!aims_higher || self.errors.conventional <= AIM.0 * nlp.options.optimality_tolerance))
+            || self.successes > AIM.1
+        {
             return Some(LocalEnding::Converged);
         }
         // Far from a solution the relative errors level off, so they show no progress there.

@@ -104,7 +104,7 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], rule: Rule) -> Run<LocalEnding> {
     // The first-order decrease of the last step, and its length.
     let (mut last_decrease, mut last_step) = (None, 0.0);
     loop {
-        if let Some(ending) = saddle::review(nlp, &mut iterate, last_step)? {
+        if let Some(ending) = saddle::review(nlp, &mut iterate, last_step, None)? {
             return Ok(ending);
         }
         nlp.begin_iteration()?;

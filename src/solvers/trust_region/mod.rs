@@ -38,7 +38,7 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], recipe: Recipe) -> Run<LocalEnding
     });
     let (mut radius, mut last_step) = (first_radius, 0.0);
     loop {
-        if let Some(ending) = saddle::review(nlp, &mut iterate, last_step)? {
+        if let Some(ending) = saddle::review(nlp, &mut iterate, last_step, Some(&mut curvature))? {
             return Ok(ending);
         }
         curvature.prepare(nlp, &iterate)?;

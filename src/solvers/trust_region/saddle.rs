@@ -19,11 +19,22 @@ const FLATNESS: f64 = 1e-10;
 /// Up to this many variables are examined by dense eigenvalues, with their bounds.
 const LARGEST_DENSE_TEST: usize = 100;
 
-/// Reviews the iterate. From a stationary point with negative curvature it moves on.
-pub fn review(nlp: &mut Nlp, iterate: &mut Iterate, mut last_step: f64) -> Run<Option<LocalEnding>> {
+/// Reviews the iterate. From a stationary point with negative curvature it moves on. The method's own
+/// curvature lends its factors if they are those of the Hessian.
+pub fn review(
+    nlp: &mut Nlp,
+    iterate: &mut Iterate,
+    mut last_step: f64,
+    mut own: Option<&mut Curvature>,
+) -> Run<Option<LocalEnding>> {
     while nlp.review(iterate, last_step)? {
         let directions = if nlp.evaluator.has_hessian() {
-            nlp.without_limits(|nlp| concave_directions(nlp, iterate))?
+            nlp.without_limits(|nlp| match own.as_deref_mut() {
+                Some(own @ Curvature::Sparse { is_gauss_newton: false, .. }) => {
+                    concave_directions(nlp, iterate, own)
+                }
+                _ => concave_directions(nlp, iterate, &mut Curvature::new(Source::Hessian, nlp)?),
+            })?
         } else {
             Vec::new()
         };
@@ -36,19 +47,22 @@ pub fn review(nlp: &mut Nlp, iterate: &mut Iterate, mut last_step: f64) -> Run<O
 }
 
 /// Feasible directions in which the objective curves down, with that curvature.
-fn concave_directions(nlp: &mut Nlp, iterate: &Iterate) -> Run<Vec<(Vec<f64>, f64)>> {
+fn concave_directions(
+    nlp: &mut Nlp,
+    iterate: &Iterate,
+    curvature: &mut Curvature,
+) -> Run<Vec<(Vec<f64>, f64)>> {
     let (room, gradient) = (room_around(&iterate.at.x, nlp.bounds()), &iterate.gradient);
     let weak = nlp.options.optimality_tolerance * (nlp.gradient_scale().min(1.0) + max_abs(gradient));
     let loose: Vec<bool> = (0..room.len())
         .map(|j| !room.is_fixed(j) && (gradient[j].abs() <= weak || room.side(j, gradient[j]) != 0.0))
         .collect();
     let inside: Vec<bool> = room.iter().map(|(lower, upper)| lower < 0.0 && upper > 0.0).collect();
-    let mut curvature = Curvature::new(Source::Hessian, nlp)?;
     curvature.prepare(nlp, iterate)?;
     let mut directions = Vec::new();
     for free in [&loose, &inside] {
         let Some(found) =
-            Face::with(&mut curvature, nlp, iterate, Some(free), |model| examine(model, &room, free))?
+            Face::with(curvature, nlp, iterate, Some(free), |model| examine(model, &room, free))?
         else {
             break;
         };
