@@ -3,7 +3,7 @@
 
 use super::gcr::Corrections;
 use super::shifted::SparseShifted;
-use super::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
+use super::sparse::{Columns, SparseMatrix};
 use super::vector::{axpy, dot, norm};
 use crate::error::Result;
 
@@ -13,17 +13,18 @@ const REGULARISATION: f64 = 1e-10;
 const INEQUALITY_SHARE: f64 = 1e-6;
 /// This share stays in W, so that a flat direction gets no infinite step.
 const KEPT_SHARE: f64 = 1e-6;
-/// Refinement ends at this relative residual, or once that has not halved in so many steps.
-const ACCURACY: f64 = 1e-10;
+/// The relative residual that a step needs, and the one that is enough for a predictor.
+pub const FOR_STEP: f64 = 1e-10;
+pub const FOR_PREDICTOR: f64 = 1e-5;
+/// Refinement also ends once the residual has not halved in so many steps.
 const PATIENCE: usize = 3;
 const MOST_STEPS: usize = 20;
 const LARGEST_SHIFT: f64 = 1e20;
 
 pub struct SaddlePoint {
     threads: usize,
+    /// Each outer product of W has one more row and column, after those of A.
     factors: SparseShifted,
-    /// The lower triangle. Each outer product of W has one more row and column, after those of A.
-    lower: SparseMatrix,
     /// Fixed variables and free rows take no part.
     is_live: Vec<bool>,
     variables: usize,
@@ -40,7 +41,6 @@ impl SaddlePoint {
         Self {
             threads,
             factors: SparseShifted::new(0, threads),
-            lower: zeros(0, 0),
             is_live: Vec::new(),
             variables: 0,
             negatives: 0,
@@ -64,23 +64,17 @@ impl SaddlePoint {
     ) -> Result<()> {
         let (m, n) = matrix.shape();
         let order = n + m + outer_products.len();
+        let (is_given, root) = (|j: usize| j < sparse.width(), factor.sqrt());
         let column = |j: usize| {
-            let curved = Some(j).filter(|&j| j < sparse.width());
-            let own = curved.into_iter().flat_map(move |j| sparse.entries(j).filter(move |&(i, _)| i >= j));
-            let outer = outer_products
-                .iter()
-                .zip(n + m..)
-                .filter_map(move |((_, v), i)| Some((i, factor.sqrt() * v[curved?])));
-            own.map(|(i, w)| (i, factor * w))
-                .chain(matrix.entries(j).map(|(i, a)| (n + i, row_scales[i] * a)))
-                .chain(outer)
+            let own = Some(j).filter(|&j| is_given(j)).into_iter().flat_map(|j| sparse.entries(j));
+            let of_rows = Some(j).filter(|&j| j < n).into_iter().flat_map(|j| matrix.entries(j));
+            let outer = outer_products.iter().zip(n + m..).filter_map(move |((sign, v), i)| match is_given(j) {
+                true => Some((i, root * v[j])),
+                false => (i == j).then_some((i, -sign)),
+            });
+            own.map(|(i, w)| (i, factor * w)).chain(of_rows.map(|(i, a)| (n + i, row_scales[i] * a))).chain(outer)
         };
-        let mut lower = ColumnBuilder::with_capacity(order, self.lower.nnz());
-        (0..n).for_each(|j| lower.push_column(column(j)));
-        (0..m).for_each(|_| lower.push_column([]));
-        outer_products.iter().zip(n + m..).for_each(|((sign, _), i)| lower.push_column([(i, -sign)]));
-
-        if order != self.lower.width() {
+        if order != self.factors.order() {
             self.factors = SparseShifted::new(order, self.threads);
         }
         self.is_live =
@@ -88,8 +82,8 @@ impl SaddlePoint {
         self.negatives = self.is_live[n..].iter().filter(|&&is_live| is_live).count()
             + outer_products.iter().filter(|term| term.0 > 0.0).count();
         self.is_live.resize(order, true);
-        (self.lower, self.variables, self.shift) = (lower.finish(), n, 0.0);
-        self.factors.load(&self.lower, |j| self.is_live[j]);
+        (self.variables, self.shift) = (n, 0.0);
+        self.factors.load_columns(column, |j| self.is_live[j]);
         self.factors.analyse()
     }
 
@@ -137,13 +131,13 @@ impl SaddlePoint {
 
     /// The factors precondition generalised conjugate residuals. Plain refinement would stall on
     /// rows that are nearer to dependence than the regularisation.
-    pub fn solve(&mut self, x: &mut [f64]) {
+    pub fn solve(&mut self, x: &mut [f64], accuracy: f64) {
         let mut residual = self.weights.clone();
         residual.iter_mut().enumerate().for_each(|(j, entry)| *entry *= x.get(j).unwrap_or(&0.0));
         let mut sizes = vec![norm(&residual)];
         let mut solution = vec![0.0; residual.len()];
         let mut corrections = Corrections::default();
-        while !is_done(&sizes) {
+        while !is_done(&sizes, accuracy) {
             let unweighted = |(r, &weight): (&f64, &f64)| if weight > 0.0 { r / weight } else { 0.0 };
             let mut step: Vec<f64> = residual.iter().zip(&self.weights).map(unweighted).collect();
             self.factors.solve(&mut step);
@@ -162,25 +156,15 @@ impl SaddlePoint {
     }
 
     fn weighted_product(&self, x: &[f64]) -> Vec<f64> {
-        let mut product: Vec<f64> = x.iter().zip(&self.diagonal).map(|(x, d)| d * x).collect();
-        let (starts, rows, values) =
-            (self.lower.column_starts(), self.lower.row_indices(), self.lower.values());
-        for ((j, &own), span) in x.iter().enumerate().zip(starts.windows(2)) {
-            let mut sum = 0.0;
-            for (&i, a) in rows[span[0]..span[1]].iter().zip(&values[span[0]..span[1]]) {
-                product[i] += a * own;
-                sum += if i == j { 0.0 } else { a * x[i] };
-            }
-            product[j] += sum;
-        }
+        let mut product = self.factors.product(&self.diagonal, x);
         product.iter_mut().zip(&self.weights).for_each(|(entry, weight)| *entry *= weight);
         product
     }
 }
 
 /// From the residual's norm after each step.
-fn is_done(sizes: &[f64]) -> bool {
+fn is_done(sizes: &[f64], accuracy: f64) -> bool {
     let last = sizes.len() - 1;
     let is_stalled = last > PATIENCE && sizes[last] > 0.5 * sizes[last - PATIENCE];
-    sizes[last] <= ACCURACY * sizes[0] || is_stalled || last > MOST_STEPS
+    sizes[last] <= accuracy * sizes[0] || is_stalled || last > MOST_STEPS
 }

@@ -39,28 +39,70 @@ impl SparseShifted {
     /// Takes the lower triangle of the matrix. Rows and columns that are not `free` become those
     /// of the identity.
     pub fn load(&mut self, matrix: &SparseMatrix, free: impl Fn(usize) -> bool) {
-        if !self.try_load(matrix, &free) {
-            let mut pattern = ColumnBuilder::new(matrix.height());
-            (0..matrix.width()).for_each(|j| pattern.push_column(matrix.entries(j).filter(|&(i, _)| i > j)));
+        self.load_columns(|j| matrix.entries(j), free);
+    }
+
+    /// The same from the entries of each column, in the order of their rows.
+    pub fn load_columns<C: Iterator<Item = (usize, f64)>>(
+        &mut self,
+        column: impl Fn(usize) -> C,
+        free: impl Fn(usize) -> bool,
+    ) {
+        if !self.try_load(&column, &free) {
+            let mut pattern = ColumnBuilder::new(self.order());
+            (0..self.order()).for_each(|j| pattern.push_column(column(j).filter(|&(i, _)| i > j)));
             self.lower = sum(&self.lower, 1.0, &pattern.finish());
             (self.ordering, self.cholesky) = (Ordering::minimum_degree(&self.lower), None);
-            self.try_load(matrix, &free);
+            self.try_load(&column, &free);
         }
     }
 
-    fn try_load(&mut self, matrix: &SparseMatrix, free: impl Fn(usize) -> bool) -> bool {
-        for (j, mut column) in self.lower.outer_iterator_mut().enumerate() {
-            let mut given = matrix.entries(j).skip_while(|&(i, _)| i < j).peekable();
-            for (i, value) in column.iter_mut() {
-                let entry = given.next_if(|entry| entry.0 == i).map_or(0.0, |entry| entry.1);
-                *value = if free(i) && free(j) { entry } else { f64::from(i == j) };
-            }
-            if given.next().is_some() {
+    /// False if an entry is new.
+    fn try_load<C: Iterator<Item = (usize, f64)>>(
+        &mut self,
+        column: impl Fn(usize) -> C,
+        free: impl Fn(usize) -> bool,
+    ) -> bool {
+        let mut values = vec![0.0; self.lower.nnz()];
+        for (j, diagonal) in self.diagonal.iter_mut().enumerate() {
+            let (rows, own) = (self.lower.column(j).0, &mut values[self.lower.span(j)]);
+            let (mut place, is_free) = (0, free(j));
+            column(j).filter(|&(i, _)| i >= j).for_each(|(i, value)| {
+                while rows.get(place).is_some_and(|&row| row < i) {
+                    place += 1;
+                }
+                match rows.get(place) == Some(&i) {
+                    true => own[place] = if is_free && free(i) { value } else { 0.0 },
+                    false => place = rows.len(),
+                }
+            });
+            if place == rows.len() {
                 return false;
             }
-            self.diagonal[j] = column.data()[0];
+            *diagonal = if is_free { own[0] } else { 1.0 };
         }
+        self.lower.data_mut().copy_from_slice(&values);
         true
+    }
+
+    pub fn order(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    /// (H + diag(`shifts`)) x
+    pub fn product(&self, shifts: &[f64], x: &[f64]) -> Vec<f64> {
+        let mut product: Vec<f64> =
+            x.iter().zip(&self.diagonal).zip(shifts).map(|((x, own), shift)| (own + shift) * x).collect();
+        let (starts, rows, values) = (self.lower.column_starts(), self.lower.row_indices(), self.lower.values());
+        for ((j, &own), span) in x.iter().enumerate().zip(starts.windows(2)) {
+            let (below, mut sum) = (span[0] + 1..span[1], 0.0);
+            for (&i, a) in rows[below.clone()].iter().zip(&values[below]) {
+                product[i] += a * own;
+                sum += a * x[i];
+            }
+            product[j] += sum;
+        }
+        product
     }
 
     pub fn flops(&self) -> f64 {

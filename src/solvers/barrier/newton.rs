@@ -4,6 +4,7 @@
 use super::Barrier;
 use super::form::Form;
 use super::state::State;
+use crate::linalg::saddle_point::{FOR_PREDICTOR, FOR_STEP};
 use crate::linalg::sparse::{Columns, zeros};
 use crate::linalg::vector::{dot, larger, max_abs};
 use crate::nlp::Run;
@@ -110,7 +111,8 @@ impl Barrier<'_, '_, '_> {
         for (k, side) in self.form.sides.iter().enumerate() {
             forces[side.index] += side.sign * (target(k) / gaps[k] - mu * side.damping());
         }
-        let (values, y) = self.solve(newton, state, forces, residuals);
+        let accuracy = if mu == 0.0 { FOR_PREDICTOR } else { FOR_STEP };
+        let (values, y) = self.solve(newton, state, forces, residuals, accuracy);
         let changes: Vec<f64> = self.form.sides.iter().map(|side| side.sign * values[side.index]).collect();
         let z =
             (0..gaps.len()).map(|k| (target(k) - state.z[k] * changes[k]) / gaps[k] - state.z[k]).collect();
@@ -123,13 +125,14 @@ impl Barrier<'_, '_, '_> {
         state: &State,
         forces: Vec<f64>,
         residuals: &[f64],
+        accuracy: f64,
     ) -> (Vec<f64>, Vec<f64>) {
         let (form, n, weights) = (&self.form, self.form.variables, &newton.weights);
         let mut values: Vec<f64> = forces[..n].iter().copied().chain(residuals.iter().map(|c| -c)).collect();
         for (slack, j) in form.slacks.iter().zip(n..) {
             values[n + slack.row] += slack.sign * forces[j] / weights[j];
         }
-        self.system.solve(&mut values);
+        self.system.solve(&mut values, accuracy);
         let y: Vec<f64> = values.drain(n..).map(|w| -w).collect();
         let row_changes = state.iterate.jacobian.product(&values);
         values.extend(form.slacks.iter().zip(n..).map(|(slack, j)| {
@@ -155,7 +158,7 @@ impl Barrier<'_, '_, '_> {
         let newton = self.newton(state, vec![1.0; n + form.slacks.len()], 0.0);
         let forces = state.dual_residuals(form, bounds, 0.0).iter().map(|residual| -residual).collect();
         if self.system.factor(self.diagonal(&newton, |_| 0.0)) {
-            let (_, y) = self.solve(&newton, state, forces, &vec![0.0; state.y.len()]);
+            let (_, y) = self.solve(&newton, state, forces, &vec![0.0; state.y.len()], FOR_PREDICTOR);
             if max_abs(&y) <= LARGEST_ESTIMATE {
                 state.y = y;
             }

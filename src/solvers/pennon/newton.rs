@@ -7,7 +7,7 @@ use super::recipe::Recipe;
 use crate::linalg::cg::{Residual, Stop, conjugate_gradients};
 use crate::linalg::precondition::{self, Preconditioning};
 use crate::linalg::qmr::symmetric_qmr;
-use crate::linalg::saddle_point::SaddlePoint;
+use crate::linalg::saddle_point::{FOR_STEP, SaddlePoint};
 use crate::linalg::shifted::DenseShifted;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, norm};
@@ -139,7 +139,7 @@ impl Newton {
             .chain(slopes.row_curvatures.iter().map(|d| -d.max(1e-100).recip()));
         let mut step = [rhs, &vec![0.0; slopes.y.len()]].concat();
         if self.sparse.factor(diagonal.collect()) {
-            self.sparse.solve(&mut step)
+            self.sparse.solve(&mut step, FOR_STEP)
         } else {
             step.fill(0.0)
         }

@@ -2,7 +2,7 @@
 //! Newton matrix is shifted, which leads it to a local minimum.
 
 use super::qp::{Answer, Qp, Scaled};
-use crate::linalg::saddle_point::SaddlePoint;
+use crate::linalg::saddle_point::{FOR_STEP, SaddlePoint};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{axpy, larger, max_abs};
 use crate::model::program::{Point, Program};
@@ -220,7 +220,7 @@ impl<'a> State<'a> {
                     if j < n { forces[j] - self.residuals[j] } else { self.residuals[j] + slack_step(j, 0.0) }
                 })
                 .collect();
-        system.solve(&mut values);
+        system.solve(&mut values, FOR_STEP);
         let y: Vec<f64> = values[n..].iter().map(|w| -w).collect();
         let changes = self.program.matrix.product(&values[..n]);
         for j in n..values.len() {
