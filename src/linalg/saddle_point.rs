@@ -68,11 +68,14 @@ impl SaddlePoint {
         let column = |j: usize| {
             let own = Some(j).filter(|&j| is_given(j)).into_iter().flat_map(|j| sparse.entries(j));
             let of_rows = Some(j).filter(|&j| j < n).into_iter().flat_map(|j| matrix.entries(j));
-            let outer = outer_products.iter().zip(n + m..).filter_map(move |((sign, v), i)| match is_given(j) {
-                true => Some((i, root * v[j])),
-                false => (i == j).then_some((i, -sign)),
-            });
-            own.map(|(i, w)| (i, factor * w)).chain(of_rows.map(|(i, a)| (n + i, row_scales[i] * a))).chain(outer)
+            let outer =
+                outer_products.iter().zip(n + m..).filter_map(move |((sign, v), i)| match is_given(j) {
+                    true => Some((i, root * v[j])),
+                    false => (i == j).then_some((i, -sign)),
+                });
+            own.map(|(i, w)| (i, factor * w))
+                .chain(of_rows.map(|(i, a)| (n + i, row_scales[i] * a)))
+                .chain(outer)
         };
         if order != self.factors.order() {
             self.factors = SparseShifted::new(order, self.threads);

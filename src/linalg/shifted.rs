@@ -93,7 +93,8 @@ impl SparseShifted {
     pub fn product(&self, shifts: &[f64], x: &[f64]) -> Vec<f64> {
         let mut product: Vec<f64> =
             x.iter().zip(&self.diagonal).zip(shifts).map(|((x, own), shift)| (own + shift) * x).collect();
-        let (starts, rows, values) = (self.lower.column_starts(), self.lower.row_indices(), self.lower.values());
+        let (starts, rows, values) =
+            (self.lower.column_starts(), self.lower.row_indices(), self.lower.values());
         for ((j, &own), span) in x.iter().enumerate().zip(starts.windows(2)) {
             let (below, mut sum) = (span[0] + 1..span[1], 0.0);
             for (&i, a) in rows[below.clone()].iter().zip(&values[below]) {

@@ -111,13 +111,7 @@ impl Triangle {
     /// Adds row·row' to M, by Givens rotations.
     pub fn add_row(&mut self, row: &mut [f64]) {
         for (i, own) in self.rows.iter_mut().enumerate() {
-            if row[i] != 0.0 {
-                let r = own[i].hypot(row[i]);
-                let (cos, sin) = (own[i] / r, row[i] / r);
-                for (x, y) in own[i..].iter_mut().zip(&mut row[i..]) {
-                    (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
-                }
-            }
+            givens(own[i], row[i], &mut own[i..], &mut row[i..]);
         }
     }
 
@@ -129,15 +123,20 @@ impl Triangle {
 
     /// Applies to rows i and i + 1, from column j on, the rotation that takes (a, b) to (r, 0).
     fn rotate(&mut self, i: usize, j: usize, a: f64, b: f64) -> f64 {
-        if b == 0.0 {
-            return a;
-        }
-        let r = a.hypot(b);
-        let (cos, sin) = (a / r, b / r);
         let (above, below) = self.rows.split_at_mut(i + 1);
-        for (x, y) in above[i][j..].iter_mut().zip(&mut below[0][j..]) {
-            (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
-        }
-        r
+        givens(a, b, &mut above[i][j..], &mut below[0][j..])
     }
+}
+
+/// Applies to two rows the rotation that takes (a, b) to (r, 0), and returns r.
+fn givens(a: f64, b: f64, first: &mut [f64], second: &mut [f64]) -> f64 {
+    if b == 0.0 {
+        return a;
+    }
+    let r = a.hypot(b);
+    let (cos, sin) = (a / r, b / r);
+    for (x, y) in first.iter_mut().zip(second) {
+        (*x, *y) = (cos * *x + sin * *y, cos * *y - sin * *x);
+    }
+    r
 }

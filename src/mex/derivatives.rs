@@ -6,6 +6,7 @@ use super::input::Array;
 use super::output::Owned;
 use super::prob::Prob;
 use crate::error::{Error, Result};
+use crate::linalg::vector::uneven;
 use crate::model::nonlinear::audit::audit;
 use crate::model::nonlinear::{Gate, Halt, Part};
 use crate::model::options::Options;
@@ -33,7 +34,7 @@ pub fn audit_all(prob: Prob, table: Array, x: &[f64], tolerances: &[f64]) -> Res
     let progress = Progress::new(&mut host, &Options::default(), problem.sense);
     let mut gate = Gate::new(&mut callbacks, &bounds, count, progress);
     // Unequal, so that errors in two rows cannot cancel.
-    let multipliers: Vec<f64> = (0..count).map(|i| 0.5 + (0.5 + i as f64 * 0.618).fract()).collect();
+    let multipliers: Vec<f64> = (0..count).map(uneven).collect();
 
     let mut fields = Vec::new();
     for (part, &tolerance) in DERIVATIVES.into_iter().zip(tolerances).filter(|pair| !pair.1.is_nan()) {

@@ -7,6 +7,11 @@ use crate::linalg::vector::larger;
 /// The fraction of a sum's terms that rounding may leave in it.
 pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
+/// Whether the distance from a sum to its bound is more than rounding could leave, and so says something of sizes.
+pub fn is_clear_of_rounding(distance: f64, terms: f64) -> bool {
+    distance > 1e3 * ROUNDING * terms
+}
+
 /// The 1 in a denominator, which shrinks with tiny data so that they are still tested.
 pub fn unit(size: f64) -> f64 {
     if size > 0.0 { size.min(1.0) } else { 1.0 }

@@ -65,6 +65,10 @@ impl Candidate {
         self.linearise(evaluator).errors_and_scales(&self.point, evaluator.options)
     }
 
+    pub fn meets_kink(&self, evaluator: &Evaluator) -> bool {
+        self.derivatives.meets_kink(&self.point.x, evaluator.bounds())
+    }
+
     /// For a point that has been probed.
     pub fn passes(&self, evaluator: &Evaluator) -> bool {
         !self.derivatives.is_rough && self.errors(evaluator).0.passes(evaluator.options)

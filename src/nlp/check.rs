@@ -30,7 +30,7 @@ pub struct Checker {
     /// The conventional error of a passing iterate when it last fell clearly, and the passes since.
     mark: Option<f64>,
     idle_passes: usize,
-    method_sharpens: bool,
+    pub method_sharpens: bool,
     /// The latest probes, which stand in at other points, with the error that they met.
     probes: Option<(Rc<Probed>, f64)>,
     /// The latest check, since methods ask again about the same iterate.

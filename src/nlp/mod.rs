@@ -33,6 +33,10 @@ use check::Checker;
 use incumbent::Incumbent;
 use stall::Stall;
 
+/// The most variables for which a stall is followed by a look nearby. Each step of the bundle method solves
+/// a dense QP, and a poll takes six evaluations for each variable.
+pub const LARGEST_NONSMOOTH: usize = 200;
+
 pub struct Nlp<'a, 'm> {
     pub evaluator: &'a mut Evaluator<'m>,
     pub scaling: &'a Scaling,
@@ -151,6 +155,13 @@ impl<'a, 'm> Nlp<'a, 'm> {
         Ok(derivatives.map(|derivatives| self.scaled_iterate(at, derivatives)))
     }
 
+    /// The same by forward differences of at most this length, where derivatives are differenced.
+    pub fn differentiate_within(&mut self, at: Sample, reach: f64) -> Run<Option<Iterate>> {
+        let reaches = self.scaling.columns.iter().map(|unit| reach * unit).collect();
+        let derivatives = self.evaluator.differentiate_within(&at.original, reaches)?;
+        Ok(derivatives.map(|derivatives| self.scaled_iterate(at, Rc::new(derivatives))))
+    }
+
     /// Turns forward differences into central ones, for this iterate and all later. False if
     /// there is nothing to gain.
     pub fn sharpen(&mut self, iterate: &mut Iterate) -> Run<bool> {
@@ -167,6 +178,11 @@ impl<'a, 'm> Nlp<'a, 'm> {
             };
         }
         Ok(true)
+    }
+
+    /// True if there is noise far above rounding that the differences did not allow for.
+    pub fn measure_noise(&mut self, at: &Sample) -> Run<bool> {
+        Ok(self.evaluator.measure_noise(&at.original)? && self.evaluator.is_noisy())
     }
 
     fn known_at(&self, original_x: &[f64]) -> Option<&'a Candidate> {

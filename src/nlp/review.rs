@@ -3,8 +3,9 @@
 use super::check::Outcome;
 use super::divergence::{RUNNING_GROWTH, has_diverged};
 use super::stall::{Rank, Standing};
-use super::{Halt, Iterate, Nlp, Run, Sample};
+use super::{Halt, Iterate, LARGEST_NONSMOOTH, Nlp, Run, Sample};
 use crate::linalg::vector::{larger, max_abs};
+use crate::model::nonlinear::FORWARD_STEP;
 use crate::model::nonlinear::line_search::noise;
 use crate::model::progress::{Limit, Phase, Report};
 use crate::termination::check::Kkt;
@@ -14,11 +15,15 @@ use crate::termination::solution::LocalEnding;
 const LARGEST_VARIABLE: f64 = 1e20;
 /// A step below this fraction of each variable's size leaves it at rest, whatever the step tolerance.
 const RESTING_STEP: f64 = 1e-4;
+const CREEPING_STEP: f64 = 100.0 * FORWARD_STEP;
 
 impl Nlp<'_, '_> {
     /// Logs an iterate, and says whether it satisfies the optimality conditions. It may sharpen
     /// the iterate's derivatives.
     pub fn review(&mut self, iterate: &mut Iterate, step: f64) -> Run<bool> {
+        if self.creeps(iterate) {
+            self.without_limits(|nlp| nlp.sharpen(iterate))?;
+        }
         let Outcome { kkt, error, passes } = self.without_limits(|nlp| nlp.check(iterate))?;
         let rank = self.rank(iterate, &kkt);
         self.note_progress(iterate, error, rank);
@@ -29,6 +34,18 @@ impl Nlp<'_, '_> {
             return Err(Halt::Limit(Limit::Monitor));
         }
         Ok(passes && self.meets_aim(iterate, &kkt))
+    }
+
+    /// Forward differences cannot guide steps that are hardly longer than their own.
+    fn creeps(&self, iterate: &Iterate) -> bool {
+        let is_short = |(j, (x, last)): (usize, (&f64, &f64))| {
+            let size = self.evaluator.sizes.extent(j, iterate.at.original.x[j], self.evaluator.bounds());
+            (x - last).abs() * self.scaling.columns[j] <= CREEPING_STEP * size
+        };
+        iterate.is_rough
+            && self.evaluator.can_sharpen()
+            && !(self.checker.method_sharpens || self.last_x.is_empty() || self.last_x == iterate.at.x)
+            && iterate.at.x.iter().zip(&self.last_x).enumerate().all(is_short)
     }
 
     /// The primal error levels off far from the rows, so it would not tell such points apart.
@@ -55,6 +72,7 @@ impl Nlp<'_, '_> {
             least_gain: self.least_gain(at),
             // Short steps from a point that has passed are slow convergence, not a kink or noise.
             is_at_rest: !self.incumbent.has_passed && step <= self.options.step_tolerance.max(RESTING_STEP),
+            is_at_kink: self.is_at_kink(iterate),
         });
     }
 
@@ -87,6 +105,14 @@ impl Nlp<'_, '_> {
         (self.is_idle() || is_far).then_some(LocalEnding::Stalled)
     }
 
+    /// Whether the iterate lies on a kink that the bundle method could follow.
+    pub fn is_at_kink(&self, iterate: &Iterate) -> bool {
+        iterate.at.x.len() <= LARGEST_NONSMOOTH
+            && iterate.cones.is_none()
+            && !self.evaluator.is_noisy()
+            && iterate.original.meets_kink(&iterate.at.original.x, self.evaluator.bounds())
+    }
+
     pub fn is_idle(&self) -> bool {
         self.stall.is_stalled()
     }
@@ -98,7 +124,15 @@ impl Nlp<'_, '_> {
 
     /// A smaller decrease of the objective may be noise, or is not worth having.
     pub fn least_gain(&self, at: &Sample) -> f64 {
-        let measured = 2.0 * self.evaluator.objective_noise(&at.original) / self.scaling.objective;
-        noise(at.f).max(measured).max(self.options.function_tolerance * self.objective_scale())
+        self.noise(at).max(self.options.function_tolerance * self.objective_scale())
+    }
+
+    /// Of a difference between two values of the objective: measured, or else rounding.
+    pub fn noise(&self, at: &Sample) -> f64 {
+        noise(at.f).max(2.0 * self.measured_noise(at))
+    }
+
+    pub(super) fn measured_noise(&self, at: &Sample) -> f64 {
+        self.evaluator.objective_noise(&at.original) / self.scaling.objective
     }
 }

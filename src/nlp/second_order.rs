@@ -25,7 +25,11 @@ impl Nlp<'_, '_> {
     /// the way on both sides.
     pub fn hessian_product(&mut self, iterate: &Iterate, y: &[f64], v: &[f64]) -> Run<Vec<f64>> {
         let (x, bounds, mut product) = (&iterate.at.x, self.bounds(), vec![0.0; v.len()]);
-        let relative_step = if self.evaluator.is_differenced() { FORWARD_STEP.sqrt() } else { FORWARD_STEP };
+        // The second difference of a noisy function needs about the fourth root of the noise as its step.
+        let relative_step = match self.evaluator.is_differenced() {
+            true => FORWARD_STEP.sqrt().max(self.measured_noise(&iterate.at).powf(0.25).min(0.1)),
+            false => FORWARD_STEP,
+        };
         // An offset coarsens the digits of x, and the step has to stay clear of them.
         let size = 1.0 + max_abs(x);
         let offset = max_abs(&self.scaling.scaled_x(&vec![0.0; x.len()]));

@@ -4,6 +4,8 @@
 const PATIENCE: usize = 200;
 /// The same if each is feasible and next to the one before, as at a kink or in noise.
 const PATIENCE_AT_REST: usize = 10;
+/// Feasible iterates in a row that may lie on a kink, along which a smooth method only crawls.
+const PATIENCE_AT_KINK: usize = 1;
 /// A method that descends outside the feasible set gets its patience renewed this many times.
 const MOST_REPRIEVES: usize = 20;
 
@@ -23,6 +25,7 @@ pub struct Standing {
     pub least_gain: f64,
     /// Whether the step that led here was short.
     pub is_at_rest: bool,
+    pub is_at_kink: bool,
 }
 
 #[derive(Default)]
@@ -31,12 +34,13 @@ pub struct Stall {
     marks: Option<(f64, Rank)>,
     idle_iterates: usize,
     resting_iterates: usize,
+    kinked_iterates: usize,
     halfway_objective: f64,
     reprieves: usize,
 }
 
 impl Stall {
-    pub fn note(&mut self, Standing { rank, error, least_gain, is_at_rest }: Standing) {
+    pub fn note(&mut self, Standing { rank, error, least_gain, is_at_rest, is_at_kink }: Standing) {
         let (least_error, least_rank) = self.marks.get_or_insert((error, rank));
         self.idle_iterates += 1;
         if error < 0.9 * *least_error {
@@ -50,6 +54,7 @@ impl Stall {
         }
         let rests = is_at_rest && self.idle_iterates > 0 && rank.violation == 0.0;
         self.resting_iterates = if rests { self.resting_iterates + 1 } else { 0 };
+        self.kinked_iterates = if is_at_kink && rank.violation == 0.0 { self.kinked_iterates + 1 } else { 0 };
         // A method may also descend outside the feasible set, above an earlier objective.
         if self.idle_iterates == PATIENCE / 2 {
             self.halfway_objective = rank.objective;
@@ -62,11 +67,13 @@ impl Stall {
     }
 
     pub fn is_stalled(&self) -> bool {
-        self.idle_iterates > PATIENCE || self.resting_iterates > PATIENCE_AT_REST
+        self.idle_iterates > PATIENCE
+            || self.resting_iterates > PATIENCE_AT_REST
+            || self.kinked_iterates > PATIENCE_AT_KINK
     }
 
     /// For a method that starts again elsewhere.
     pub fn renew(&mut self) {
-        (self.marks, self.idle_iterates, self.resting_iterates) = (None, 0, 0);
+        (self.marks, self.idle_iterates, self.resting_iterates, self.kinked_iterates) = (None, 0, 0, 0);
     }
 }

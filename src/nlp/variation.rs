@@ -48,7 +48,9 @@ impl Candidate {
     ) -> Variation {
         let moves = match &self.probed {
             Some(probed) => probed.moves.clone(),
-            None => self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced)),
+            None => {
+                self.moves(evaluator, at, &self.known_curvatures(evaluator, differenced), &differenced.errors)
+            }
         };
         let mut variation = Variation::quadratic(&evaluator.program.hessian, at.x, moves);
         let Variation { moves, gradient, objective_gradient, rounding, ceiling, floor } = &mut variation;
@@ -105,7 +107,7 @@ impl Candidate {
         (0..hessian.width()).map(of_variable).collect()
     }
 
-    fn moves(&self, evaluator: &Evaluator, at: &Location, curvatures: &[f64]) -> Vec<f64> {
+    fn moves(&self, evaluator: &Evaluator, at: &Location, curvatures: &[f64], errors: &[f64]) -> Vec<f64> {
         let (f, gradient) = (self.values.f, &self.derivatives.gradient);
         if !evaluator.has_functions() {
             return at.moves_in(
@@ -117,9 +119,9 @@ impl Candidate {
         let change = evaluator.first_objective.map_or(0.0, |first| first - f);
         match f.is_nan() {
             true => at.extents.clone(),
-            false => {
-                (0..at.x.len()).map(|j| at.plausible_move(j, gradient[j], curvatures[j], f, change)).collect()
-            }
+            false => (0..at.x.len())
+                .map(|j| at.plausible_move(j, gradient[j].abs() + errors[j], curvatures[j], f, change))
+                .collect(),
         }
     }
 
@@ -154,8 +156,9 @@ impl Candidate {
         self.probed = None;
         let Some((weight, y)) = evaluator.smooth_parts(&self.point.y) else { return Ok(()) };
         let at = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds());
-        let known = self.known_curvatures(evaluator, &self.derivatives.accuracy(&self.values, &self.point.y));
-        let (mut moves, mut round) = (self.moves(evaluator, &at, &known), 0);
+        let accuracy = self.derivatives.accuracy(&self.values, &self.point.y);
+        let known = self.known_curvatures(evaluator, &accuracy);
+        let (mut moves, mut round) = (self.moves(evaluator, &at, &known, &accuracy.errors), 0);
         moves.iter_mut().zip(&at.extents).for_each(|(length, extent)| *length = length.min(*extent));
         let changes = loop {
             round += 1;
@@ -164,7 +167,7 @@ impl Candidate {
                 Some(changes) => {
                     let curvatures: Vec<f64> =
                         (0..moves.len()).map(|j| known[j] + changes.lagrangian[j] / moves[j]).collect();
-                    self.moves(evaluator, &at, &curvatures)
+                    self.moves(evaluator, &at, &curvatures, &accuracy.errors)
                 }
                 None => moves.iter().map(|length| 1e-3 * length).collect(),
             };

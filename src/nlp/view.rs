@@ -6,7 +6,7 @@ use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::Evaluator;
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::scientific;
-use crate::model::rows::{ROUNDING, term_sizes};
+use crate::model::rows::{is_clear_of_rounding, term_sizes};
 use crate::model::scaling::{Scaling, normaliser, power_of_two};
 use crate::model::semidefinite::MatrixInequalities;
 use crate::model::sizes::{Evidence, MANY_SWEEPS};
@@ -109,8 +109,14 @@ impl View {
     /// From the scales of the check at a point where a method has stalled, which reflect the
     /// curvature there and no offset.
     pub fn around(evaluator: &Evaluator, point: &Candidate) -> Self {
-        let (moves, typical) =
+        let (mut moves, typical) =
             (point.linearise(evaluator).objective.variation.moves, point.errors(evaluator).1.objective);
+        // At a kink a slope may vanish and yet grow at once, so that it vouches for no long move.
+        let is_at_kink = point.meets_kink(evaluator);
+        for (j, length) in moves.iter_mut().enumerate().filter(|_| is_at_kink) {
+            let x = point.point.x[j];
+            *length = length.min(x.abs().max(evaluator.sizes.extent(j, x, evaluator.bounds())));
+        }
         let (columns, objective): (Vec<f64>, f64) = if typical > 0.0 && point.is_feasible(evaluator) {
             let unit =
                 |(length, g): (&f64, &f64)| power_of_two(length.min(LARGEST_WEIGHT * typical / g.abs()));
@@ -203,13 +209,12 @@ fn balanced(
     let dense_rows = || std::iter::once(&derivatives.gradient).chain(curvature_roots);
     let mut dense = ColumnBuilder::new(dense_rows().count());
     (0..n).for_each(|j| dense.push_column(dense_rows().map(|row| row[j]).enumerate()));
-    // A row that holds to rounding says nothing by its distance.
     let terms = term_sizes(&derivatives.jacobian, &at.point.x);
     let distances = at
         .distances(evaluator)
         .into_iter()
         .zip(terms)
-        .map(|(d, terms)| if d > 1e3 * ROUNDING * terms { d } else { 0.0 });
+        .map(|(d, terms)| if is_clear_of_rounding(d, terms) { d } else { 0.0 });
     let mut evidence = Evidence::new(guesses, distances.chain(constants).chain(dense_rows().map(|_| 0.0)));
     evidence.fix(given);
     evidence.balance(&stacked(&stacked(&derivatives.jacobian, &blocks), &dense.finish()), MANY_SWEEPS).columns

@@ -7,7 +7,7 @@ use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
 use crate::linalg::vector::max_abs;
 use crate::model::options::Options;
 use crate::model::program::{Point, Program};
-use crate::model::rows::{ROUNDING, term_sizes};
+use crate::model::rows::{ROUNDING, is_clear_of_rounding, term_sizes};
 use crate::model::scaling::{Scaling, normaliser};
 use crate::model::sizes::{Evidence, MANY_SWEEPS, Sizes};
 use crate::termination::certificate::{self, Certificate};
@@ -59,17 +59,11 @@ impl<'a> Judge<'a> {
         let shift = Scaling { origin, ..Scaling::identity(&program) };
         shift.apply(&mut program);
         let terms = term_sizes(&program.matrix, &shift.origin);
-        // What is left of a bound that the point all but touches says nothing about sizes.
         let clear = |(lower, upper): (f64, f64), terms: f64| {
-            [lower, upper]
-                .map(f64::abs)
-                .into_iter()
-                .filter(|&b| b > 1e3 * ROUNDING * terms)
-                .reduce(f64::max)
-                .filter(|b| b.is_finite())
-                .unwrap_or_else(|| {
-                    Some(lower.abs().min(upper.abs())).filter(|&b| b > 1e3 * ROUNDING * terms).unwrap_or(0.0)
-                })
+            let (near, far) = (lower.abs().min(upper.abs()), lower.abs().max(upper.abs()));
+            Some(if far.is_finite() { far } else { near })
+                .filter(|&distance| is_clear_of_rounding(distance, terms))
+                .unwrap_or(0.0)
         };
         let columns = program.bounds.iter().zip(&shift.origin).map(|(bounds, x)| clear(bounds, x.abs()));
         let rows = program.rows.iter().zip(&terms).map(|(bounds, &terms)| clear(bounds, terms));

@@ -134,12 +134,17 @@ impl<'a> Linearisation<'a> {
         scales.gap_allowance = rounding
             .min(LARGEST_WEIGHT * ROUNDING * terms + options.optimality_tolerance.sqrt() * scales.gap);
         let products = total - scales.gap_allowance + linearisation_error;
+        // The error of differences is only an estimate, so the methods do not aim to be excused by it.
+        let differencing = scales.dual_allowance.iter().enumerate().map(|(j, &allowance)| {
+            self.objective.gradient_error.get(j).map_or(0.0, |&error| smaller(error, allowance))
+        });
         let mut kkt = Kkt {
             primal,
             dual: beyond().zip(&scales.dual).map(|(residual, scale)| residual / scale).fold(0.0, larger),
             gap: products / scales.gap,
-            conventional: (beyond().fold(0.0, larger) / (1.0 + max_abs(gradient)))
-                .max(products / (1.0 + size)),
+            conventional: (beyond().zip(differencing).map(|(r, error)| r + error).fold(0.0, larger)
+                / (1.0 + max_abs(gradient)))
+            .max(products / (1.0 + size)),
         };
         kkt.dual = kkt.dual.max(self.cones.map_or(0.0, |cones| cones.relative_dual_violation));
         if let Some([residual, dual_cone, _, _, difference, product]) =

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::differences::Plan;
 use super::functions::Part;
 use super::gate::{Gate, Run};
+use super::plan::Plan;
 use super::stencil::{Scheme, Site};
 use super::steps::Lengths;
 use crate::error::Error;
@@ -45,7 +45,7 @@ pub fn audit(
     };
     let estimated = match probe(x, None)? {
         Some(base) => {
-            let of_size = |size: f64| Lengths { size, extent: size };
+            let of_size = |size: f64| Lengths { size, extent: size, reach: f64::INFINITY };
             let lengths: Vec<Lengths> = x.iter().map(|x| of_size(x.abs().max(1.0))).collect();
             let mut site = Site { function: &mut probe, x, base: &base, bounds };
             Plan::new(None, bounds).estimate(&mut site, &lengths, Scheme::Central)?

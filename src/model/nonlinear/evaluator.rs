@@ -3,9 +3,10 @@
 
 use std::rc::Rc;
 
-use super::differences::{Differences, Estimate, Plan};
+use super::differences::Differences;
 use super::functions::{Functions, Part};
 use super::gate::{Gate, Run};
+use super::plan::{Estimate, Plan};
 use super::stencil::{Scheme, Site, room_within_rows};
 use super::steps::{CENTRAL_STEP, Lengths, StepOptions};
 use crate::error::{Error, Result};
@@ -57,6 +58,14 @@ impl Values {
 }
 
 impl Derivatives {
+    /// Whether the objective's differences met a kink, away from the bounds.
+    pub fn meets_kink(&self, x: &[f64], bounds: &Bounds) -> bool {
+        let mut kinked = self.objective_estimate.iter().flat_map(|estimate| &estimate.kinked);
+        kinked.any(|&j| {
+            (x[j] - bounds.lower[j]).min(bounds.upper[j] - x[j]) > CENTRAL_STEP * bounds.width(j).min(1.0)
+        })
+    }
+
     /// What differences say of each entry of the Lagrangian's gradient.
     pub fn accuracy(&self, at: &Values, y: &[f64]) -> Accuracy {
         let zeros = || vec![0.0; at.x.len()];
@@ -121,6 +130,8 @@ pub struct Evaluator<'m> {
     pub(super) hessian_pattern: Option<&'m SparseMatrix>,
     pub(super) hessian_plan: Option<Rc<Plan>>,
     is_central: bool,
+    /// Limits on the steps near a kink, or empty.
+    reaches: Vec<f64>,
 }
 
 impl<'m> Evaluator<'m> {
@@ -179,6 +190,7 @@ impl<'m> Evaluator<'m> {
             hessian_pattern: data.hessian_pattern.as_ref(),
             hessian_plan: None,
             is_central: options.central_differences,
+            reaches: Vec::new(),
             sizes: Sizes::of_start(problem, program, None),
             given_sizes: problem.typical_sizes(),
             first_objective: None,
@@ -363,6 +375,7 @@ impl<'m> Evaluator<'m> {
         let of_variable = |(j, &x): (usize, &f64)| Lengths {
             size: x.abs().max(self.sizes.typical[j].min(1.0)).max(self.given_sizes[j]),
             extent: self.sizes.extent(j, x, self.bounds()).min(x.abs().max(1.0)),
+            reach: self.reaches.get(j).copied().unwrap_or(f64::INFINITY),
         };
         x.iter().enumerate().map(of_variable).collect()
     }
@@ -422,6 +435,15 @@ impl<'m> Evaluator<'m> {
     /// Turns forward differences into central ones from now on.
     pub fn sharpen(&mut self) {
         self.is_central = true;
+    }
+
+    /// Near a kink, only a short forward difference has a fair chance to stay on one side.
+    pub fn differentiate_within(&mut self, at: &Values, reaches: Vec<f64>) -> Run<Option<Derivatives>> {
+        let was_central = std::mem::replace(&mut self.is_central, self.options.central_differences);
+        self.reaches = reaches;
+        let derivatives = self.differentiate(at);
+        (self.is_central, self.reaches) = (was_central, Vec::new());
+        derivatives
     }
 
     /// For work that belongs to the final check.

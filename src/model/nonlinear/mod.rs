@@ -10,6 +10,7 @@ mod functions;
 mod gate;
 pub mod line_search;
 mod noise;
+mod plan;
 mod second_order;
 mod stencil;
 mod steps;
@@ -19,4 +20,4 @@ pub use functions::{Evaluations, Functions, NoFunctions, Nonlinear, Part};
 #[cfg(feature = "mex")]
 pub use gate::Gate;
 pub use gate::{Halt, Run};
-pub use steps::FORWARD_STEP;
+pub use steps::{CENTRAL_STEP, FORWARD_STEP};

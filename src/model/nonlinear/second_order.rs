@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::differences::{Estimate, Plan};
 use super::evaluator::{Derivatives, Evaluator, Values};
 use super::functions::Part;
 use super::gate::Run;
+use super::plan::{Estimate, Plan};
 use super::stencil::{Scheme, Site};
 use super::steps::Lengths;
 use crate::linalg::sparse::{Columns, SparseMatrix, sum, zeros};

@@ -19,7 +19,7 @@ const CLEAR_SECOND_DIFFERENCE: f64 = 30.0;
 const NEAR_ENOUGH: f64 = 5.0;
 /// So is a step below this fraction of the variable's extent, if its second difference is below
 /// this fraction of the function's change since the start.
-const SHORT_STEP: f64 = 3e-4;
+const HARMLESS_STEP: f64 = 3e-4;
 const SLIGHT_BEND: f64 = 1e-7;
 
 /// What the user asks of the steps.
@@ -86,6 +86,8 @@ pub struct Lengths {
     pub size: f64,
     /// See [`Sizes::extent`](crate::model::sizes::Sizes::extent).
     pub extent: f64,
+    /// No first step is longer, unless the user asks for it.
+    pub reach: f64,
 }
 
 impl Lengths {
@@ -131,7 +133,7 @@ pub fn better_step(step: f64, lengths: Lengths, outputs: &[Observation]) -> Opti
         return (NEAR_ENOUGH * step < longest).then_some(longest);
     };
     if curved.bend(step) >= CLEAR_SECOND_DIFFERENCE {
-        let is_short = step <= SHORT_STEP * lengths.extent
+        let is_short = step <= HARMLESS_STEP * lengths.extent
             && curved.curvature * step * step <= SLIGHT_BEND * curved.change;
         return Some(curved.best_step(lengths)).filter(|best| !is_short && NEAR_ENOUGH * best < step);
     }

@@ -3,22 +3,25 @@
 
 use std::rc::Rc;
 
+use super::subgradient::{is_subgradient, subgradient_near};
 use crate::linalg::sparse::{ColumnBuilder, Columns};
-use crate::linalg::vector::{axpy, difference, dot, max_abs, uneven};
+use crate::linalg::vector::{axpy, difference, dot, larger, max_abs};
 use crate::model::program::{Point, Program};
 use crate::model::warm_start::BasisState;
 use crate::nlp::{Aggregate, Iterate, Nlp, Run, Sample};
 use crate::solvers::sqp::hessian::Hessian;
 use crate::solvers::sqp::qp::{Answer, Qp, QpSolver};
 
-const FIRST_RADIUS: f64 = 1e-3;
+const FIRST_RADIUS: f64 = 1e-2;
+/// For each variable.
+const MOST_STEPS: usize = 200;
 /// A serious step achieves this fraction of the decrease that the planes predict, and a good one this.
 const SERIOUS: f64 = 0.1;
 const GOOD: f64 = 0.5;
+/// A difference goes at most this fraction of a step.
+const DIFFERENCE: f64 = 1e-4;
 /// The planes must rule out a gain of this fraction of the tolerance.
 const AIM: f64 = 0.1;
-/// Differences are taken this fraction of a step beside its end, which the planes put on a kink.
-const BESIDE: f64 = 0.05;
 
 /// The plane f + g'(x - at).
 struct Cut {
@@ -33,6 +36,7 @@ pub struct Bundle {
     cuts: Vec<Cut>,
     /// The basis of the last subproblem: the variables, the level, the rows, the cuts.
     states: Vec<BasisState>,
+    convexity: f64,
 }
 
 /// The solution of a subproblem.
@@ -41,10 +45,41 @@ struct Step {
     decrease: f64,
 }
 
+/// A cut as seen from the centre.
+struct Plane {
+    gradient: Vec<f64>,
+    /// How far it lies below the centre.
+    error: f64,
+}
+
+/// Where the planes are trusted. The proximal term costs about the last `gain` at the radius.
+struct Region {
+    radius: f64,
+    gain: f64,
+}
+
+/// The end of a step, a subgradient from there, and the ratio of actual to predicted decrease.
+struct Trial {
+    next: Option<Iterate>,
+    cut: Option<Iterate>,
+    ratio: f64,
+}
+
+impl Plane {
+    /// A plane far below the centre shows a step too long for the curvature. One that does not cut the step
+    /// off would bring the same step again.
+    fn improves_on(&self, Step { point, decrease }: &Step) -> bool {
+        self.error <= 10.0 * decrease && dot(&self.gradient, &point.x) - self.error > -GOOD * decrease
+    }
+}
+
 impl Cut {
-    /// Its magnitude stands in where the function is not convex.
-    fn linearisation_error(&self, centre: &Sample) -> f64 {
-        (centre.f - self.f - dot(&self.gradient, &difference(&centre.x, &self.at))).abs()
+    /// That of f + `convexity`·|x - centre|²/2.
+    fn plane(&self, centre: &Sample, convexity: f64) -> Plane {
+        let (offset, mut gradient) = (difference(&self.at, &centre.x), self.gradient.clone());
+        let error = centre.f - self.f + dot(&gradient, &offset) + 0.5 * convexity * dot(&offset, &offset);
+        axpy(convexity, &offset, &mut gradient);
+        Plane { gradient, error }
     }
 }
 
@@ -65,80 +100,112 @@ impl Bundle {
         }
     }
 
+    /// A plane above the centre shows that the function is not convex. Twice the quadratic term that would
+    /// bring all planes below it is then added (Hare and Sagastizábal, 2010).
+    fn planes(&mut self, centre: &Sample, negligible: f64) -> Vec<Plane> {
+        let needed = |cut: &Cut| {
+            let offset = difference(&cut.at, &centre.x);
+            -2.0 * (cut.plane(centre, 0.0).error + negligible) / dot(&offset, &offset)
+        };
+        self.convexity = self.cuts.iter().map(|cut| 2.0 * needed(cut)).fold(self.convexity, larger);
+        let below = |plane: Plane| Plane { error: plane.error.abs(), ..plane };
+        self.cuts.iter().map(|cut| below(cut.plane(centre, self.convexity))).collect()
+    }
+
     /// Moves the centre downhill. At a minimum it returns the centre with the aggregate subgradient
     /// and its multipliers.
     pub fn descend(&mut self, nlp: &mut Nlp, centre: &mut Iterate) -> Run<Option<Iterate>> {
-        let n = centre.at.x.len();
-        let (mut radius, mut null_steps) = (FIRST_RADIUS, 0);
-        let mut weight = max_abs(&centre.gradient).max(nlp.objective_scale()) / radius;
-        self.add(centre);
-        for _ in 0..100 + 30 * n {
-            let negligible = nlp
-                .least_gain(&centre.at)
-                .max(AIM * nlp.options.optimality_tolerance * nlp.objective_scale());
-            let Some(mut step) = self.solve(nlp, centre, weight, negligible)? else { break };
-            // With next to no weight, the planes bound the gain anywhere within the variables' units.
-            let is_proximal = step.decrease > negligible;
-            if !is_proximal {
-                let Some(far) = self.solve(nlp, centre, AIM * negligible, negligible)? else { break };
-                if far.decrease <= negligible {
-                    return Ok(Some(self.certified(centre, far.point)));
-                }
-                step = far;
+        let (n, negligible, mut null_steps) = (centre.at.x.len(), negligible_gain(nlp, &centre.at), 0);
+        let Some(first) = subgradient_near(nlp, &centre.at, DIFFERENCE * FIRST_RADIUS)? else {
+            return Ok(None);
+        };
+        self.add(&first);
+        let mut region = Region { radius: FIRST_RADIUS, gain: FIRST_RADIUS * max_abs(&first.gradient) };
+        for _ in 0..MOST_STEPS * (n + 3) {
+            let planes = self.planes(&centre.at, negligible);
+            let Some(step) = self.step(nlp, centre, &planes, &mut region, negligible)? else { break };
+            if step.decrease <= negligible {
+                return Ok(Some(self.certified(centre, &planes, step.point)));
             }
             nlp.begin_iteration()?;
-            let fraction = if is_proximal { 1.0 } else { (radius / max_abs(&step.point.x)).min(1.0) };
-            let (length, predicted) = (fraction * max_abs(&step.point.x), fraction * step.decrease);
-            let mut x = centre.at.x.clone();
-            axpy(fraction, &step.point.x, &mut x);
-            let Some(trial) = nlp.sample(&x)? else {
-                (weight, radius) = (10.0 * weight, 0.1 * length);
-                continue;
-            };
-            let ratio =
-                (merit(nlp, &centre.at, &step.point.y) - merit(nlp, &trial, &step.point.y)) / predicted;
-            let cut = cut_near(nlp, &trial, length)?;
+            let Trial { next, cut, ratio } = try_step(nlp, centre, &step, steepest(&planes, negligible))?;
             cut.iter().for_each(|cut| self.add(cut));
-            if ratio >= SERIOUS {
-                let own = cut.filter(|cut| cut.at.x == trial.x);
-                let Some(next) = (if own.is_some() { own } else { nlp.differentiate(trial)? }) else { break };
+            let length = max_abs(&step.point.x);
+            if let Some(next) = next.filter(|_| ratio >= SERIOUS) {
                 (*centre, null_steps) = (next, 0);
-                centre.y.clone_from(&step.point.y);
+                centre.y = step.point.y;
                 nlp.review(centre, length)?;
-                radius = if ratio >= GOOD { 3.0 * length } else { length };
-                weight *= if ratio >= GOOD { 0.3 } else { 1.0 };
-            } else if null_steps == 20 + 3 * n {
+                region.radius = region.radius.max(if ratio >= GOOD { 3.0 * length } else { 0.0 });
+            } else if null_steps == 20 + 5 * n {
                 break;
             } else {
                 null_steps += 1;
-                // A plane that far below the centre shows a step too long for the curvature.
-                let error = self.cuts[self.cuts.len() - 1].linearisation_error(&centre.at);
-                if error > 10.0 * predicted.max(0.03 * negligible) {
-                    (weight, radius) = (if is_proximal { 3.0 * weight } else { weight }, 0.3 * length);
+                let newest = cut.and(self.planes(&centre.at, negligible).pop());
+                if !newest.is_some_and(|plane| plane.improves_on(&step)) {
+                    region.radius = 0.3 * length.max(0.1 * region.radius);
                 }
             }
+            region.gain = step.decrease;
         }
         Ok(None)
     }
 
-    /// Minimises t + weight·|d|²/2, with t above each cut and the rows linearised.
-    fn solve(&mut self, nlp: &mut Nlp, centre: &Iterate, weight: f64, negligible: f64) -> Run<Option<Step>> {
+    /// The region widens until a step is worth taking. Without one, the planes bound the gain anywhere within
+    /// the variables' units.
+    fn step(
+        &mut self,
+        nlp: &mut Nlp,
+        centre: &Iterate,
+        planes: &[Plane],
+        region: &mut Region,
+        negligible: f64,
+    ) -> Run<Option<Step>> {
+        loop {
+            let is_whole = region.radius >= 1.0 && region.gain <= negligible;
+            let (radius, weight) = match is_whole {
+                true => (f64::INFINITY, AIM * negligible),
+                false => (region.radius, region.gain.max(negligible) / region.radius.powi(2)),
+            };
+            match self.solve(nlp, centre, planes, radius, weight, negligible)? {
+                Some(step) if step.decrease <= negligible && !is_whole => {
+                    region.radius *= if region.gain <= negligible { 4.0 } else { 1.0 };
+                    region.gain = step.decrease;
+                }
+                step => return Ok(step),
+            }
+        }
+    }
+
+    /// Minimises t + weight·|d|²/2 within a box, with t above each cut and the rows linearised.
+    fn solve(
+        &mut self,
+        nlp: &mut Nlp,
+        centre: &Iterate,
+        planes: &[Plane],
+        radius: f64,
+        weight: f64,
+        negligible: f64,
+    ) -> Run<Option<Step>> {
         let (at, m) = (&centre.at, centre.y.len());
-        let slope = self.cuts.iter().map(|cut| max_abs(&cut.gradient)).fold(negligible, f64::max);
+        let slope = steepest(planes, negligible);
         let mut matrix = ColumnBuilder::new(m + self.cuts.len());
         for j in 0..at.x.len() {
-            let of_cuts = self.cuts.iter().zip(m..).map(|(cut, i)| (i, -cut.gradient[j] / slope));
+            let of_cuts = planes.iter().zip(m..).map(|(plane, i)| (i, -plane.gradient[j] / slope));
             matrix.push_column(centre.jacobian.entries(j).chain(of_cuts.filter(|entry| entry.1 != 0.0)));
         }
         matrix.push_column((m..m + self.cuts.len()).map(|i| (i, 1.0)));
-        let room = nlp.bounds().iter().zip(&at.x).map(|((lower, upper), x)| (lower - x, upper - x));
+        let room = nlp
+            .bounds()
+            .iter()
+            .zip(&at.x)
+            .map(|((lower, upper), x)| (larger(-radius, lower - x), radius.min(upper - x)));
         // A row that is off within the tolerance stays so, lest its repair count as a loss.
         let rows = nlp.row_bounds.iter().zip(&at.rows).map(|((lower, upper), c)| (lower - c, upper - c));
         let is_feasible = nlp.violation(centre) <= nlp.options.feasibility_tolerance;
         let rows = rows.map(
             |(lower, upper)| if is_feasible { (lower.min(0.0), upper.max(0.0)) } else { (lower, upper) },
         );
-        let levels = self.cuts.iter().map(|cut| (-cut.linearisation_error(at) / slope, f64::INFINITY));
+        let levels = planes.iter().map(|plane| (-plane.error / slope, f64::INFINITY));
         let program = Program::linear(
             [vec![0.0; at.x.len()], vec![slope]].concat(),
             matrix.finish(),
@@ -165,16 +232,16 @@ impl Bundle {
     }
 
     /// From the weights of the last subproblem, whose solution is given.
-    fn certified(&self, centre: &Iterate, Point { x: step, y, .. }: Point) -> Iterate {
+    fn certified(&self, centre: &Iterate, planes: &[Plane], Point { x: step, y, .. }: Point) -> Iterate {
         let (zeros, total) = (vec![0.0; step.len()], self.cuts.iter().map(|cut| cut.weight).sum::<f64>());
         let mut aggregate =
             Aggregate { gradient: zeros.clone(), magnitudes: zeros, linearisation_error: 0.0 };
-        for cut in &self.cuts {
+        for (cut, plane) in self.cuts.iter().zip(planes) {
             let (weight, magnitudes) =
-                (cut.weight / total, cut.gradient.iter().map(|g| g.abs()).collect::<Vec<_>>());
-            axpy(weight, &cut.gradient, &mut aggregate.gradient);
+                (cut.weight / total, plane.gradient.iter().map(|g| g.abs()).collect::<Vec<_>>());
+            axpy(weight, &plane.gradient, &mut aggregate.gradient);
             axpy(weight, &magnitudes, &mut aggregate.magnitudes);
-            aggregate.linearisation_error += weight * cut.linearisation_error(&centre.at);
+            aggregate.linearisation_error += weight * plane.error;
         }
         let mut certified = centre.clone();
         certified.z.clone_from(&aggregate.gradient);
@@ -186,19 +253,37 @@ impl Bundle {
     }
 }
 
+fn try_step(nlp: &mut Nlp, centre: &Iterate, Step { point, decrease }: &Step, slope: f64) -> Run<Trial> {
+    let mut x = centre.at.x.clone();
+    axpy(1.0, &point.x, &mut x);
+    let Some(trial) = nlp.sample(&x)? else { return Ok(Trial { next: None, cut: None, ratio: 0.0 }) };
+    let ratio = (merit(nlp, &centre.at, &point.y) - merit(nlp, &trial, &point.y)) / decrease;
+    // A piece that the planes lack is active as far as it takes to make up their error.
+    let active = 0.1 * (1.0 - ratio).max(GOOD) * decrease / slope;
+    let reach = active.min(DIFFERENCE * max_abs(&point.x));
+    let next = nlp.differentiate_within(trial, reach)?;
+    let cut = match &next {
+        Some(next) if !nlp.evaluator.is_differenced() => Some(next.clone()),
+        Some(next) if ratio < SERIOUS && is_subgradient(nlp, next, reach)? => Some(next.clone()),
+        // The planes put a serious step on a kink, and a good one needs no new cut.
+        Some(next) if ratio < GOOD => subgradient_near(nlp, &next.at, reach)?,
+        _ => None,
+    };
+    Ok(Trial { next, cut, ratio })
+}
+
+pub fn negligible_gain(nlp: &Nlp, at: &Sample) -> f64 {
+    nlp.least_gain(at).max(AIM * nlp.options.optimality_tolerance * nlp.objective_scale())
+}
+
+fn steepest(planes: &[Plane], least: f64) -> f64 {
+    planes.iter().map(|plane| max_abs(&plane.gradient)).fold(least, f64::max)
+}
+
 /// The exact penalty function, with twice the multipliers as its weights.
 fn merit(nlp: &Nlp, at: &Sample, y: &[f64]) -> f64 {
     at.f + nlp
         .nonlinear_rows()
         .map(|i| 2.0 * y[i].abs() * nlp.row_bounds.violation(i, at.rows[i]))
         .sum::<f64>()
-}
-
-fn cut_near(nlp: &mut Nlp, trial: &Sample, length: f64) -> Run<Option<Iterate>> {
-    if !nlp.evaluator.is_differenced() || nlp.evaluator.stays_feasible {
-        return nlp.differentiate(trial.clone());
-    }
-    let salt = nlp.progress().iterations;
-    let beside = |(j, x): (usize, &f64)| x + 2.0 * BESIDE * length * (uneven(j * (j + salt) + salt) - 1.0);
-    nlp.iterate_at(&trial.x.iter().enumerate().map(beside).collect::<Vec<_>>())
 }

@@ -2,31 +2,49 @@
 
 pub mod bundle;
 pub mod poll;
+mod subgradient;
 
-use crate::nlp::{Nlp, Run};
+use crate::nlp::{Iterate, LARGEST_NONSMOOTH, Nlp, Run};
 use crate::termination::solution::{LocalEnding, Obstacle};
-use bundle::Bundle;
+use bundle::{Bundle, negligible_gain};
 
-/// Each step of the bundle method solves a dense QP, and a poll takes six evaluations for each variable.
-const MOST_VARIABLES: usize = 200;
+const MOST_BUNDLES: usize = 20;
+/// A bundle that gains this multiple of what is negligible is followed by another.
+const CLEAR_GAIN: f64 = 30.0;
 
 /// From the feasible point at which a method stalled. It ends as stalled if it could not show that no
 /// point nearby is better, and the method should go on from any lower point that it found.
 pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
     let mut centre = nlp.start(x)?;
     nlp.review(&mut centre, 0.0)?;
-    if x.len() > MOST_VARIABLES {
+    if x.len() > LARGEST_NONSMOOTH {
         return Ok(LocalEnding::Stalled);
     }
     let is_noisy = nlp.evaluator.is_noisy();
-    if !is_noisy {
-        let is_minimum = Bundle::default().descend(nlp, &mut centre)?.is_some();
-        if !is_minimum || nlp.violation(&centre) > nlp.options.feasibility_tolerance {
-            return Ok(LocalEnding::Stalled);
-        }
+    if !(is_noisy || follow_kinks(nlp, &mut centre)?) {
+        return Ok(LocalEnding::Stalled);
     }
     Ok(match poll::poll(nlp, &centre)? {
         Some(mut lower) => nlp.review(&mut lower, 0.0).map(|_| LocalEnding::Stalled)?,
         None => LocalEnding::Settled(if is_noisy { Obstacle::Noise } else { Obstacle::Kink }),
     })
+}
+
+/// Whether it has come to a minimum. One faulty cut, from differences or from a nonconvex function, can fake
+/// a proof, so only a fresh bundle that gains nothing is believed. Where differences have shown the kink, it
+/// need not find a proof.
+fn follow_kinks(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
+    let is_at_kink = nlp.is_at_kink(centre);
+    for _ in 0..MOST_BUNDLES {
+        let level = centre.at.f - CLEAR_GAIN * negligible_gain(nlp, &centre.at);
+        let is_proved = Bundle::default().descend(nlp, centre)?.is_some();
+        if centre.at.f >= level {
+            return Ok(
+                (is_proved || is_at_kink) && nlp.violation(centre) <= nlp.options.feasibility_tolerance
+            );
+        } else if !(is_proved || is_at_kink) {
+            break;
+        }
+    }
+    Ok(false)
 }

@@ -75,6 +75,8 @@ impl Inner<'_> {
                 return Ok(Ending::Astray);
             } else if max_abs(&state.iterate.at.x) > self.horizon {
                 return Ok(Ending::Diverging);
+            } else if nlp.is_at_kink(&state.iterate) {
+                break;
             } else if (is_stationary && decrement <= RELATIVE_ERROR * state.slopes.distance + before.noise)
                 || blind_steps == 3
             {

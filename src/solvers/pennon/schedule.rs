@@ -13,6 +13,8 @@ use crate::termination::solution::LocalEnding;
 const AIM: (f64, usize) = (0.1, 4);
 /// Without matrices the gap aims at this share, since it keeps a variable with a large cost off its bound.
 const GAP_AIM: f64 = 1e-2;
+/// Only within this multiple of the tolerance does the most demanding variable set the inner tolerance.
+const NEAR_THE_END: f64 = 1e2;
 /// Outer iterations without a better point before the method gives up.
 const PATIENCE: usize = 15;
 /// The factors by which the penalty parameters of rows and of blocks fall.
@@ -50,8 +52,7 @@ impl Schedule {
     pub fn inner_tolerance(&self, nlp: &Nlp, gradient: &[f64]) -> f64 {
         let least = if nlp.evaluator.is_linear() { 1.0 } else { 0.1 } * nlp.options.optimality_tolerance;
         let (error, conventional) = (self.errors.primal.max(self.errors.gap), 1.0 + max_abs(gradient));
-        // The most demanding variable has its way only near the end.
-        let is_near = error <= crate::tune("NEAR", 1e2) * nlp.options.optimality_tolerance;
+        let is_near = error <= NEAR_THE_END * nlp.options.optimality_tolerance;
         let scale = if is_near { nlp.gradient_scale().min(conventional) } else { conventional };
         (10.0 * error).min(0.1).max(least) * scale
     }

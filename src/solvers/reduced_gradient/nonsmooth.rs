@@ -3,6 +3,7 @@
 
 use super::face::Face;
 use crate::linalg::vector::{axpy, dot, max_abs, norm, scale};
+use crate::model::nonlinear::CENTRAL_STEP;
 use crate::nlp::{Nlp, Run};
 use crate::solvers::active_set::engine::Move;
 use crate::solvers::active_set::null_space::NullSpace;
@@ -28,6 +29,11 @@ const IDLE_ROUNDS: usize = 2;
 pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
     let (mut idle_rounds, mut record) = (0, f64::INFINITY);
     let (mut stride, mut bundle) = (1.0, Bundle::default());
+    // No line search would fail and so reveal that noise has spoilt the differences.
+    if nlp.measure_noise(&face.iterate.at)? {
+        nlp.sharpen(&mut face.iterate)?;
+        face.start_afresh(nlp)?;
+    }
     while idle_rounds < IDLE_ROUNDS {
         if let Some(ending) = round(nlp, face, stride, &mut bundle)? {
             return Ok(ending);
@@ -37,6 +43,9 @@ pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
         idle_rounds = if best < record - least_gain { 0 } else { idle_rounds + 1 };
         (record, stride) = (best, 1e-2 * 0.1f64.powi(idle_rounds as i32));
         face.start_afresh(nlp)?;
+    }
+    if nlp.evaluator.is_differenced() {
+        return Ok(LocalEnding::Stalled);
     }
     // The last subgradients surround the minimum, so their planes seldom need more to prove it.
     let mut centre = nlp.best().expect("the start was reviewed").clone();
@@ -55,9 +64,13 @@ fn round(nlp: &mut Nlp, face: &mut Face, stride: f64, bundle: &mut Bundle) -> Ru
     let size = |face: &Face| max_abs(face.engine.structurals()).max(1.0);
     let (mut distance, mut short_steps) = (stride * size(face), 0);
     let (mut record, mut idle_steps) = (f64::INFINITY, 0);
+    // Within the steps of differences from a kink, those give no subgradients.
+    let of_differences = if nlp.evaluator.is_differenced() { CENTRAL_STEP } else { 0.0 };
+    let shortest = of_differences.max(STALL.1 * nlp.options.optimality_tolerance);
+    let patience = if nlp.evaluator.is_noisy() { 0 } else { 100 };
     face.free_all()?;
     face.space.factor.scale(distance.recip());
-    while short_steps < STALL.0 && idle_steps < 100 + 5 * face.space.variables.len() {
+    while short_steps < STALL.0 && idle_steps < patience + 5 * face.space.variables.len() {
         nlp.renew_patience();
         if let Some(ending) = face.review(nlp, distance)? {
             return Ok(Some(ending));
@@ -66,10 +79,10 @@ fn round(nlp: &mut Nlp, face: &mut Face, stride: f64, bundle: &mut Bundle) -> Ru
         nlp.begin_iteration()?;
         let Some((moves, block)) = feasible_direction(nlp, face)? else { break };
         distance = adaptive_step(nlp, face, &moves, block)?;
-        let is_short =
-            distance.max(fastest(&moves)) < STALL.1 * nlp.options.optimality_tolerance * size(face);
+        let is_short = distance.max(fastest(&moves)) < shortest * size(face);
         short_steps = if is_short { short_steps + 1 } else { 0 };
-        idle_steps = if face.iterate.at.f < record { 0 } else { idle_steps + 1 };
+        idle_steps =
+            if face.iterate.at.f < record - nlp.noise(&face.iterate.at) { 0 } else { idle_steps + 1 };
         record = record.min(face.iterate.at.f);
     }
     Ok(None)
