@@ -415,11 +415,15 @@ impl<'m> Evaluator<'m> {
         Ok(has_changed)
     }
 
+    /// The largest ratio of measured noise to rounding.
+    pub(super) fn loudness(&self) -> f64 {
+        let differences = [&self.objective_source, &self.constraint_source].map(|source| &source.differences);
+        differences.into_iter().flatten().map(|differences| differences.loudness).fold(1.0, f64::max)
+    }
+
     /// Whether noise far above rounding has been measured.
     pub fn is_noisy(&self) -> bool {
-        [&self.objective_source, &self.constraint_source]
-            .iter()
-            .any(|source| source.differences.as_ref().is_some_and(|differences| differences.loudness > LOUD))
+        self.loudness() > LOUD
     }
 
     /// The measured noise of the objective, or 0.

@@ -71,7 +71,8 @@ fn orders(table: &[Rc<[f64]>], output: usize) -> Vec<(f64, bool)> {
     let values: Vec<f64> = table.iter().map(|values| values[output] - table[0][output]).collect();
     let of_order = |k: usize| {
         let windows = PLACES.windows(k + 1).zip(values.windows(k + 1));
-        let differences: Vec<f64> = windows.map(|(places, values)| normalised_difference(places, values)).collect();
+        let differences: Vec<f64> =
+            windows.map(|(places, values)| normalised_difference(places, values)).collect();
         let changes_sign = differences.iter().any(|&d| d > 0.0) && differences.iter().any(|&d| d < 0.0);
         (norm(&differences) / (differences.len() as f64).sqrt(), changes_sign)
     };

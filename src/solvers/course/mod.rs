@@ -229,7 +229,8 @@ impl<'p, 'm> Course<'p, 'm> {
         let mut nlp = Nlp::new(&mut self.evaluator, view, Some(point));
         let ending = nonsmooth::look_nearby(&mut nlp, &view.scaling.scaled_x(&point.point.x));
         let (mut attempt, lower) = finish(&mut nlp, ending, Vec::new())?;
-        if attempt.point.point.x == point.point.x {
+        // The method's own multipliers are better than none, unless the point passes without them.
+        if attempt.point.point.x == point.point.x && attempt.ending != LocalEnding::Converged {
             attempt.point = point.clone();
         }
         let has_gained = attempt.point.values.f < point.values.f - self.margin(point, &attempt.point);

@@ -77,7 +77,7 @@ impl Course<'_, '_> {
         let (scale, violation) = (point.errors(evaluator).1.gap, other.errors(evaluator).0.primal);
         let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
         CLEARLY_LOWER * (bought + scale * (evaluator.options.optimality_tolerance + violation.cbrt()))
-            + point.objective_noise(evaluator)
+            + 2.0 * point.objective_noise(evaluator)
     }
 
     pub(super) fn is_beaten(&self, point: &Candidate) -> bool {

@@ -8,6 +8,9 @@ use crate::nlp::{Iterate, LARGEST_NONSMOOTH, Nlp, Run};
 use crate::termination::solution::{LocalEnding, Obstacle};
 use bundle::{Bundle, negligible_gain};
 
+/// A gain below this multiple of what is negligible is followed by another poll, not by a run of the method.
+const WORTH_A_RUN: f64 = 300.0;
+const MOST_POLLS: usize = 10;
 const MOST_BUNDLES: usize = 20;
 /// A bundle that gains this multiple of what is negligible is followed by another.
 const CLEAR_GAIN: f64 = 30.0;
@@ -21,13 +24,21 @@ pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
         return Ok(LocalEnding::Stalled);
     }
     let is_noisy = nlp.evaluator.is_noisy();
-    if !(is_noisy || follow_kinks(nlp, &mut centre)?) {
-        return Ok(LocalEnding::Stalled);
+    let level = centre.at.f - nlp.noise(&centre.at) - WORTH_A_RUN * negligible_gain(nlp, &centre.at);
+    for _ in 0..MOST_POLLS {
+        if !(is_noisy || follow_kinks(nlp, &mut centre)?) {
+            break;
+        }
+        let Some(lower) = poll::poll(nlp, &centre)? else {
+            return Ok(LocalEnding::Settled(if is_noisy { Obstacle::Noise } else { Obstacle::Kink }));
+        };
+        centre = lower;
+        nlp.review(&mut centre, 0.0)?;
+        if centre.at.f < level {
+            break;
+        }
     }
-    Ok(match poll::poll(nlp, &centre)? {
-        Some(mut lower) => nlp.review(&mut lower, 0.0).map(|_| LocalEnding::Stalled)?,
-        None => LocalEnding::Settled(if is_noisy { Obstacle::Noise } else { Obstacle::Kink }),
-    })
+    Ok(LocalEnding::Stalled)
 }
 
 /// Whether it has come to a minimum. One faulty cut, from differences or from a nonconvex function, can fake

@@ -16,6 +16,8 @@ const RELATIVE_ERROR: f64 = 0.1;
 const DAMPING: f64 = 0.1;
 const MOST_STEPS: usize = 100;
 const SUFFICIENT_DECREASE: f64 = 1e-3;
+/// A step that is cut to this length casts doubt on forward differences, as at a kink or in noise.
+const DOUBTFUL_STEP: f64 = 1e-2;
 /// No step is longer than this times 1 + |x|.
 const STEP_LIMIT: f64 = 100.0;
 
@@ -75,7 +77,8 @@ impl Inner<'_> {
                 return Ok(Ending::Astray);
             } else if max_abs(&state.iterate.at.x) > self.horizon {
                 return Ok(Ending::Diverging);
-            } else if nlp.is_at_kink(&state.iterate) {
+            } else if nlp.is_at_kink(&state.iterate) || (nlp.evaluator.can_sharpen() && share < DOUBTFUL_STEP)
+            {
                 break;
             } else if (is_stationary && decrement <= RELATIVE_ERROR * state.slopes.distance + before.noise)
                 || blind_steps == 3
