@@ -88,8 +88,14 @@ impl Candidate {
             <= evaluator.options.feasibility_tolerance
     }
 
+    /// A variable moves no further than its curvature, where differences show that, takes to double the violation.
     pub fn is_least_violation(&self, evaluator: &Evaluator) -> bool {
-        let extents = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds()).extents;
+        let mut extents = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds()).extents;
+        let violation: f64 = self.violations(evaluator).zip(&self.point.y).map(|(v, y)| v * y.abs()).sum();
+        let curvatures = self.derivatives.accuracy(&self.values, &self.point.y).row_curvatures;
+        for (extent, curvature) in extents.iter_mut().zip(curvatures).filter(|pair| pair.1 > 0.0) {
+            *extent = extent.min((2.0 * violation / curvature).sqrt());
+        }
         self.linearise(evaluator).is_least_violation(&self.point, &extents)
     }
 

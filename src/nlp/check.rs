@@ -210,11 +210,16 @@ impl Nlp<'_, '_> {
         })
     }
 
-    /// What the check divides the gap by, or the objective's size while that is not known.
+    /// What the check divides the gap by. While that is not known, the objective's size stands in, but
+    /// no more than its change since the start, since it may be mostly a constant.
     pub fn objective_scale(&self) -> f64 {
         match &self.checker.with_scales {
             Some(checked) => checked.scales.gap / self.scaling.objective,
-            None => larger(1.0, self.best().map_or(0.0, |best| best.at.f.abs())),
+            None => {
+                let f = self.best().map_or(0.0, |best| best.at.original.f);
+                let change = f - self.evaluator.first_objective.unwrap_or(0.0);
+                larger(1.0, f.abs().min(change.abs()) / self.scaling.objective)
+            }
         }
     }
 

@@ -70,8 +70,9 @@ impl Nlp<'_, '_> {
             rank,
             error,
             least_gain: self.least_gain(at),
-            // Short steps from a point that has passed are slow convergence, not a kink or noise.
-            is_at_rest: !self.incumbent.has_passed && step <= self.options.step_tolerance.max(RESTING_STEP),
+            // Short steps are slow convergence, not a kink or noise, if there is a Hessian or a point has passed.
+            is_at_rest: !(self.incumbent.has_passed || self.evaluator.has_hessian())
+                && step <= self.options.step_tolerance.max(RESTING_STEP),
             is_at_kink: self.is_at_kink(iterate),
         });
     }

@@ -230,7 +230,7 @@ function test_limits_return_the_point_reached()
             % Phase 1 of fsqp needs no objective.
             is_spared = strcmp(solver{1}, 'fsqp') && Result.FuncEv <= 5;
             expect(Result.ExitFlag == 1 || is_spared, Result.ExitText);
-            expect(Result.c_k < 25 && Result.c_k == Result.x_k' * Result.x_k);
+            expect(Result.c_k < 25 && Result.c_k == Prob{1}.FUNCS.c(Result.x_k));
         end
     end
 end

@@ -13,6 +13,8 @@ use natural::{Class, Natural};
 
 /// In natural units. A shift of 1e9 leaves x about seven digits.
 const ACCURACY: f64 = 1e-3;
+/// Of the objective, where a solve ends at noise or a kink. The Toolbox functions take that for a success.
+const SETTLED_ACCURACY: f64 = 1e-2;
 const MOST_FAILURES: f64 = 0.02;
 /// PENNON cannot prove every infeasible or unbounded problem to be so.
 const MOST_SEMIDEFINITE_FAILURES: f64 = 0.15;
@@ -44,6 +46,13 @@ fn judge(disguised: &Disguised, solution: &Solution) -> Judgement {
         Status::Optimal
             if !natural.is_feasible(&u, ACCURACY + rounding)
                 || natural.objective(&u).abs() > ACCURACY + excess =>
+        {
+            Judgement::False
+        }
+        Status::Inaccurate
+            if solution.message.contains("no point nearby is better")
+                && (natural.answer != Status::Optimal
+                    || natural.objective(&u) > SETTLED_ACCURACY + excess) =>
         {
             Judgement::False
         }

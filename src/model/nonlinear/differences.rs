@@ -27,7 +27,7 @@ pub struct Differences {
     pub plan: Plan,
     options: StepOptions,
     /// Each variable's fitted step over the usual one.
-    factors: Vec<f64>,
+    pub factors: Vec<f64>,
     /// The values at the start.
     first: Vec<f64>,
     /// The noise of each output, or empty before it is measured.
@@ -201,7 +201,7 @@ impl Differences {
                 break;
             }
             for (&j, old) in changed.iter().zip(before) {
-                work.columns[j].compare_with(&old, &work.noise);
+                work.columns[j].compare_with(&old, &work.noise, work.lengths[j].extent);
             }
         }
         for &j in group.iter().filter(|&&j| !work.columns[j].meets_kink() && !work.columns[j].is_flat()) {

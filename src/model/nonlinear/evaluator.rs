@@ -23,6 +23,8 @@ use crate::model::sizes::Sizes;
 const COMPLEX_STEP_METHOD: f64 = 5.0;
 /// Noise of this multiple of rounding spoils forward differences.
 const LOUD: f64 = 1e3;
+/// So does the rounding of an objective that is this multiple of its variation.
+const DROWNING: f64 = 1e7;
 
 /// A point with its function values.
 #[derive(Clone)]
@@ -130,6 +132,7 @@ pub struct Evaluator<'m> {
     pub(super) hessian_pattern: Option<&'m SparseMatrix>,
     pub(super) hessian_plan: Option<Rc<Plan>>,
     is_central: bool,
+    is_drowned: bool,
     /// Limits on the steps near a kink, or empty.
     reaches: Vec<f64>,
 }
@@ -190,6 +193,7 @@ impl<'m> Evaluator<'m> {
             hessian_pattern: data.hessian_pattern.as_ref(),
             hessian_plan: None,
             is_central: options.central_differences,
+            is_drowned: false,
             reaches: Vec::new(),
             sizes: Sizes::of_start(problem, program, None),
             given_sizes: problem.typical_sizes(),
@@ -229,7 +233,7 @@ impl<'m> Evaluator<'m> {
 
     /// Whether a first derivative is estimated.
     pub fn is_differenced(&self) -> bool {
-        self.objective_source.differences.is_some() || self.constraint_source.differences.is_some()
+        self.differences().next().is_some()
     }
 
     /// Whether all second derivatives are given.
@@ -412,18 +416,18 @@ impl<'m> Evaluator<'m> {
         for (part, base) in parts.into_iter().filter_map(|(part, base)| part.zip(base.as_ref())) {
             has_changed |= self.at_site(part, &at.x, base, Differences::measure_noise)?;
         }
+        let variation = self.first_variation + self.first_objective.map_or(0.0, |first| (at.f - first).abs());
+        self.is_drowned = self.objective_source.differences.is_some() && at.f.abs() > DROWNING * variation;
         Ok(has_changed)
     }
 
-    /// The largest ratio of measured noise to rounding.
-    pub(super) fn loudness(&self) -> f64 {
-        let differences = [&self.objective_source, &self.constraint_source].map(|source| &source.differences);
-        differences.into_iter().flatten().map(|differences| differences.loudness).fold(1.0, f64::max)
+    /// Whether noise far above rounding has been measured, or the rounding of a constant acts as such.
+    pub fn is_noisy(&self) -> bool {
+        self.is_drowned || self.differences().any(|differences| differences.loudness > LOUD)
     }
 
-    /// Whether noise far above rounding has been measured.
-    pub fn is_noisy(&self) -> bool {
-        self.loudness() > LOUD
+    pub(super) fn differences(&self) -> impl Iterator<Item = &Differences> {
+        self.objective_source.differences.iter().chain(&self.constraint_source.differences)
     }
 
     /// The measured noise of the objective, or 0.
@@ -441,8 +445,11 @@ impl<'m> Evaluator<'m> {
         self.is_central = true;
     }
 
-    /// Near a kink, only a short forward difference has a fair chance to stay on one side.
+    /// Near a kink, only a short forward difference has a fair chance to stay on one side. Noise would drown it.
     pub fn differentiate_within(&mut self, at: &Values, reaches: Vec<f64>) -> Run<Option<Derivatives>> {
+        if self.is_noisy() {
+            return self.differentiate(at);
+        }
         let was_central = std::mem::replace(&mut self.is_central, self.options.central_differences);
         self.reaches = reaches;
         let derivatives = self.differentiate(at);

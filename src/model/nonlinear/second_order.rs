@@ -11,9 +11,6 @@ use super::steps::Lengths;
 use crate::linalg::sparse::{Columns, SparseMatrix, sum, zeros};
 use crate::linalg::vector::scale;
 
-/// It keeps the steps of a differenced Hessian below a tenth of the variables' sizes.
-const MOST_WIDENING: f64 = 1e4;
-
 impl Derivatives {
     /// `weight`·g - J'y
     pub fn weighted_gradient(&self, weight: f64, y: &[f64]) -> Vec<f64> {
@@ -117,10 +114,15 @@ impl Evaluator<'_> {
         self.hessian_plan = Some(plan.clone());
         // A differenced gradient is too noisy for the short forward step.
         let scheme = if self.is_differenced() { Scheme::Central } else { Scheme::Forward };
-        // The central step is the cube root of rounding, whose place measured noise takes.
-        let widening = self.loudness().cbrt().min(MOST_WIDENING);
-        let lengths: Vec<Lengths> =
-            self.lengths(x).into_iter().map(|l| Lengths { size: widening * l.mean(), ..l }).collect();
+        // Noise that has lengthened the steps of the gradient calls for as long a step here.
+        let widening =
+            |j: usize| self.differences().map(|differences| differences.factors[j]).fold(1.0, f64::max);
+        let lengths: Vec<Lengths> = self
+            .lengths(x)
+            .into_iter()
+            .enumerate()
+            .map(|(j, l)| Lengths { size: widening(j) * l.mean(), ..l })
+            .collect();
         let mut function =
             |x: &[f64], _: Option<&[f64]>| Ok(self.lagrangian_gradient_at(x, weight, y)?.map(Rc::from));
         let columns =

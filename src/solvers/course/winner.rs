@@ -3,7 +3,7 @@
 use super::{Attempt, Course, unlimited};
 use crate::error::Result;
 use crate::nlp::Candidate;
-use crate::nlp::divergence::{STALLED_GROWTH, has_diverged};
+use crate::nlp::divergence::{STALLED_GROWTH, has_diverged, may_be_diverging};
 use crate::termination::solution::LocalEnding;
 
 /// A point that passes the check yields to a feasible one that is lower by this multiple of the tolerance.
@@ -29,6 +29,12 @@ impl Course<'_, '_> {
         };
         if attempt.ending == LocalEnding::Infeasible
             && (is_near() || !attempt.point.is_least_violation(evaluator))
+        {
+            attempt.ending = LocalEnding::Stalled;
+        }
+        // What looks like noise or a kink in linear or quadratic data, or on the way to infinity, is rounding.
+        if matches!(attempt.ending, LocalEnding::Settled(_))
+            && (!evaluator.has_functions() || may_be_diverging(evaluator, &attempt.point.values))
         {
             attempt.ending = LocalEnding::Stalled;
         }

@@ -11,10 +11,13 @@ use crate::model::warm_start::BasisState;
 use crate::nlp::{Aggregate, Iterate, Nlp, Run, Sample};
 use crate::solvers::sqp::hessian::Hessian;
 use crate::solvers::sqp::qp::{Answer, Qp, QpSolver};
+use crate::termination::solution::LocalEnding;
 
 const FIRST_RADIUS: f64 = 1e-2;
 /// For each variable.
 const MOST_STEPS: usize = 200;
+/// The planes of a noisy function never agree, so more null steps would prove nothing.
+const NULL_STEPS_IN_NOISE: usize = 4;
 /// A serious step achieves this fraction of the decrease that the planes predict, and a good one this.
 const SERIOUS: f64 = 0.1;
 const GOOD: f64 = 0.5;
@@ -135,8 +138,11 @@ impl Bundle {
                 (*centre, null_steps) = (next, 0);
                 centre.y = step.point.y;
                 nlp.review(centre, length)?;
+                if nlp.hopeless(centre) == Some(LocalEnding::Diverged) {
+                    break;
+                }
                 region.radius = region.radius.max(if ratio >= GOOD { 3.0 * length } else { 0.0 });
-            } else if null_steps == 20 + 5 * n {
+            } else if null_steps == if nlp.evaluator.is_noisy() { NULL_STEPS_IN_NOISE } else { 20 + 5 * n } {
                 break;
             } else {
                 null_steps += 1;

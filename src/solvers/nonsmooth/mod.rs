@@ -26,7 +26,8 @@ pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
     let is_noisy = nlp.evaluator.is_noisy();
     let level = centre.at.f - nlp.noise(&centre.at) - WORTH_A_RUN * negligible_gain(nlp, &centre.at);
     for _ in 0..MOST_POLLS {
-        if !(is_noisy || follow_kinks(nlp, &mut centre)?) {
+        let follow = if is_noisy { follow_slope } else { follow_kinks };
+        if !follow(nlp, &mut centre)? {
             break;
         }
         let Some(lower) = poll::poll(nlp, &centre)? else {
@@ -58,4 +59,16 @@ fn follow_kinks(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
         }
     }
     Ok(false)
+}
+
+/// Whether the differences of a noisy function show no clear descent. A poll would miss one along a row or a
+/// narrow valley.
+fn follow_slope(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
+    let (level, mut reached) = (centre.at.f - CLEAR_GAIN * negligible_gain(nlp, &centre.at), centre.clone());
+    Bundle::default().descend(nlp, &mut reached)?;
+    let is_minimum = reached.at.f >= level;
+    if nlp.violation(&reached) <= nlp.options.feasibility_tolerance {
+        *centre = reached;
+    }
+    Ok(is_minimum)
 }

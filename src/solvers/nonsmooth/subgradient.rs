@@ -38,9 +38,9 @@ pub fn subgradient_near(nlp: &mut Nlp, at: &Sample, reach: f64) -> Run<Option<It
     Ok(found)
 }
 
-/// Given derivatives need no second look, and a method that keeps within the rows allows none.
+/// Given derivatives need no second look. Noise allows none, nor does a method that keeps within the rows.
 fn may_look_aside(nlp: &Nlp) -> bool {
-    nlp.evaluator.is_differenced() && !nlp.evaluator.stays_feasible
+    nlp.evaluator.is_differenced() && !nlp.evaluator.is_noisy() && !nlp.evaluator.stays_feasible
 }
 
 /// Moves each variable by up to the distance, in a pattern that the salt varies.
