@@ -162,8 +162,15 @@ impl Nlp<'_, '_> {
         rows.scales.iter().zip(&self.scaling.rows).map(|(scale, factor)| scale * factor).collect()
     }
 
-    /// The multipliers of the rows that have a bound for them, and those of the bounds.
+    /// The multipliers of the rows that have a bound for them, and those of the bounds. Without an objective,
+    /// zeros make any feasible point a solution.
     pub(super) fn multipliers(&self, iterate: &Iterate) -> (Vec<f64>, Vec<f64>) {
+        if !self.evaluator.has_objective()
+            && iterate.cones.is_none()
+            && self.violation(iterate) <= self.options.feasibility_tolerance
+        {
+            return (vec![0.0; iterate.y.len()], vec![0.0; iterate.at.x.len()]);
+        }
         let (mut y, mut z, bounds) = (iterate.y.clone(), iterate.z.clone(), self.bounds());
         self.row_bounds.drop_wrong_signs(&mut y);
         if z.is_empty() {

@@ -219,6 +219,10 @@ impl<'m> Evaluator<'m> {
         (0..self.row_bounds.len()).any(|i| !self.row_bounds.is_free(i))
     }
 
+    pub fn has_objective(&self) -> bool {
+        self.objective_part.is_some() || !self.program.is_linear() || self.program.cost.iter().any(|&c| c != 0.0)
+    }
+
     pub fn has_functions(&self) -> bool {
         self.objective_part.is_some() || !self.nonlinear_rows().is_empty()
     }

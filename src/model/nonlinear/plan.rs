@@ -15,10 +15,10 @@ use crate::model::program::Bounds;
 const KINK_GROWTH: f64 = 1.7;
 /// So is one that does not fall by that factor, if the slope shifts by this fraction of curvature times step.
 const SLOPE_SHIFT: f64 = 0.1;
-/// That holds for steps below this fraction of the variable's extent. Over longer ones a third derivative does the same.
-const SHORT_STEP: f64 = 1e-3;
 /// A second difference of this multiple of the noise would still show at a shorter step if the function were smooth.
 const CLEAR_BEND: f64 = 3e3;
+/// Over steps beyond this fraction of a variable's extent, higher derivatives give the last two signs as well.
+const SHORT_STEP: f64 = 1e-3;
 
 /// The columns that are shifted together, with the rows that each may change.
 pub struct Plan {
@@ -150,18 +150,18 @@ impl Column {
     /// The second difference across a kink is in inverse proportion to the step, until that clears the kink.
     pub fn compare_with(&mut self, old: &Self, noise: &[f64], extent: f64) {
         let (before, after) = (old.largest_curvature(noise), self.largest_curvature(noise));
-        if self.step < old.step && before > 0.0 {
-            // A kink near the end of the step may show the same curvature, but not the same slope.
-            let pairs = self.entries.iter().zip(&old.entries).filter(|(new, old)| new.0 == old.0);
-            let shift = pairs.map(|(new, old)| (new.1 - old.1).abs()).fold(0.0, f64::max);
-            let has_shifted = shift > SLOPE_SHIFT * before * old.step + 4.0 * max_abs(noise) / self.step;
-            let may_be_kink =
-                old.step <= SHORT_STEP * extent && (old.is_at_kink || after * KINK_GROWTH > before);
-            self.is_at_kink = after > KINK_GROWTH * before || (after > 0.0 && may_be_kink && has_shifted);
-            self.is_beside_kink = after == 0.0
-                && !self.is_flat()
-                && before * self.step * self.step > CLEAR_BEND * max_abs(noise);
+        if self.step >= old.step || before == 0.0 {
+            return;
         }
+        let (is_short, noise) = (old.step <= SHORT_STEP * extent, max_abs(noise));
+        // A kink near the end of the step may show the same curvature, but not the same slope.
+        let pairs = self.entries.iter().zip(&old.entries).filter(|(new, old)| new.0 == old.0);
+        let shift = pairs.map(|(new, old)| (new.1 - old.1).abs()).fold(0.0, f64::max);
+        let has_shifted = shift > SLOPE_SHIFT * before * old.step + 4.0 * noise / self.step;
+        let has_stayed = after > 0.0 && (old.is_at_kink || after * KINK_GROWTH > before);
+        self.is_at_kink = after > KINK_GROWTH * before || (is_short && has_stayed && has_shifted);
+        let has_vanished = after == 0.0 && before * self.step * self.step > CLEAR_BEND * noise;
+        self.is_beside_kink = is_short && has_vanished && !self.is_flat();
     }
 }
 

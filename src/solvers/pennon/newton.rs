@@ -19,6 +19,8 @@ use crate::nlp::{Halt, Nlp, Run};
 const DENSE_SHARE: f64 = 0.1;
 /// After this many systems in a row on which CG was too slow, the hybrid keeps to Cholesky.
 const MOST_FAILURES: usize = 2;
+/// A nearly singular Hessian may have the right inertia and still give a step uphill. These shifts are tried in turn.
+const SHIFTS_FOR_DESCENT: [f64; 5] = [0.0, 1e-9, 1e-6, 1e-3, 1.0];
 
 pub struct Newton {
     recipe: Recipe,
@@ -132,18 +134,19 @@ impl Newton {
         self.sparse.load(&hessian, &[], 1.0, &iterate.jacobian, &nlp.row_bounds.presence(), |j| {
             nlp.bounds().is_fixed(j)
         })?;
-        let diagonal = slopes
-            .curvatures
-            .iter()
-            .copied()
-            .chain(slopes.row_curvatures.iter().map(|d| -d.max(1e-100).recip()));
-        let mut step = [rhs, &vec![0.0; slopes.y.len()]].concat();
-        if self.sparse.factor(diagonal.collect()) {
-            self.sparse.solve(&mut step, FOR_STEP)
-        } else {
-            step.fill(0.0)
+        let mut step = Vec::new();
+        for shift in SHIFTS_FOR_DESCENT {
+            let of_rows = slopes.row_curvatures.iter().map(|d| -d.max(1e-100).recip());
+            if !self.sparse.factor(slopes.curvatures.iter().map(|d| d + shift).chain(of_rows).collect()) {
+                return Ok(vec![0.0; rhs.len()]);
+            }
+            step = [rhs, &vec![0.0; slopes.y.len()]].concat();
+            self.sparse.solve(&mut step, FOR_STEP);
+            step.truncate(rhs.len());
+            if dot(&step, rhs) >= 0.0 {
+                break;
+            }
         }
-        step.truncate(rhs.len());
         Ok(step)
     }
 
