@@ -3,7 +3,7 @@
 use super::{Candidate, Run};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, stacked};
 use crate::linalg::vector::{larger, max_abs};
-use crate::model::nonlinear::Evaluator;
+use crate::model::nonlinear::{Derivatives, Evaluator};
 use crate::model::program::{Bounds, Program};
 use crate::model::progress::scientific;
 use crate::model::rows::{is_clear_of_rounding, term_sizes};
@@ -88,14 +88,19 @@ impl View {
     pub fn at_start(evaluator: &mut Evaluator, first: &Candidate) -> Run<Self> {
         let (at, derivatives) = (&*first.values, &*first.derivatives);
         let mut columns = first_units(evaluator, &evaluator.sizes.typical);
-        // Of a variable that starts at zero and is far from any bound, only the derivatives tell.
-        let column_sizes = (0..at.x.len()).map(|j| max_abs(derivatives.jacobian.column(j).1));
-        if columns.iter().any(|&unit| unit != 1.0)
-            || spread(derivatives.gradient.iter().copied()) > WELL_SCALED
-            || spread(column_sizes) > WIDEST_JACOBIAN
-        {
-            let roots = curvature_roots(evaluator, first)?;
-            columns = first_units(evaluator, &sizes_at_start(evaluator, first, &roots));
+        if columns.iter().any(|&unit| unit != 1.0) || is_uneven(derivatives) {
+            // Where a slope is zero, a forward difference gives a tiny one, which would suggest a huge unit.
+            let mut first = first.clone();
+            if derivatives.is_rough
+                && !evaluator.is_least_squares()
+                && let Some(central) = evaluator.differentiate_centrally(at)?
+            {
+                first.derivatives = central.without_doubtful_slopes(at).into();
+            }
+            if columns.iter().any(|&unit| unit != 1.0) || is_uneven(&first.derivatives) {
+                let roots = curvature_roots(evaluator, &first)?;
+                columns = first_units(evaluator, &sizes_at_start(evaluator, &first, &roots));
+            }
         }
         let x_size = 1.0 + at.x.iter().zip(&columns).map(|(x, unit)| (x / unit).abs()).fold(0.0, larger);
         let distances = first.distances(evaluator);
@@ -163,10 +168,20 @@ impl Candidate {
     }
 }
 
+/// Of a variable that starts at zero and is far from any bound, only the derivatives tell the size.
+fn is_uneven(Derivatives { gradient, jacobian, .. }: &Derivatives) -> bool {
+    spread(gradient.iter().copied()) > WELL_SCALED
+        || spread((0..gradient.len()).map(|j| max_abs(jacobian.column(j).1))) > WIDEST_JACOBIAN
+}
+
 /// Where the start and the first derivatives are zero, only the curvature shows the units. These are the
 /// square roots of the objective's along each variable, and of the rows', each row over its own size.
 fn curvature_roots(evaluator: &mut Evaluator, first: &Candidate) -> Run<Vec<Vec<f64>>> {
     let (at, derivatives) = (&*first.values, &*first.derivatives);
+    if evaluator.is_differenced() && !derivatives.is_rough && !evaluator.is_least_squares() {
+        let curvatures = derivatives.accuracy(at, &vec![0.0; at.rows.len()]).objective_curvatures;
+        return Ok(vec![curvatures.into_iter().map(f64::sqrt).collect()]);
+    }
     let mut weights = Vec::new();
     if evaluator.has_hessian() && at.f.is_finite() {
         weights.push((1.0, vec![0.0; at.rows.len()]));

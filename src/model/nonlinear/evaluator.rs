@@ -68,6 +68,13 @@ impl Derivatives {
         })
     }
 
+    /// With zeros for the entries of the gradient that differences cannot tell from zero.
+    pub fn without_doubtful_slopes(mut self, at: &Values) -> Self {
+        let errors = self.accuracy(at, &vec![0.0; at.rows.len()]).errors;
+        self.gradient.iter_mut().zip(errors).for_each(|(g, error)| *g *= f64::from(g.abs() > error));
+        self
+    }
+
     /// What differences say of each entry of the Lagrangian's gradient.
     pub fn accuracy(&self, at: &Values, y: &[f64]) -> Accuracy {
         let zeros = || vec![0.0; at.x.len()];
@@ -447,6 +454,14 @@ impl<'m> Evaluator<'m> {
     /// Turns forward differences into central ones from now on.
     pub fn sharpen(&mut self) {
         self.is_central = true;
+    }
+
+    /// By central differences for this point alone.
+    pub fn differentiate_centrally(&mut self, at: &Values) -> Run<Option<Derivatives>> {
+        let was_central = std::mem::replace(&mut self.is_central, true);
+        let derivatives = self.differentiate(at);
+        self.is_central = was_central || self.is_noisy();
+        derivatives
     }
 
     /// Near a kink, only a short forward difference has a fair chance to stay on one side. Noise would drown it.
