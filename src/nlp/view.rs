@@ -88,16 +88,10 @@ impl View {
     pub fn at_start(evaluator: &mut Evaluator, first: &Candidate) -> Run<Self> {
         let (at, derivatives) = (&*first.values, &*first.derivatives);
         let mut columns = first_units(evaluator, &evaluator.sizes.typical);
-        if columns.iter().any(|&unit| unit != 1.0) || is_uneven(derivatives) {
-            // Where a slope is zero, a forward difference gives a tiny one, which would suggest a huge unit.
-            let mut first = first.clone();
-            if derivatives.is_rough
-                && !evaluator.is_least_squares()
-                && let Some(central) = evaluator.differentiate_centrally(at)?
-            {
-                first.derivatives = central.without_doubtful_slopes(at).into();
-            }
-            if columns.iter().any(|&unit| unit != 1.0) || is_uneven(&first.derivatives) {
+        let is_rescaled = columns.iter().any(|&unit| unit != 1.0);
+        if is_rescaled || is_uneven(derivatives) {
+            let first = without_doubtful_slopes(evaluator, first)?;
+            if is_rescaled || is_uneven(&first.derivatives) {
                 let roots = curvature_roots(evaluator, &first)?;
                 columns = first_units(evaluator, &sizes_at_start(evaluator, &first, &roots));
             }
@@ -168,6 +162,18 @@ impl Candidate {
     }
 }
 
+/// Where a slope is zero, a forward difference gives a tiny one, which would suggest a huge unit.
+fn without_doubtful_slopes(evaluator: &mut Evaluator, first: &Candidate) -> Run<Candidate> {
+    let mut first = first.clone();
+    if first.derivatives.is_rough
+        && !evaluator.is_least_squares()
+        && let Some(central) = evaluator.differentiate_centrally(&first.values)?
+    {
+        first.derivatives = central.without_doubtful_slopes(&first.values).into();
+    }
+    Ok(first)
+}
+
 /// Of a variable that starts at zero and is far from any bound, only the derivatives tell the size.
 fn is_uneven(Derivatives { gradient, jacobian, .. }: &Derivatives) -> bool {
     spread(gradient.iter().copied()) > WELL_SCALED
@@ -178,10 +184,6 @@ fn is_uneven(Derivatives { gradient, jacobian, .. }: &Derivatives) -> bool {
 /// square roots of the objective's along each variable, and of the rows', each row over its own size.
 fn curvature_roots(evaluator: &mut Evaluator, first: &Candidate) -> Run<Vec<Vec<f64>>> {
     let (at, derivatives) = (&*first.values, &*first.derivatives);
-    if evaluator.is_differenced() && !derivatives.is_rough && !evaluator.is_least_squares() {
-        let curvatures = derivatives.accuracy(at, &vec![0.0; at.rows.len()]).objective_curvatures;
-        return Ok(vec![curvatures.into_iter().map(f64::sqrt).collect()]);
-    }
     let mut weights = Vec::new();
     if evaluator.has_hessian() && at.f.is_finite() {
         weights.push((1.0, vec![0.0; at.rows.len()]));

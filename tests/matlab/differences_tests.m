@@ -125,3 +125,16 @@ function test_a_small_typical_size_shortens_the_default_step()
         expect_near([1e4 * Result.x_k; Result.f_k], [1; 2; 0], 1e-4);
     end
 end
+
+function test_a_zero_slope_at_the_start_suggests_no_unit()
+    % The slope in x2 is zero at the start of Hock and Schittkowski's problem 77. A huge unit for x2
+    % leads to another local minimum.
+    f = @(x) (x(1) - 1)^2 + (x(1) - x(2))^2 + sum((x(3:5) - 1).^[2; 4; 6]);
+    c = @(x) [x(1)^2 * x(4) + sin(x(4) - x(5)); x(2) + x(3)^4 * x(4)^2];
+    b = [2 * sqrt(2); 8 + sqrt(2)];
+    Prob = conAssign(f, [], [], [], [], [], 'hs77', 2 * ones(5, 1), [], [], [], [], [], ...
+                     c, [], [], [], b, b);
+    expected = [1.166172; 1.182111; 1.380257; 1.506036; 0.610920; 0.24150513];
+    is_right = @(R) R.ExitFlag == 0 && is_within([R.x_k; R.f_k], expected, 1e-4);
+    expect_of_all({'auto', 'filterSQP', 'barrier'}, Prob, is_right);
+end

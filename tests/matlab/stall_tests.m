@@ -25,28 +25,24 @@ function answer = names_obstacle(Result, obstacle)
              ~isempty(strfind(Result.ExitText, obstacle));
 end
 
-function answer = is_prompt(Result, slow)
-    % The slow solvers must reach the point as well, but take thousands of calls to stop.
-    answer = Result.FuncEv <= 1000 || any(strcmp(strtok(Result.Solver), slow));
+function answer = is_prompt(Result)
+    % PENNON differences a whole Hessian for each step, and the r-algorithm takes many short steps.
+    is_slow = any(regexp(Result.Solver, '^(pen|ralg)'));
+    answer = Result.FuncEv <= 1000 + 4000 * is_slow;
 end
 
 function test_a_kink_is_named()
     [f, x, best] = absolute_fit();
     Prob = conAssign(f, [], [], [], [-9; -9], [9; 9], 'kink', [0; 0]);
-    slow = {'ucSolve', 'conSolve', 'snopt', 'fsqp', 'barrier', 'pennon', 'pennon_cg', 'pensdp'};
-    is_right = @(R) (R.ExitFlag == 0 || names_obstacle(R, 'kink')) && is_prompt(R, slow) && ...
+    is_right = @(R) (R.ExitFlag == 0 || names_obstacle(R, 'kink')) && is_prompt(R) && ...
                     is_within([R.x_k; R.f_k], [x; best], [0.01; 0.01; 1e-3]);
-    expect_of_all(setdiff(nonlinear_solvers(), {'ralg'}), Prob, is_right);
-    % The r-algorithm does not name the kink, but must reach it.
-    expect_of_all({'ralg'}, Prob, @(R) any(R.ExitFlag == [0, 3]) && ...
-                  is_within([R.x_k; R.f_k], [x; best], 1e-3));
+    expect_of_all(nonlinear_solvers(), Prob, is_right);
     expect(names_obstacle(tomRun('auto', Prob), 'kink'));
 end
 
 function test_noise_is_named()
     Prob = conAssign(@noisy_bowl, [], [], [], [], [], 'noise', [5; 5]);
-    slow = {'ralg', 'pennon', 'pennon_cg', 'pensdp'};
-    is_right = @(R) names_obstacle(R, 'noise') && is_prompt(R, slow) && ...
+    is_right = @(R) names_obstacle(R, 'noise') && is_prompt(R) && ...
                     is_within([R.x_k; R.f_k], [1; 2; 0], [0.03; 0.03; 1e-3]);
     expect_of_all(nonlinear_solvers(), Prob, is_right);
 end
@@ -56,9 +52,8 @@ function test_a_trace_species()
                      [1 1 1], 1, 1);
     total = 2 + exp(-14);
     expected = [[1; 1; exp(-14)] / total; -900 - 10 * log(total)];
-    slow = {'pennon', 'pennon_cg', 'pensdp'};
     is_right = @(R) (R.ExitFlag == 0 || R.ExitFlag == 3 && ~isempty(R.KKT.obstacle)) && ...
-                    is_within([R.x_k; R.f_k], expected, 1e-3) && is_prompt(R, slow) && ...
+                    is_within([R.x_k; R.f_k], expected, 1e-3) && is_prompt(R) && ...
                     is_within(R.v_k(4), 10 - 10 * log(total), 0.05);
     expect_of_all(nonlinear_solvers(), Prob, is_right);
 end
@@ -76,25 +71,47 @@ function test_the_toolbox_flag_is_positive_at_a_stall()
     for algorithm = {'auto', 'interior-point', 'sqp', 'active-set'}
         options = optimoptions('fmincon', 'Display', 'off', 'Algorithm', algorithm{1});
         box = {[], [], [], [], [-9; -9], [9; 9], [], options};
-        % Only the default algorithm always stops at a kink or in noise within a thousand calls.
-        most_calls = 1000 + 4000 * ~strcmp(algorithm{1}, 'auto');
-        expect_positive_flag(best, x, most_calls, 'fmincon', f, [0; 0], box{:});
-        expect_positive_flag(0, [1; 2], most_calls, 'fmincon', @noisy_bowl, [5; 5], box{:});
+        expect_positive_flag(best, x, 1000, 'fmincon', f, [0; 0], box{:});
+        expect_positive_flag(0, [1; 2], 1000, 'fmincon', @noisy_bowl, [5; 5], box{:});
         expect_positive_flag(-900 - 10 * log(2 + exp(-14)), [0.5; 0.5; 0], 1000, 'fmincon', ...
                              @mixture, [1; 1; 1] / 3, [], [], [1 1 1], 1, [0; 0; 0], [], [], ...
                              options);
     end
     options = optimoptions('fminunc', 'Display', 'off');
     expect_positive_flag(0, [1; 2], 1000, 'fminunc', @noisy_bowl, [5; 5], options);
+    expect_positive_flag(best, x, 1000, 'fminunc', f, [0; 0], options);
 end
 
-function test_no_positive_flag_short_of_the_minimum_of_a_kinked_objective()
+function test_kinks_that_no_step_of_one_variable_can_follow()
     restore = with_compat(); %#ok
-    [f, x, best] = absolute_fit();
-    [x_k, f_k, flag] = fminunc(f, [0; 0], optimoptions('fminunc', 'Display', 'off'));
-    % It stalls on a ridge, so it need only give no false verdict.
-    expect(flag == 0 || flag > 0 && is_within([x_k; f_k], [x; best], [0.03; 0.03; 1e-3]), ...
-           'Flag %d at f %.9g, where the minimum is %g.', flag, f_k, best);
+    options = optimoptions('fminunc', 'Display', 'off');
+    ridge = @(x) 8 * abs(x(1)^2 - x(2)) + (1 - x(1))^2;
+    expect_positive_flag(0, [1; 1], 5000, 'fminunc', ridge, [-1.2; 1], options);
+    % The best cubic for t^4 leaves an eighth of Chebyshev's polynomial, whose extremes are nodes.
+    t = cos(pi * (0:12)' / 12);
+    largest_error = @(p) max(abs([t.^0, t, t.^2, t.^3] * p - t.^4));
+    expect_positive_flag(1 / 8, [-1 / 8; 0; 1; 0], 3000, 'fminunc', largest_error, ones(4, 1), ...
+                         options);
+end
+
+function test_a_ripple_of_any_frequency_is_noise()
+    % Evenly spaced samples would take some of these for a smooth function.
+    a = [1; 2; 3];
+    for frequency = 1e8 * (1 + (1:40) / 7)
+        f = @(x) sum((x - a).^2) + 1e-4 * sin(frequency * [1, 1.7, 2.3] * x);
+        Prob = conAssign(f, [], [], [], [], [], sprintf('ripple %g', frequency), zeros(3, 1));
+        is_right = @(R) (R.ExitFlag == 0 || names_obstacle(R, 'noise')) && ...
+                        is_within([R.x_k; R.f_k], [a; 0], [0.05; 0.05; 0.05; 2e-3]);
+        expect_of_all({'auto', 'ucSolve'}, Prob, is_right);
+    end
+end
+
+function test_noise_along_an_equation()
+    % No step of one variable is feasible, so only the slope can show that a point is not the best.
+    Prob = conAssign(@noisy_bowl, [], [], [], [], [], 'noisy line', [9; -8], [], [], [1 1], 1, 1);
+    is_right = @(R) (R.ExitFlag == 0 || names_obstacle(R, 'noise')) && ...
+                    is_within([R.x_k; R.f_k], [0; 1; 2], [0.05; 0.05; 5e-3]);
+    expect_of_all(nonlinear_solvers(), Prob, is_right);
 end
 
 function test_no_result_is_worse_than_a_feasible_start()

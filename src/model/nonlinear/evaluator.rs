@@ -68,10 +68,18 @@ impl Derivatives {
         })
     }
 
-    /// With zeros for the entries of the gradient that differences cannot tell from zero.
+    /// With zeros for the entries that differences cannot tell from zero.
     pub fn without_doubtful_slopes(mut self, at: &Values) -> Self {
         let errors = self.accuracy(at, &vec![0.0; at.rows.len()]).errors;
         self.gradient.iter_mut().zip(errors).for_each(|(g, error)| *g *= f64::from(g.abs() > error));
+        if let Some(Estimate { jacobian, errors, .. }) = &self.constraint_estimate {
+            let (whole, mut errors) = (Rc::make_mut(&mut self.jacobian), errors.iter());
+            let first = whole.height() - jacobian.height();
+            for mut column in whole.outer_iterator_mut() {
+                let estimated = column.iter_mut().filter(|entry| entry.0 >= first).zip(&mut errors);
+                estimated.for_each(|((_, a), &error)| *a *= f64::from(a.abs() > error));
+            }
+        }
         self
     }
 
@@ -227,7 +235,9 @@ impl<'m> Evaluator<'m> {
     }
 
     pub fn has_objective(&self) -> bool {
-        self.objective_part.is_some() || !self.program.is_linear() || self.program.cost.iter().any(|&c| c != 0.0)
+        self.objective_part.is_some()
+            || !self.program.is_linear()
+            || self.program.cost.iter().any(|&c| c != 0.0)
     }
 
     pub fn has_functions(&self) -> bool {

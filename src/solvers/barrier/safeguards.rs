@@ -47,7 +47,8 @@ impl Barrier<'_, '_, '_> {
     }
 
     /// Far from nonconvex rows, a shifted Hessian inflates the multipliers, which call for a larger shift. They
-    /// are estimated afresh once zeros would do far better, unless the bounds' multipliers are to blame.
+    /// are estimated afresh, and the shift is dropped, once zeros would do far better, unless the bounds' multipliers
+    /// are to blame.
     pub(super) fn renew_multipliers(&mut self, state: &mut State) -> Run<()> {
         if self.nlp.nonlinear_rows().is_empty() {
             return Ok(());
@@ -55,6 +56,7 @@ impl Barrier<'_, '_, '_> {
         let gradient = 1.0 + self.form.scale * max_abs(&state.iterate.gradient);
         let residual = max_abs(&state.dual_residuals(&self.form, self.nlp.bounds(), 0.0));
         if residual > (BLOWN_UP * gradient).max(10.0 * max_abs(&state.z)) {
+            self.caution = 0.0;
             self.estimate_multipliers(state)?;
             state.publish(&self.form, self.nlp.bounds());
         }

@@ -17,6 +17,8 @@ const GAP_AIM: f64 = 1e-2;
 const NEAR_THE_END: f64 = 1e2;
 /// Outer iterations without a better point before the method gives up.
 const PATIENCE: usize = 15;
+/// A dual error of this multiple of the others has nothing to gain from smaller penalties.
+const FAR_BEHIND: f64 = 1e3;
 /// The factors by which the penalty parameters of rows and of blocks fall.
 const ROW_RATE: f64 = 0.1;
 const BLOCK_RATE: f64 = 0.3;
@@ -98,8 +100,10 @@ impl Schedule {
         let share = if self.successes > 0 && lagrangian.blocks.is_empty() { GAP_AIM } else { 0.1 };
         let is_settled =
             primal <= 0.1 * options.feasibility_tolerance && gap <= share * options.optimality_tolerance;
-        // An unfinished minimisation gets two more tries before it is made any harder.
-        let lags = ending == Ending::Unfinished && dual > primal.max(gap) && self.idle_iterations % 3 != 2;
+        // An unfinished minimisation gets two more tries before it is made any harder, or all it needs if far behind.
+        let lag = dual / primal.max(gap);
+        let lags = ending == Ending::Unfinished
+            && (lag > FAR_BEHIND || (lag > 1.0 && self.idle_iterations % 3 != 2));
         if is_settled || lags {
             return;
         }
