@@ -66,13 +66,14 @@ impl Nlp<'_, '_> {
                 .zip(&last_x)
                 .map(|(x, last)| (x - last).abs() / larger(1.0, x.abs()))
                 .fold(0.0, larger);
+        // Short steps are slow convergence, not a kink or noise, if a point has passed or the user gives a Hessian.
+        let is_smooth =
+            self.incumbent.has_passed || (self.evaluator.has_functions() && self.evaluator.has_hessian());
         self.stall.note(Standing {
             rank,
             error,
             least_gain: self.least_gain(at),
-            // Short steps are slow convergence, not a kink or noise, if there is a Hessian or a point has passed.
-            is_at_rest: !(self.incumbent.has_passed || self.evaluator.has_hessian())
-                && step <= self.options.step_tolerance.max(RESTING_STEP),
+            is_at_rest: !is_smooth && step <= self.options.step_tolerance.max(RESTING_STEP),
             is_at_kink: self.is_at_kink(iterate),
         });
     }

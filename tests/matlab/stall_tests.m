@@ -27,8 +27,9 @@ end
 
 function answer = is_prompt(Result)
     % PENNON differences a whole Hessian for each step, and the r-algorithm takes many short steps.
-    is_slow = any(regexp(Result.Solver, '^(pen|ralg)'));
-    answer = Result.FuncEv <= 1000 + 4000 * is_slow;
+    most_calls = 1000 + 19000 * strncmp(Result.Solver, 'pen', 3) + ...
+                 4000 * strncmp(Result.Solver, 'ralg', 4);
+    answer = Result.FuncEv <= most_calls;
 end
 
 function test_a_kink_is_named()

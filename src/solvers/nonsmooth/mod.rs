@@ -31,6 +31,9 @@ pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
             break;
         }
         let Some(lower) = poll::poll(nlp, &centre)? else {
+            if subgradient::is_gradient_mistaken(nlp, &centre.at)? {
+                break;
+            }
             return Ok(LocalEnding::Settled(if is_noisy { Obstacle::Noise } else { Obstacle::Kink }));
         };
         centre = lower;

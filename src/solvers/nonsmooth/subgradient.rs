@@ -1,10 +1,12 @@
-//! Subgradients from differences, which give none where they straddle a kink.
+//! Tests of subgradients against the values. Differences give none where they straddle a kink.
 
 use crate::linalg::vector::{abs_dot, difference, dot, uneven};
 use crate::nlp::{Iterate, Nlp, Run, Sample};
 
 /// Differences must predict a value nearby to this fraction of their terms.
 const MISMATCH: f64 = 1e-3;
+/// The same for a gradient that the user gives, which may be approximate.
+const MISTAKE: f64 = 3e-2;
 /// That value is taken within this distance, lest it cross a kink that they do not.
 const NEARBY: f64 = 1e-7;
 /// Those at a point on a kink are taken this many of their steps beside it, at most so many times.
@@ -13,13 +15,29 @@ const MOST_TRIES: usize = 3;
 
 /// One more value, along all variables at once, shows whether a difference has crossed a kink.
 pub fn is_subgradient(nlp: &mut Nlp, iterate: &Iterate, reach: f64) -> Run<bool> {
-    if !may_look_aside(nlp) {
-        return Ok(true);
+    Ok(!may_look_aside(nlp) || predicts(nlp, iterate, reach, MISMATCH)?)
+}
+
+/// A mistaken gradient looks like a kink to the planes, but fails to predict the values on any side of it.
+pub fn is_gradient_mistaken(nlp: &mut Nlp, at: &Sample) -> Run<bool> {
+    if nlp.evaluator.is_differenced() || nlp.evaluator.stays_feasible {
+        return Ok(false);
     }
+    for salt in 1..=MOST_TRIES {
+        if let Some(beside) = nlp.iterate_at(&scattered(&at.x, BESIDE * NEARBY, salt))?
+            && predicts(nlp, &beside, NEARBY, MISTAKE)?
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn predicts(nlp: &mut Nlp, iterate: &Iterate, reach: f64, mismatch: f64) -> Run<bool> {
     let Some(other) = nlp.sample(&scattered(&iterate.at.x, reach.min(NEARBY), 0))? else { return Ok(false) };
     let (step, gradient) = (difference(&other.x, &iterate.at.x), &iterate.gradient);
     let error = (other.f - iterate.at.f - dot(gradient, &step)).abs();
-    Ok(error <= MISMATCH * abs_dot(gradient, &step) + step.len() as f64 * nlp.noise(&iterate.at))
+    Ok(error <= mismatch * abs_dot(gradient, &step) + step.len() as f64 * nlp.noise(&iterate.at))
 }
 
 /// For a point that may lie on a kink. If all tries fail, the last has to do.
