@@ -1,6 +1,7 @@
 //! The scaled view of a nonlinear problem, which every nonlinear method solves. The check of each
 //! iterate is made in the user's units.
 
+mod apex;
 mod candidate;
 mod check;
 pub mod divergence;
@@ -245,11 +246,14 @@ impl<'a, 'm> Nlp<'a, 'm> {
         ROUNDING * magnitudes.enumerate().map(|(j, magnitude)| magnitude * bounded(j)).sum::<f64>()
     }
 
-    /// The extent of each variable, and the magnitude that its rounding follows, in the view's units.
+    /// The extent of each variable, and the magnitude that its rounding follows, in the view's units. Without
+    /// functions the distance from the start adds nothing to an extent, since it may be a drift along a flat direction.
     pub fn extents_and_magnitudes(&self, at: &Sample) -> (Vec<f64>, Vec<f64>) {
         let (Evaluator { sizes, program, .. }, columns) = (&*self.evaluator, &self.scaling.columns);
-        let of_variable =
-            |(j, &x): (usize, &f64)| (sizes.extent(j, x, &program.bounds) / columns[j], x.abs() / columns[j]);
+        let longest = if self.evaluator.has_functions() { f64::INFINITY } else { 1.0 };
+        let of_variable = |(j, &x): (usize, &f64)| {
+            (sizes.extent(j, x, &program.bounds).min(longest) / columns[j], x.abs() / columns[j])
+        };
         at.original.x.iter().enumerate().map(of_variable).unzip()
     }
 }

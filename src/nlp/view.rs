@@ -1,5 +1,6 @@
 //! The choice of the units in which the methods see a nonlinear problem.
 
+use super::apex::Apex;
 use super::{Candidate, Run};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, stacked};
 use crate::linalg::vector::{larger, max_abs};
@@ -103,6 +104,15 @@ impl View {
             derivatives.gradient.iter().zip(&columns).map(|(g, unit)| g.abs() * unit).fold(0.0, larger);
         let objective = factor(slope, at.f.abs() / x_size).recip();
         Ok(Self::new(evaluator, Scaling { origin: origin(&at.x, &columns), rows, columns, objective }))
+    }
+
+    /// For linear matrix inequalities that lie far from the origin, with the point from which to start.
+    pub fn at_apex(evaluator: &Evaluator) -> Option<(Self, Vec<f64>)> {
+        let (Apex { x, sizes: columns }, program) = (Apex::find(evaluator)?, evaluator.program);
+        let slope = program.cost.iter().zip(&columns).map(|(c, unit)| c.abs() * unit).fold(0.0, larger);
+        let (rows, objective) = (row_factors(&program.matrix, &columns, |_| 0.0), factor(slope, 0.0).recip());
+        let scaling = Scaling { origin: origin(&x, &columns), rows, columns, objective };
+        scaling.shifts().then(|| (Self::new(evaluator, scaling), x))
     }
 
     /// From the scales of the check at a point where a method has stalled, which reflect the
@@ -252,6 +262,7 @@ fn first_units(evaluator: &Evaluator, sizes: &[f64]) -> Vec<f64> {
     // Without constraints, a factor that all variables share means nothing to Newton's method.
     let is_newton = evaluator.has_hessian()
         && !evaluator.has_rows()
+        && evaluator.matrices.orders.is_empty()
         && (0..units.len()).all(|j| evaluator.bounds().is_free(j));
     let median = quantile(units.iter().copied(), 0.5).unwrap_or(1.0);
     let is_usual = is_newton || (WELL_SCALED.recip()..=WELL_SCALED).contains(&median);

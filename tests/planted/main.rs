@@ -17,7 +17,7 @@ const ACCURACY: f64 = 1e-3;
 const SETTLED_ACCURACY: f64 = 1e-2;
 const MOST_FAILURES: f64 = 0.02;
 /// PENNON cannot prove every infeasible or unbounded problem to be so.
-const MOST_SEMIDEFINITE_FAILURES: f64 = 0.15;
+const MOST_SEMIDEFINITE_FAILURES: f64 = 0.13;
 
 const INTERIOR_AND_ACTIVE_SET: [&str; 4] = ["auto", "ipm_pc_chol", "ipm_pc_lu", "qpopt"];
 const NONLINEAR: [&str; 10] =

@@ -32,6 +32,7 @@ pub struct Attempt {
 pub struct Course<'p, 'm> {
     pub evaluator: Evaluator<'m>,
     problem: &'p Problem,
+    start: Vec<f64>,
     /// The view of every method's first run, and the point from which it was chosen.
     first_view: View,
     first: Option<Candidate>,
@@ -58,15 +59,18 @@ impl<'p, 'm> Course<'p, 'm> {
         let (options, allowance) = (evaluator.options, plan.default_iterations(problem.cost.len()));
         evaluator.progress().add_default_iterations(allowance, options);
         evaluator.stays_feasible = plan.stays_feasible() && evaluator.row_bounds.len() > 0;
-        let data_view = View::of_data(&evaluator);
-        let start = data_view.scaling.scaled_x(&evaluator.sizes.start);
+        let (apex_view, apex) = View::at_apex(&evaluator).unzip();
+        let has_start = problem.warm_start.is_some() || problem.start.iter().any(|&x| x != 0.0);
+        let start = apex.filter(|_| !has_start).unwrap_or_else(|| evaluator.sizes.start.clone());
+        let is_final = apex_view.is_some();
+        let data_view = apex_view.unwrap_or_else(|| View::of_data(&evaluator));
         let mut nlp = Nlp::new(&mut evaluator, &data_view, None);
-        let first = unlimited(plan.first_iterate(&mut nlp, &start))?;
+        let first = unlimited(plan.first_iterate(&mut nlp, &data_view.scaling.scaled_x(&start)))?;
         first.iter().for_each(|first| nlp.offer(first));
         let lowest = unlimited(nlp.lower_points(true))?.first().map(|start| nlp.candidate(start));
         let first = first.map(|first| nlp.candidate(&first));
         let first_view = match &first {
-            Some(first) => {
+            Some(first) if !is_final => {
                 if !evaluator.nonlinear_rows().is_empty() {
                     let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
                     let rows: Vec<f64> =
@@ -79,12 +83,13 @@ impl<'p, 'm> Course<'p, 'm> {
                 }
                 unlimited(View::at_start(&mut evaluator, first))?
             }
-            None => data_view,
+            _ => data_view,
         };
         let (extras, algorithm) = Default::default();
         Ok(Self {
             evaluator,
             problem,
+            start,
             first_view,
             first,
             latest: None,
@@ -177,8 +182,7 @@ impl<'p, 'm> Course<'p, 'm> {
         self.evaluator.progress().note(|| view.describe());
         let warm = problem.warm_start.as_ref().filter(|_| from.is_none());
         let first = self.first.as_ref().filter(|_| self.latest.is_none() && plan.begins_at_first_iterate());
-        let x =
-            view.scaling.scaled_x(from.or(first).map_or(&self.evaluator.sizes.start, |from| &from.point.x));
+        let x = view.scaling.scaled_x(from.or(first).map_or(&self.start, |from| &from.point.x));
         let y: Vec<f64> =
             warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y).collect();
         let radius = if from.is_some_and(|from| from.is_feasible(&self.evaluator)) {

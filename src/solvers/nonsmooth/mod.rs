@@ -2,7 +2,7 @@
 
 pub mod bundle;
 pub mod poll;
-mod subgradient;
+pub mod subgradient;
 
 use crate::nlp::{Iterate, LARGEST_NONSMOOTH, Nlp, Run};
 use crate::termination::solution::{LocalEnding, Obstacle};

@@ -10,6 +10,7 @@ use crate::solvers::active_set::null_space::NullSpace;
 use crate::solvers::active_set::ratio::{Block, fastest};
 use crate::solvers::nonsmooth::bundle::Bundle;
 use crate::solvers::nonsmooth::poll::poll;
+use crate::solvers::nonsmooth::subgradient::is_gradient_mistaken;
 use crate::termination::solution::LocalEnding;
 
 /// The constants of the dilation and of the adaptive step (Shor and Stetsenko, 1989): it shrinks
@@ -53,6 +54,9 @@ pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
     // The planes are only as good as the subgradients, so the values have to bear them out.
     if let Some(mut lower) = poll(nlp, &centre)? {
         return nlp.review(&mut lower, 0.0).map(|_| LocalEnding::Stalled);
+    }
+    if is_gradient_mistaken(nlp, &centre.at)? {
+        return Ok(LocalEnding::Stalled);
     }
     nlp.review(&mut certified, 0.0)?;
     let is_proved = nlp.errors(&certified).passes(nlp.options);
