@@ -17,6 +17,8 @@ pub struct Sizes {
     /// Empty for a linear or quadratic program, whose verdict does not depend on a start.
     pub start: Vec<f64>,
     pub typical: Vec<f64>,
+    /// Limits on the extents, where the data show that variables are mostly offset; or empty.
+    pub longest_extents: Vec<f64>,
 }
 
 impl Sizes {
@@ -36,7 +38,7 @@ impl Sizes {
                 (typical[j], is_reached[j]) = (power_of_two(usual.value().exp2() / weight(j)), true);
             }
         }
-        Self { start: Vec::new(), typical }
+        Self { start: Vec::new(), typical, longest_extents: Vec::new() }
     }
 
     /// For a nonlinear problem. A nonzero start gives its variable's size. The others' come from the
@@ -49,12 +51,18 @@ impl Sizes {
         let (jacobian, row_sizes) = rows.unwrap_or((&program.matrix, &linear));
         let (blocks, constants) = problem.matrix_inequalities.magnitudes(start.len());
         let of_bounds = (0..start.len()).map(|j| program.bounds.size(j));
-        let mut evidence = Evidence::of_data(of_bounds, row_sizes.iter().copied().chain(constants));
+        let mut evidence = Evidence::of_data(of_bounds, row_sizes.iter().chain(&constants).copied());
+        if blocks.height() > 0 {
+            // The rows and bounds beside matrix inequalities are often mere guards, such as x ≥ 1e-6.
+            let of_blocks = Evidence::of_data(start.iter().map(|_| 0.0), constants.iter().copied());
+            evidence.fix(&of_blocks.balance(&blocks, 1).reached_columns());
+        }
         evidence.fix(&start);
         evidence.fix(&problem.typical_sizes());
         let with_blocks = (blocks.height() > 0).then(|| stacked(jacobian, &blocks));
         Self {
             start,
+            longest_extents: Vec::new(),
             typical: evidence.balance(with_blocks.as_ref().unwrap_or(jacobian), FEW_SWEEPS).columns,
         }
     }
@@ -75,7 +83,8 @@ impl Sizes {
     #[inline]
     pub fn extent(&self, j: usize, x: f64, bounds: &Bounds) -> f64 {
         let moved = self.start.get(j).map_or(0.0, |start| smaller((x - start).abs(), start.abs()));
-        smaller(self.range(j, x, bounds), larger(1.0, moved))
+        let longest = self.longest_extents.get(j).copied().unwrap_or(f64::INFINITY);
+        smaller(self.range(j, x, bounds), smaller(larger(1.0, moved), longest))
     }
 }
 
@@ -116,6 +125,17 @@ pub struct Balance {
     pub columns: Vec<f64>,
     pub rows: Vec<f64>,
     is_reached: Vec<bool>,
+}
+
+impl Balance {
+    /// With zeros for those of which nothing is known.
+    fn reached_columns(&self) -> Vec<f64> {
+        self.columns
+            .iter()
+            .zip(&self.is_reached)
+            .map(|(size, &is_reached)| size * f64::from(is_reached))
+            .collect()
+    }
 }
 
 impl Evidence {

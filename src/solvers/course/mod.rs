@@ -59,7 +59,7 @@ impl<'p, 'm> Course<'p, 'm> {
         let (options, allowance) = (evaluator.options, plan.default_iterations(problem.cost.len()));
         evaluator.progress().add_default_iterations(allowance, options);
         evaluator.stays_feasible = plan.stays_feasible() && evaluator.row_bounds.len() > 0;
-        let (apex_view, apex) = View::at_apex(&evaluator).unzip();
+        let (apex_view, apex) = View::at_apex(&mut evaluator).unzip();
         let has_start = problem.warm_start.is_some() || problem.start.iter().any(|&x| x != 0.0);
         let start = apex.filter(|_| !has_start).unwrap_or_else(|| evaluator.sizes.start.clone());
         let is_final = apex_view.is_some();
