@@ -72,6 +72,12 @@ impl Nlp<'_, '_> {
         self.checker.method_sharpens = true;
     }
 
+    /// Takes the scales of a point that has been probed, until an iterate has its own.
+    pub fn take_scales(&mut self, candidate: &Candidate) {
+        let (kkt, scales) = candidate.errors(self.evaluator);
+        self.checker.with_scales = Some(Rc::new(Checked { candidate: candidate.clone(), kkt, scales }));
+    }
+
     pub(super) fn check(&mut self, iterate: &mut Iterate) -> Run<Outcome> {
         let (scaled, is_promising) = self.scaled_errors(iterate);
         let error = scaled.excess(self.options);

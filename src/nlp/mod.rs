@@ -34,8 +34,7 @@ use check::Checker;
 use incumbent::Incumbent;
 use stall::Stall;
 
-/// The most variables for which a stall is followed by a look nearby. Each step of the bundle method solves
-/// a dense QP, and a poll takes six evaluations for each variable.
+/// The most variables for which a stall is followed by the bundle method, each step of which solves a dense QP.
 pub const LARGEST_NONSMOOTH: usize = 200;
 
 pub struct Nlp<'a, 'm> {
@@ -71,7 +70,7 @@ impl<'a, 'm> Nlp<'a, 'm> {
             known,
             checker: Checker::default(),
             incumbent: Incumbent::default(),
-            stall: Stall::default(),
+            stall: Stall::new(view.scaling.columns.len()),
             last_x: Vec::new(),
         }
     }

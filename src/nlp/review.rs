@@ -3,7 +3,7 @@
 use super::check::Outcome;
 use super::divergence::{RUNNING_GROWTH, has_diverged};
 use super::stall::{Rank, Standing};
-use super::{Halt, Iterate, LARGEST_NONSMOOTH, Nlp, Run, Sample};
+use super::{Halt, Iterate, Nlp, Run, Sample};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::FORWARD_STEP;
 use crate::model::nonlinear::line_search::noise;
@@ -107,10 +107,9 @@ impl Nlp<'_, '_> {
         (self.is_idle() || is_far).then_some(LocalEnding::Stalled)
     }
 
-    /// Whether the iterate lies on a kink that the bundle method could follow.
+    /// Whether the iterate lies on a kink that differences have shown.
     pub fn is_at_kink(&self, iterate: &Iterate) -> bool {
-        iterate.at.x.len() <= LARGEST_NONSMOOTH
-            && iterate.cones.is_none()
+        iterate.cones.is_none()
             && !self.evaluator.is_noisy()
             && iterate.original.meets_kink(&iterate.at.original.x, self.evaluator.bounds())
     }

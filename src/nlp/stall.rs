@@ -6,6 +6,8 @@ const PATIENCE: usize = 200;
 const PATIENCE_AT_REST: usize = 10;
 /// Feasible iterates in a row that may lie on a kink, along which a smooth method only crawls.
 const PATIENCE_AT_KINK: usize = 1;
+/// The same where the problem is too large for the bundle method to take over.
+const PATIENCE_AT_KINK_IF_LARGE: usize = 20;
 /// A method that descends outside the feasible set gets its patience renewed this many times.
 const MOST_REPRIEVES: usize = 20;
 
@@ -30,6 +32,7 @@ pub struct Standing {
 
 #[derive(Default)]
 pub struct Stall {
+    is_large: bool,
     /// The least error and the least rank, as they stood when each last fell clearly.
     marks: Option<(f64, Rank)>,
     idle_iterates: usize,
@@ -40,6 +43,10 @@ pub struct Stall {
 }
 
 impl Stall {
+    pub fn new(variables: usize) -> Self {
+        Self { is_large: variables > super::LARGEST_NONSMOOTH, ..Self::default() }
+    }
+
     pub fn note(&mut self, Standing { rank, error, least_gain, is_at_rest, is_at_kink }: Standing) {
         let (least_error, least_rank) = self.marks.get_or_insert((error, rank));
         self.idle_iterates += 1;
@@ -69,7 +76,7 @@ impl Stall {
     pub fn is_stalled(&self) -> bool {
         self.idle_iterates > PATIENCE
             || self.resting_iterates > PATIENCE_AT_REST
-            || self.kinked_iterates > PATIENCE_AT_KINK
+            || self.kinked_iterates > if self.is_large { PATIENCE_AT_KINK_IF_LARGE } else { PATIENCE_AT_KINK }
     }
 
     /// For a method that starts again elsewhere.

@@ -107,6 +107,13 @@ function test_a_ripple_of_any_frequency_is_noise()
     end
 end
 
+function test_noise_in_many_variables()
+    a = 1 + (1:250)' / 250;
+    f = @(x) sum(a .* (x - a).^2) + 1e-5 * sin(1e9 * a' * x);
+    Result = tomRun('auto', conAssign(f, [], [], [], [], [], 'large', zeros(250, 1)));
+    expect(names_obstacle(Result, 'noise') && Result.f_k < 1e-3 && is_within(Result.x_k, a, 0.01));
+end
+
 function test_noise_along_an_equation()
     % No step of one variable is feasible, so only the slope can show that a point is not the best.
     Prob = conAssign(@noisy_bowl, [], [], [], [], [], 'noisy line', [9; -8], [], [], [1 1], 1, 1);

@@ -196,3 +196,14 @@ function test_the_errors_follow_from_the_returned_scales()
     end
     expect(largest > 1e-3);
 end
+
+function test_a_matrix_inequality_far_from_the_origin()
+    % Minimise u1 + 4 u2 with [u1 1; 1 u2] positive semidefinite, where u = x / unit - 1e7.
+    for unit = [1e-8, 1, 1e8]
+        Q = {[1e7 -1; -1 1e7], [-1 0; 0 0] / unit, [0 0; 0 -1] / unit};
+        Prob = sdpAssign([1; 4] / unit, struct('Q', {Q}, 'Qidx', 0:2));
+        is_right = @(R) R.ExitFlag == 0 && is_within(R.x_k / unit - 1e7, [2; 0.5], 1e-3) && ...
+                        is_within(R.PENOPT.U{1}(:), [1; -2; -2; 4], 1e-2);
+        expect_of_all({'auto', 'pennon', 'pennon_cg'}, Prob, is_right);
+    end
+end

@@ -19,6 +19,9 @@ const MOST_FAILURES: f64 = 0.02;
 /// PENNON cannot prove every infeasible or unbounded problem to be so.
 const MOST_SEMIDEFINITE_FAILURES: f64 = 0.13;
 
+/// Rare problems on which some solver comes close to a false verdict. They do not count towards the failures.
+const HARD_SEEDS: [u32; 15] = [311, 344, 451, 456, 494, 677, 693, 704, 766, 775, 909, 1159, 1192, 1497, 3680];
+
 const INTERIOR_AND_ACTIVE_SET: [&str; 4] = ["auto", "ipm_pc_chol", "ipm_pc_lu", "qpopt"];
 const NONLINEAR: [&str; 10] =
     ["auto", "filterSQP", "conSolve", "snopt", "fsqp", "barrier", "pennon", "minos", "sTrustr", "ucSolve"];
@@ -66,7 +69,7 @@ fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
     let (cases, mut failures, mut false_verdicts) = (seeded(cases).cases, 0, Vec::new());
     let mut options = Options::default();
     options.threads = 1;
-    for seed in 0..cases {
+    for seed in (0..cases).chain(HARD_SEEDS.into_iter().filter(|&seed| seed >= cases)) {
         let random = &mut Random::new(seed.into());
         let answer =
             [Status::Optimal, Status::Optimal, Status::Infeasible, Status::Optimal, Status::Unbounded]
@@ -85,7 +88,7 @@ fn run(class: Class, derivatives: usize, solvers: &[&str], cases: u32) -> f64 {
             );
             if judgement == Judgement::False {
                 false_verdicts.push(line);
-            } else if judgement == Judgement::Failure && k == 0 {
+            } else if judgement == Judgement::Failure && k == 0 && seed < cases {
                 println!("Failure: {line}");
                 failures += 1;
             }

@@ -231,6 +231,7 @@ impl<'p, 'm> Course<'p, 'm> {
         self.evaluator.progress().note(|| "No progress. Looking for a lower point nearby.".into());
         self.evaluator.progress().note(|| view.describe());
         let mut nlp = Nlp::new(&mut self.evaluator, view, Some(point));
+        nlp.take_scales(point);
         let ending = nonsmooth::look_nearby(&mut nlp, &view.scaling.scaled_x(&point.point.x));
         let (mut attempt, lower) = finish(&mut nlp, ending, Vec::new())?;
         // The method's own multipliers are better than none, unless the point passes without them.

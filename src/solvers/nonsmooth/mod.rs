@@ -20,14 +20,20 @@ const CLEAR_GAIN: f64 = 30.0;
 pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
     let mut centre = nlp.start(x)?;
     nlp.review(&mut centre, 0.0)?;
-    if x.len() > LARGEST_NONSMOOTH {
+    let (is_noisy, is_large) = (nlp.evaluator.is_noisy(), x.len() > LARGEST_NONSMOOTH);
+    // A poll alone cannot follow a kink or a row, so it proves nothing there.
+    if is_large && (!is_noisy || nlp.evaluator.has_rows()) {
+        if nlp.is_at_kink(&centre)
+            && let Some(mut lower) = poll::poll(nlp, &centre)?
+        {
+            nlp.review(&mut lower, 0.0)?;
+        }
         return Ok(LocalEnding::Stalled);
     }
-    let is_noisy = nlp.evaluator.is_noisy();
     let level = centre.at.f - nlp.noise(&centre.at) - WORTH_A_RUN * negligible_gain(nlp, &centre.at);
     for _ in 0..MOST_POLLS {
         let follow = if is_noisy { follow_slope } else { follow_kinks };
-        if !follow(nlp, &mut centre)? {
+        if !(is_large || follow(nlp, &mut centre)?) {
             break;
         }
         let Some(lower) = poll::poll(nlp, &centre)? else {
