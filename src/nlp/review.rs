@@ -15,6 +15,8 @@ use crate::termination::solution::LocalEnding;
 const LARGEST_VARIABLE: f64 = 1e20;
 /// A step below this fraction of each variable's size leaves it at rest, whatever the step tolerance.
 const RESTING_STEP: f64 = 1e-4;
+/// Of the objective's value.
+const STEADY_DECREASE: f64 = 0.1;
 const CREEPING_STEP: f64 = 100.0 * FORWARD_STEP;
 
 impl Nlp<'_, '_> {
@@ -72,7 +74,7 @@ impl Nlp<'_, '_> {
         self.stall.note(Standing {
             rank,
             error,
-            least_gain: self.least_gain(at),
+            least_gain: self.least_progress(at),
             is_at_rest: !is_smooth && step <= self.options.step_tolerance.max(RESTING_STEP),
             is_at_kink: self.is_at_kink(iterate),
         });
@@ -126,6 +128,13 @@ impl Nlp<'_, '_> {
     /// A smaller decrease of the objective may be noise, or is not worth having.
     pub fn least_gain(&self, at: &Sample) -> f64 {
         self.noise(at).max(self.options.function_tolerance * self.objective_scale())
+    }
+
+    /// With given derivatives, an objective that falls steadily towards zero makes progress however small it is.
+    fn least_progress(&self, at: &Sample) -> f64 {
+        let steady =
+            if self.evaluator.is_differenced() { f64::INFINITY } else { STEADY_DECREASE * at.f.abs() };
+        self.least_gain(at).min(steady.max(self.noise(at)))
     }
 
     /// Of a difference between two values of the objective: measured, or else rounding.

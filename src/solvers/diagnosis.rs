@@ -8,7 +8,7 @@ use crate::linalg::vector::{larger, max_abs};
 use crate::model::options::Options;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::progress::{Ending, Phase, Progress};
-use crate::model::rows::row_units;
+use crate::model::rows::{RowValues, row_units};
 use crate::termination::certificate::{Certificate, recession_cone};
 
 /// A ray has to be more accurate than a solution, since it is followed without end.
@@ -28,10 +28,9 @@ pub fn diagnose(
     let own_point = |found: &Point| Point { x: found.x[..n].to_vec(), ..resting_point(program) };
     progress.note(|| "Looking for the least violation of the rows.".into());
     let (nearest, proof) = search.run(&least_violation(program), Phase::Feasibility, progress, |found| {
-        let kkt = judge.errors(&own_point(found));
-        let proof =
-            if kkt.primal > ROUNDED_DATA { judge.infeasibility(&found.x[..n], &found.y) } else { None };
-        let is_decided = proof.is_some() || kkt.primal <= ROUNDED_DATA;
+        let is_feasible = is_feasible_but_for_rounded_data(judge, &own_point(found));
+        let proof = if is_feasible { None } else { judge.infeasibility(&found.x[..n], &found.y) };
+        let is_decided = proof.is_some() || is_feasible;
         is_decided.then_some(proof)
     })?;
     let point = own_point(&nearest.point);
@@ -46,6 +45,13 @@ pub fn diagnose(
     let rays = steepest_ray(program, &point.x);
     let (_, proof) = search.run(&rays, Phase::Ray, progress, |ray| judge.unboundedness(&point, &ray.x))?;
     Ok((point, proof))
+}
+
+/// A violation within the tolerance has to be clear both in the check's scales and beside the rows' terms.
+fn is_feasible_but_for_rounded_data(judge: &Judge, point: &Point) -> bool {
+    let (kkt, program) = (judge.errors(point), &judge.program);
+    let relative = RowValues::linear(&program.matrix, &point.x).largest_violation(&program.rows);
+    kkt.primal <= ROUNDED_DATA || (kkt.is_feasible(judge.options) && relative <= ROUNDED_DATA)
 }
 
 struct Search<'a> {

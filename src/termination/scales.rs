@@ -56,6 +56,7 @@ pub struct Constraints {
 /// Sums over the entries a of a row.
 #[derive(Clone, Copy, Default)]
 struct RowSums {
+    count: f64,
     over_extents: f64,
     over_moves: f64,
     /// The largest term of the latter whose variable rests on a bound.
@@ -83,6 +84,7 @@ impl Constraints {
             let rests = smaller(x - lower, upper - x) <= MOST_TIGHTENING * extent;
             for (i, a) in jacobian.entries(j) {
                 let row = &mut sums[i];
+                row.count += 1.0;
                 row.over_extents += a.abs() * extent;
                 row.over_moves += a.abs() * length;
                 row.resting = larger(row.resting, f64::from(rests) * a.abs() * length);
@@ -100,7 +102,10 @@ impl Constraints {
             let least = larger(MOST_TIGHTENING * row.over_extents, rows.violation(i, values[i]));
             larger(scale, least).clamp(f64::MIN_POSITIVE, 1.0)
         };
-        let rounding = |(row, value): (&RowSums, &f64)| ROUNDING * larger(row.terms, value.abs());
+        // The errors of a long sum add up as the square root of its length.
+        let rounding = |(row, value): (&RowSums, &f64)| {
+            larger(ROUNDING, row.count.sqrt() * f64::EPSILON) * larger(row.terms, value.abs())
+        };
         Self {
             scales: sums.iter().enumerate().map(scale).collect(),
             rounding: sums.iter().zip(&values).map(rounding).collect(),
