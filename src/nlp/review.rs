@@ -3,7 +3,7 @@
 use super::check::Outcome;
 use super::divergence::{RUNNING_GROWTH, has_diverged};
 use super::stall::{Rank, Standing};
-use super::{Halt, Iterate, Nlp, Run, Sample};
+use super::{Halt, Iterate, LARGEST_NONSMOOTH, Nlp, Run, Sample};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::nonlinear::FORWARD_STEP;
 use crate::model::nonlinear::line_search::noise;
@@ -16,7 +16,7 @@ const LARGEST_VARIABLE: f64 = 1e20;
 /// A step below this fraction of each variable's size leaves it at rest, whatever the step tolerance.
 const RESTING_STEP: f64 = 1e-4;
 /// Of the objective's value.
-const STEADY_DECREASE: f64 = 0.1;
+const STEADY_DECREASE: f64 = 1e-2;
 const CREEPING_STEP: f64 = 100.0 * FORWARD_STEP;
 
 impl Nlp<'_, '_> {
@@ -69,13 +69,16 @@ impl Nlp<'_, '_> {
                 .map(|(x, last)| (x - last).abs() / larger(1.0, x.abs()))
                 .fold(0.0, larger);
         // Short steps are slow convergence, not a kink or noise, if a point has passed or the user gives a Hessian.
-        let is_smooth =
-            self.incumbent.has_passed || (self.evaluator.has_functions() && self.evaluator.has_hessian());
+        // In a large problem with gradients they are cheap, and no other method could take over.
+        let may_go_on = self.incumbent.has_passed
+            || (self.evaluator.has_functions()
+                && (self.evaluator.has_hessian()
+                    || (at.x.len() > LARGEST_NONSMOOTH && !self.evaluator.is_differenced())));
         self.stall.note(Standing {
             rank,
             error,
             least_gain: self.least_progress(at),
-            is_at_rest: !is_smooth && step <= self.options.step_tolerance.max(RESTING_STEP),
+            is_at_rest: !may_go_on && step <= self.options.step_tolerance.max(RESTING_STEP),
             is_at_kink: self.is_at_kink(iterate),
         });
     }
