@@ -66,7 +66,11 @@ impl Terms {
         scale_entries(&mut matrix, &weights, &vec![1.0; n]);
         let target: Vec<f64> =
             self.constants.iter().zip(&weights).map(|(constant, weight)| -constant * weight).collect();
-        let transposed_product = |y: &[f64]| (0..n).map(|j| matrix.column_dot(j, y)).collect::<Vec<_>>();
+        let transposed_product = |y: &[f64]| {
+            let mut product = vec![0.0; n];
+            matrix.add_transposed_product(1.0, y, &mut product);
+            product
+        };
         let squares: Vec<f64> = (0..n).map(|j| dot(matrix.column(j).1, matrix.column(j).1)).collect();
         let least_energy = ACCURACY.powi(2) * dot(&target, &target);
         let fit = conjugate_gradients(

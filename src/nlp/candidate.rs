@@ -91,7 +91,7 @@ impl Candidate {
     /// A variable moves no further than its curvature, where differences show that, takes to double the violation.
     pub fn is_least_violation(&self, evaluator: &Evaluator) -> bool {
         let mut extents = Location::new(&self.point.x, &evaluator.sizes, evaluator.bounds()).extents;
-        let violation: f64 = self.violations(evaluator).zip(&self.point.y).map(|(v, y)| v * y.abs()).sum();
+        let violation = self.weighted_violation(evaluator, &self.point.y);
         let curvatures = self.derivatives.accuracy(&self.values, &self.point.y).row_curvatures;
         for (extent, curvature) in extents.iter_mut().zip(curvatures).filter(|pair| pair.1 > 0.0) {
             *extent = extent.min((2.0 * violation / curvature).sqrt());
@@ -110,6 +110,11 @@ impl Candidate {
     /// The absolute violation of each row.
     pub fn violations<'s>(&'s self, evaluator: &'s Evaluator) -> impl Iterator<Item = f64> + Clone {
         evaluator.row_bounds.violations(&self.values.rows)
+    }
+
+    /// The sum of |weight| × violation over the rows.
+    pub fn weighted_violation(&self, evaluator: &Evaluator, weights: &[f64]) -> f64 {
+        self.violations(evaluator).zip(weights).map(|(violation, weight)| violation * weight.abs()).sum()
     }
 }
 

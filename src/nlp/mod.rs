@@ -157,8 +157,8 @@ impl<'a, 'm> Nlp<'a, 'm> {
 
     /// The same by forward differences of at most this length, where derivatives are differenced.
     pub fn differentiate_within(&mut self, at: Sample, reach: f64) -> Run<Option<Iterate>> {
-        let reaches = self.scaling.columns.iter().map(|unit| reach * unit).collect();
-        let derivatives = self.evaluator.differentiate_within(&at.original, reaches)?;
+        let reaches: Vec<f64> = self.scaling.columns.iter().map(|unit| reach * unit).collect();
+        let derivatives = self.evaluator.differentiate_within(&at.original, &reaches)?;
         Ok(derivatives.map(|derivatives| self.scaled_iterate(at, Rc::new(derivatives))))
     }
 

@@ -106,15 +106,12 @@ impl View {
         Ok(Self::new(evaluator, Scaling { origin: origin(&at.x, &columns), rows, columns, objective }))
     }
 
-    /// For linear matrix inequalities that lie far from the origin, with the point from which to start. The
-    /// check learns which variables are mostly offset.
-    pub fn at_apex(evaluator: &mut Evaluator) -> Option<(Self, Vec<f64>)> {
+    /// For linear matrix inequalities that lie far from the origin, with the point from which to start.
+    pub fn at_apex(evaluator: &Evaluator) -> Option<(Self, Vec<f64>)> {
         let (Apex { x, sizes: columns }, program) = (Apex::find(evaluator)?, evaluator.program);
         let slope = program.cost.iter().zip(&columns).map(|(c, unit)| c.abs() * unit).fold(0.0, larger);
         let (rows, objective) = (row_factors(&program.matrix, &columns, |_| 0.0), factor(slope, 0.0).recip());
         let scaling = Scaling { origin: origin(&x, &columns), rows, columns, objective };
-        let longest = |(&origin, &unit): (&f64, &f64)| if origin == 0.0 { f64::INFINITY } else { unit };
-        evaluator.sizes.longest_extents = scaling.origin.iter().zip(&scaling.columns).map(longest).collect();
         scaling.shifts().then(|| (Self::new(evaluator, scaling), x))
     }
 

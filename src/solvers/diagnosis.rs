@@ -50,8 +50,8 @@ pub fn diagnose(
 /// A violation within the tolerance has to be clear both in the check's scales and beside the rows' terms.
 fn is_feasible_but_for_rounded_data(judge: &Judge, point: &Point) -> bool {
     let (kkt, program) = (judge.errors(point), &judge.program);
-    let relative = RowValues::linear(&program.matrix, &point.x).largest_violation(&program.rows);
-    kkt.primal <= ROUNDED_DATA || (kkt.is_feasible(judge.options) && relative <= ROUNDED_DATA)
+    let relative = || RowValues::linear(&program.matrix, &point.x).largest_violation(&program.rows);
+    kkt.primal <= ROUNDED_DATA || (kkt.is_feasible(judge.options) && relative() <= ROUNDED_DATA)
 }
 
 struct Search<'a> {

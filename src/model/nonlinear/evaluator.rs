@@ -123,6 +123,14 @@ impl Source {
     }
 }
 
+/// How the differences at one point are taken.
+#[derive(Clone, Copy)]
+struct Stepping<'a> {
+    is_central: bool,
+    /// Limits on the steps near a kink, or empty.
+    reaches: &'a [f64],
+}
+
 pub struct Evaluator<'m> {
     pub gate: Gate<'m>,
     pub program: &'m Program,
@@ -148,8 +156,6 @@ pub struct Evaluator<'m> {
     pub(super) hessian_plan: Option<Rc<Plan>>,
     is_central: bool,
     is_drowned: bool,
-    /// Limits on the steps near a kink, or empty.
-    reaches: Vec<f64>,
 }
 
 impl<'m> Evaluator<'m> {
@@ -209,7 +215,6 @@ impl<'m> Evaluator<'m> {
             hessian_plan: None,
             is_central: options.central_differences,
             is_drowned: false,
-            reaches: Vec::new(),
             sizes: Sizes::of_start(problem, program, None),
             given_sizes: problem.typical_sizes(),
             first_objective: None,
@@ -316,16 +321,20 @@ impl<'m> Evaluator<'m> {
 
     /// A point without its objective gets a zero gradient. None where a derivative is undefined.
     pub fn differentiate(&mut self, at: &Values) -> Run<Option<Derivatives>> {
+        self.differentiate_by(at, Stepping { is_central: self.is_central, reaches: &[] })
+    }
+
+    fn differentiate_by(&mut self, at: &Values, stepping: Stepping) -> Run<Option<Derivatives>> {
         let mut derivatives = Derivatives {
             gradient: if at.f.is_nan() { vec![0.0; at.x.len()] } else { self.program.gradient(&at.x) },
             jacobian: self.linear_rows.clone(),
             residual_jacobian: None,
-            is_rough: self.can_sharpen(),
+            is_rough: !(stepping.is_central || self.is_exact()),
             objective_estimate: None,
             constraint_estimate: None,
         };
-        let is_defined = self.add_objective_derivative(at, &mut derivatives)?
-            && self.add_constraint_jacobian(at, &mut derivatives)?;
+        let is_defined = self.add_objective_derivative(at, stepping, &mut derivatives)?
+            && self.add_constraint_jacobian(at, stepping, &mut derivatives)?;
         if self.first_variation == 0.0 {
             let changes = derivatives
                 .gradient
@@ -338,7 +347,12 @@ impl<'m> Evaluator<'m> {
         Ok(is_defined.then_some(derivatives))
     }
 
-    fn add_objective_derivative(&mut self, at: &Values, derivatives: &mut Derivatives) -> Run<bool> {
+    fn add_objective_derivative(
+        &mut self,
+        at: &Values,
+        stepping: Stepping,
+        derivatives: &mut Derivatives,
+    ) -> Run<bool> {
         let (Some(part), Some(base)) = (self.objective_part, &at.objective) else { return Ok(true) };
         if part == Part::Objective && self.objective_source.differences.is_none() {
             let gradient = self.gate.vector(Part::Gradient, &at.x)?;
@@ -346,7 +360,9 @@ impl<'m> Evaluator<'m> {
                 .map(|gradient| axpy(self.sign, &gradient, &mut derivatives.gradient))
                 .is_some());
         }
-        let Some((jacobian, estimate)) = self.jacobian_of(part, &at.x, base)? else { return Ok(false) };
+        let Some((jacobian, estimate)) = self.jacobian_of(part, &at.x, base, stepping)? else {
+            return Ok(false);
+        };
         let weights = if part == Part::Objective { &[1.0][..] } else { base };
         jacobian.add_transposed_product(self.sign, weights, &mut derivatives.gradient);
         derivatives.objective_estimate = estimate;
@@ -354,9 +370,14 @@ impl<'m> Evaluator<'m> {
         Ok(true)
     }
 
-    fn add_constraint_jacobian(&mut self, at: &Values, derivatives: &mut Derivatives) -> Run<bool> {
+    fn add_constraint_jacobian(
+        &mut self,
+        at: &Values,
+        stepping: Stepping,
+        derivatives: &mut Derivatives,
+    ) -> Run<bool> {
         let Some(base) = &at.constraints else { return Ok(true) };
-        let Some((jacobian, estimate)) = self.jacobian_of(Part::Constraints, &at.x, base)? else {
+        let Some((jacobian, estimate)) = self.jacobian_of(Part::Constraints, &at.x, base, stepping)? else {
             return Ok(false);
         };
         derivatives.jacobian = if self.program.row_count() == 0 {
@@ -373,6 +394,7 @@ impl<'m> Evaluator<'m> {
         part: Part,
         x: &[f64],
         base: &[f64],
+        stepping: Stepping,
     ) -> Run<Option<(Rc<SparseMatrix>, Option<Estimate>)>> {
         let (source, derivative) = match part {
             Part::Constraints => (&self.constraint_source, Part::Jacobian),
@@ -382,13 +404,14 @@ impl<'m> Evaluator<'m> {
             return Ok(self.gate.matrix(derivative, x, &[])?.map(|jacobian| (jacobian, None)));
         };
         differences.plan.check_fit(part, base.len(), x.len())?;
-        let scheme = match (source.is_complex, self.is_central) {
+        let scheme = match (source.is_complex, stepping.is_central || self.is_noisy()) {
             (true, _) => Scheme::Complex,
             (false, true) => Scheme::Central,
             (false, false) => Scheme::Forward,
         };
-        let estimate = self.at_site(part, x, base, |differences, site, lengths| {
-            differences.estimate(site, lengths, scheme)
+        let estimate = self.at_site(part, x, base, |differences, site, mut lengths| {
+            lengths.iter_mut().zip(stepping.reaches).for_each(|(lengths, &reach)| lengths.reach = reach);
+            differences.estimate(site, &lengths, scheme)
         })?;
         self.is_central |= self.is_noisy();
         Ok(estimate.map(|estimate| (Rc::new(estimate.jacobian.clone()), Some(estimate))))
@@ -400,7 +423,7 @@ impl<'m> Evaluator<'m> {
         let of_variable = |(j, &x): (usize, &f64)| Lengths {
             size: x.abs().max(self.sizes.typical[j].min(1.0)).max(self.given_sizes[j]),
             extent: self.sizes.extent(j, x, self.bounds()).min(x.abs().max(1.0)),
-            reach: self.reaches.get(j).copied().unwrap_or(f64::INFINITY),
+            reach: f64::INFINITY,
         };
         x.iter().enumerate().map(of_variable).collect()
     }
@@ -411,7 +434,7 @@ impl<'m> Evaluator<'m> {
         part: Part,
         x: &[f64],
         base: &[f64],
-        task: impl FnOnce(&mut Differences, &mut Site, &[Lengths]) -> T,
+        task: impl FnOnce(&mut Differences, &mut Site, Vec<Lengths>) -> T,
     ) -> T {
         let (lengths, bounds) = (self.lengths(x), self.bounds());
         let room = (self.stays_feasible && part != Part::Constraints)
@@ -424,7 +447,7 @@ impl<'m> Evaluator<'m> {
             None => gate.vector(part, x),
         };
         let mut site = Site { function: &mut function, x, base, bounds: room.as_ref().unwrap_or(bounds) };
-        task(source.differences.as_mut().expect("the part is differenced"), &mut site, &lengths)
+        task(source.differences.as_mut().expect("the part is differenced"), &mut site, lengths)
     }
 
     /// Measures the noise of the differenced functions. True if their steps did not allow for it.
@@ -435,7 +458,9 @@ impl<'m> Evaluator<'m> {
         ];
         let mut has_changed = false;
         for (part, base) in parts.into_iter().filter_map(|(part, base)| part.zip(base.as_ref())) {
-            has_changed |= self.at_site(part, &at.x, base, Differences::measure_noise)?;
+            has_changed |= self.at_site(part, &at.x, base, |differences, site, lengths| {
+                differences.measure_noise(site, &lengths)
+            })?;
         }
         let variation = self.first_variation + self.first_objective.map_or(0.0, |first| (at.f - first).abs());
         self.is_drowned = self.objective_source.differences.is_some() && at.f.abs() > DROWNING * variation;
@@ -458,7 +483,11 @@ impl<'m> Evaluator<'m> {
     }
 
     pub fn can_sharpen(&self) -> bool {
-        !(self.is_central || (self.objective_source.is_exact() && self.constraint_source.is_exact()))
+        !(self.is_central || self.is_exact())
+    }
+
+    fn is_exact(&self) -> bool {
+        self.objective_source.is_exact() && self.constraint_source.is_exact()
     }
 
     /// Turns forward differences into central ones from now on.
@@ -468,22 +497,15 @@ impl<'m> Evaluator<'m> {
 
     /// By central differences for this point alone.
     pub fn differentiate_centrally(&mut self, at: &Values) -> Run<Option<Derivatives>> {
-        let was_central = std::mem::replace(&mut self.is_central, true);
-        let derivatives = self.differentiate(at);
-        self.is_central = was_central || self.is_noisy();
-        derivatives
+        self.differentiate_by(at, Stepping { is_central: true, reaches: &[] })
     }
 
     /// Near a kink, only a short forward difference has a fair chance to stay on one side. Noise would drown it.
-    pub fn differentiate_within(&mut self, at: &Values, reaches: Vec<f64>) -> Run<Option<Derivatives>> {
+    pub fn differentiate_within(&mut self, at: &Values, reaches: &[f64]) -> Run<Option<Derivatives>> {
         if self.is_noisy() {
             return self.differentiate(at);
         }
-        let was_central = std::mem::replace(&mut self.is_central, self.options.central_differences);
-        self.reaches = reaches;
-        let derivatives = self.differentiate(at);
-        (self.is_central, self.reaches) = (was_central, Vec::new());
-        derivatives
+        self.differentiate_by(at, Stepping { is_central: self.options.central_differences, reaches })
     }
 
     /// For work that belongs to the final check.

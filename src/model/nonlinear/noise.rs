@@ -1,10 +1,11 @@
 //! The noise of a function, from a table of differences along a line (Moré and Wild, 2011).
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use super::gate::Run;
 use super::stencil::Site;
-use crate::linalg::vector::{dot, norm, uneven};
+use crate::linalg::vector::{dot, norm, scale, uneven};
 use crate::model::rows::ROUNDING;
 
 const POINTS: usize = 8;
@@ -69,21 +70,29 @@ fn sample_line(site: &mut Site, steps: &[f64], factor: f64, first: usize) -> Run
 /// Returns that estimate of σ for each order of an output, and whether the sign changes.
 fn orders(table: &[Rc<[f64]>], output: usize) -> Vec<(f64, bool)> {
     let values: Vec<f64> = table.iter().map(|values| values[output] - table[0][output]).collect();
-    let of_order = |k: usize| {
-        let windows = PLACES.windows(k + 1).zip(values.windows(k + 1));
-        let differences: Vec<f64> =
-            windows.map(|(places, values)| normalised_difference(places, values)).collect();
+    let of_order = |windows: &Vec<Vec<f64>>| {
+        let differences: Vec<f64> = windows
+            .iter()
+            .zip(values.windows(windows[0].len()))
+            .map(|(weights, values)| dot(weights, values))
+            .collect();
         let changes_sign = differences.iter().any(|&d| d > 0.0) && differences.iter().any(|&d| d < 0.0);
         (norm(&differences) / (differences.len() as f64).sqrt(), changes_sign)
     };
-    (1..POINTS - 1).map(of_order).collect()
+    WEIGHTS.iter().map(of_order).collect()
 }
 
-/// The weight of the value at t is 1/∏(t - s), over the other places s.
-fn normalised_difference(places: &[f64], values: &[f64]) -> f64 {
+/// For each order and each window of places.
+static WEIGHTS: LazyLock<Vec<Vec<Vec<f64>>>> = LazyLock::new(|| {
+    (2..POINTS).map(|count| PLACES.windows(count).map(normalised_weights).collect()).collect()
+});
+
+/// The weight of the value at t is a multiple of 1/∏(t - s), over the other places s.
+fn normalised_weights(places: &[f64]) -> Vec<f64> {
     let weight = |t: &f64| places.iter().filter(|&s| s != t).map(|s| t - s).product::<f64>().recip();
-    let weights: Vec<f64> = places.iter().map(weight).collect();
-    dot(&weights, values) / norm(&weights)
+    let mut weights: Vec<f64> = places.iter().map(weight).collect();
+    scale(norm(&weights).recip(), &mut weights);
+    weights
 }
 
 fn level(orders: &[(f64, bool)]) -> f64 {

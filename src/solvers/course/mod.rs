@@ -59,9 +59,7 @@ impl<'p, 'm> Course<'p, 'm> {
         let (options, allowance) = (evaluator.options, plan.default_iterations(problem.cost.len()));
         evaluator.progress().add_default_iterations(allowance, options);
         evaluator.stays_feasible = plan.stays_feasible() && evaluator.row_bounds.len() > 0;
-        let (apex_view, apex) = View::at_apex(&mut evaluator).unzip();
-        let has_start = problem.warm_start.is_some() || problem.start.iter().any(|&x| x != 0.0);
-        let start = apex.filter(|_| !has_start).unwrap_or_else(|| evaluator.sizes.start.clone());
+        let (apex_view, start) = choose_start(problem, &mut evaluator);
         let is_final = apex_view.is_some();
         let data_view = apex_view.unwrap_or_else(|| View::of_data(&evaluator));
         let mut nlp = Nlp::new(&mut evaluator, &data_view, None);
@@ -71,16 +69,7 @@ impl<'p, 'm> Course<'p, 'm> {
         let first = first.map(|first| nlp.candidate(&first));
         let first_view = match &first {
             Some(first) if !is_final => {
-                if !evaluator.nonlinear_rows().is_empty() {
-                    let linear = (0..evaluator.program.row_count()).map(|i| evaluator.program.rows.size(i));
-                    let rows: Vec<f64> =
-                        linear.chain(first.distances(&evaluator).drain(evaluator.nonlinear_rows())).collect();
-                    evaluator.sizes = Sizes::of_start(
-                        problem,
-                        evaluator.program,
-                        Some((&first.derivatives.jacobian, &rows)),
-                    );
-                }
+                take_sizes_from_rows(problem, &mut evaluator, first);
                 unlimited(View::at_start(&mut evaluator, first))?
             }
             _ => data_view,
@@ -241,6 +230,27 @@ impl<'p, 'm> Course<'p, 'm> {
         let has_gained = attempt.point.values.f < point.values.f - self.margin(point, &attempt.point);
         let Attempt { ending, point, .. } = self.record(attempt, lower);
         Ok((has_gained && ending == LocalEnding::Stalled).then_some(point))
+    }
+}
+
+/// The start, and the view if matrix inequalities far from the origin settle that. The check then learns
+/// which variables are mostly offset.
+fn choose_start(problem: &Problem, evaluator: &mut Evaluator) -> (Option<View>, Vec<f64>) {
+    let Some((view, apex)) = View::at_apex(evaluator) else { return (None, evaluator.sizes.start.clone()) };
+    let longest = |(&origin, &unit): (&f64, &f64)| if origin == 0.0 { f64::INFINITY } else { unit };
+    evaluator.sizes.longest_extents =
+        view.scaling.origin.iter().zip(&view.scaling.columns).map(longest).collect();
+    let has_start = problem.warm_start.is_some() || problem.start.iter().any(|&x| x != 0.0);
+    (Some(view), if has_start { evaluator.sizes.start.clone() } else { apex })
+}
+
+/// The nonlinear rows tell the variables' sizes only once they have been evaluated.
+fn take_sizes_from_rows(problem: &Problem, evaluator: &mut Evaluator, first: &Candidate) {
+    let (program, nonlinear) = (evaluator.program, evaluator.nonlinear_rows());
+    if !nonlinear.is_empty() {
+        let linear = (0..program.row_count()).map(|i| program.rows.size(i));
+        let rows: Vec<f64> = linear.chain(first.distances(evaluator).drain(nonlinear)).collect();
+        evaluator.sizes = Sizes::of_start(problem, program, Some((&first.derivatives.jacobian, &rows)));
     }
 }
 

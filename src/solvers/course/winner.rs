@@ -34,7 +34,7 @@ impl Course<'_, '_> {
         }
         // What looks like noise or a kink in linear or quadratic data, or on the way to infinity, is rounding.
         if matches!(attempt.ending, LocalEnding::Settled(_))
-            && (!evaluator.has_functions() || may_be_diverging(evaluator, &attempt.point.values))
+            && (!evaluator.has_functions() || may_be_diverging(evaluator, &attempt.point))
         {
             attempt.ending = LocalEnding::Stalled;
         }
@@ -69,11 +69,8 @@ impl Course<'_, '_> {
 
     /// In the units of the first view.
     fn total_violation(&self, point: &Candidate) -> f64 {
-        let of_rows = point
-            .violations(&self.evaluator)
-            .zip(&self.first_view.scaling.rows)
-            .map(|(v, factor)| v * factor);
-        of_rows.chain(point.cones.as_ref().map(|cones| cones.violation)).sum()
+        point.weighted_violation(&self.evaluator, &self.first_view.scaling.rows)
+            + point.cones.as_ref().map_or(0.0, |cones| cones.violation)
     }
 
     /// How much lower than `point` another must be to count as better. A violation within the tolerance
@@ -81,7 +78,7 @@ impl Course<'_, '_> {
     pub(super) fn margin(&self, point: &Candidate, other: &Candidate) -> f64 {
         let evaluator = &self.evaluator;
         let (scale, violation) = (point.errors(evaluator).1.gap, other.errors(evaluator).0.primal);
-        let bought: f64 = other.violations(evaluator).zip(&point.point.y).map(|(v, y)| v * y.abs()).sum();
+        let bought = other.weighted_violation(evaluator, &point.point.y);
         CLEARLY_LOWER * (bought + scale * (evaluator.options.optimality_tolerance + violation.cbrt()))
             + 2.0 * point.objective_noise(evaluator)
     }

@@ -21,26 +21,41 @@ pub fn look_nearby(nlp: &mut Nlp, x: &[f64]) -> Run<LocalEnding> {
     let mut centre = nlp.start(x)?;
     nlp.review(&mut centre, 0.0)?;
     let (is_noisy, is_large) = (nlp.evaluator.is_noisy(), x.len() > LARGEST_NONSMOOTH);
-    // A poll alone cannot follow a kink or a row, so it proves nothing there.
-    if is_large && (!is_noisy || nlp.evaluator.has_rows()) {
-        if nlp.is_at_kink(&centre)
-            && let Some(mut lower) = poll::poll(nlp, &centre)?
-        {
-            nlp.review(&mut lower, 0.0)?;
-        }
-        return Ok(LocalEnding::Stalled);
+    match (is_large, is_noisy) {
+        (false, false) => settle(nlp, centre, Obstacle::Kink, follow_kinks),
+        (false, true) => settle(nlp, centre, Obstacle::Noise, follow_slope),
+        (true, true) if !nlp.evaluator.has_rows() => settle(nlp, centre, Obstacle::Noise, |_, _| Ok(true)),
+        (true, _) => poll_once(nlp, &centre),
     }
+}
+
+/// A poll alone cannot follow a kink or a row, so it proves nothing there.
+fn poll_once(nlp: &mut Nlp, centre: &Iterate) -> Run<LocalEnding> {
+    if nlp.is_at_kink(centre)
+        && let Some(mut lower) = poll::poll(nlp, centre)?
+    {
+        nlp.review(&mut lower, 0.0)?;
+    }
+    Ok(LocalEnding::Stalled)
+}
+
+/// Descends and polls in turn, until `descend` has come to a minimum that a poll confirms.
+fn settle(
+    nlp: &mut Nlp,
+    mut centre: Iterate,
+    obstacle: Obstacle,
+    descend: fn(&mut Nlp, &mut Iterate) -> Run<bool>,
+) -> Run<LocalEnding> {
     let level = centre.at.f - nlp.noise(&centre.at) - WORTH_A_RUN * negligible_gain(nlp, &centre.at);
     for _ in 0..MOST_POLLS {
-        let follow = if is_noisy { follow_slope } else { follow_kinks };
-        if !(is_large || follow(nlp, &mut centre)?) {
+        if !descend(nlp, &mut centre)? {
             break;
         }
         let Some(lower) = poll::poll(nlp, &centre)? else {
             if subgradient::is_gradient_mistaken(nlp, &centre.at)? {
                 break;
             }
-            return Ok(LocalEnding::Settled(if is_noisy { Obstacle::Noise } else { Obstacle::Kink }));
+            return Ok(LocalEnding::Settled(obstacle));
         };
         centre = lower;
         nlp.review(&mut centre, 0.0)?;

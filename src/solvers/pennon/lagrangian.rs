@@ -152,7 +152,7 @@ impl Lagrangian {
         axpy(1.0, &cone_gradient, &mut gradient);
         term_size +=
             iterate.jacobian.triplets().map(|(i, j, a)| (slopes.y[i] * a * at.x[j]).abs()).sum::<f64>();
-        let noise = 50.0 * f64::EPSILON * (term_size + at.f.abs() + trial.value.abs()) + nlp.noise(at);
+        let noise = 50.0 * f64::EPSILON * (term_size + trial.value.abs()) + nlp.noise(at);
         State { iterate, value: trial.value, noise, gradient, slopes, blocks }
     }
 

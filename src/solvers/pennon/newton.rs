@@ -19,6 +19,8 @@ use crate::nlp::{Halt, Nlp, Run};
 const DENSE_SHARE: f64 = 0.1;
 /// After this many systems in a row on which CG was too slow, the hybrid keeps to Cholesky.
 const MOST_FAILURES: usize = 2;
+/// In floating point, CG may need this many steps for each unknown of an ill-conditioned system.
+const STEPS_PER_UNKNOWN: usize = 20;
 /// A nearly singular Hessian may have the right inertia and still give a step uphill. These shifts are tried in turn.
 const SHIFTS_FOR_DESCENT: [f64; 5] = [0.0, 1e-9, 1e-6, 1e-3, 1.0];
 
@@ -189,7 +191,11 @@ impl Newton {
                 }
             }
         };
-        let limit = if solver == LinearSolver::Hybrid { budget } else { (2 * rhs.len()).clamp(50, 2000) };
+        let limit = if solver == LinearSolver::Hybrid {
+            budget
+        } else {
+            (STEPS_PER_UNKNOWN * rhs.len()).clamp(50, 2000)
+        };
         let radius = if is_convex { f64::INFINITY } else { self.radius };
         let is_accurate = |residual: Residual| dot(residual.vector, residual.vector) <= target * target;
         let krylov =

@@ -22,6 +22,8 @@ const FAR_BEHIND: f64 = 1e3;
 /// The factors by which the penalty parameters of rows and of blocks fall.
 const ROW_RATE: f64 = 0.1;
 const BLOCK_RATE: f64 = 0.3;
+/// Errors below the first figure, of which an iteration leaves less than the second, are falling fast.
+const FAST: (f64, f64) = (0.1, 0.7);
 /// Beside the constant terms. Below it, rounding spoils the multipliers.
 const LEAST_BLOCK_PENALTY: f64 = 1e-8;
 
@@ -109,7 +111,7 @@ impl Schedule {
         }
         self.lower_scalar_penalties(nlp, &mut lagrangian.scalars, candidate, residual);
         // A smaller P costs Krylov iterations, so it stays while the errors fall fast enough.
-        let is_fast = self.is_iterative && primal.max(gap) < 1e-3 && self.rate < 0.4;
+        let is_fast = self.is_iterative && primal.max(gap) < FAST.0 && self.rate < FAST.1;
         if !is_fast {
             lagrangian.penalty = next_block_penalty(lagrangian);
         }
