@@ -4,6 +4,7 @@
 # make package   builds Octave packages in dist/
 # make test-install   installs the last commit in every documented way
 # make lint   runs rustfmt, clippy, MISS_HIT, ruff and mypy
+# make bindings   writes the Rust declarations of the C++ shim again
 # make bench SET=netlib   runs a collection beside its peers; see docs/benchmarks.md
 
 OCTAVE ?= octave-cli
@@ -14,7 +15,14 @@ export OCTAVE
 # One optimised build serves the MEX file, the tests and the benchmarks. Naming an example makes
 # cargo resolve the dependencies' features as it does for the tests.
 BUILD := --release --locked --features mex
-LIBRARY := $(CARGO_TARGET_DIR)/release/libferropt.$(if $(filter Darwin,$(shell uname -s)),dylib,so)
+SYSTEM := $(shell uname -s)
+LIBRARY_NAME := $(if $(filter MINGW% MSYS%,$(SYSTEM)),ferropt.dll,libferropt.$(if $(filter Darwin,$(SYSTEM)),dylib,so))
+LIBRARY := $(CARGO_TARGET_DIR)$(CARGO_BUILD_TARGET:%=/%)/release/$(LIBRARY_NAME)
+
+BINDINGS := src/mex/shim/bindings.rs
+BINDGEN := .venv/bin/bindgen src/mex/shim/shim.h --allowlist-item '(ferropt|Ferropt|FERROPT_).*' \
+	--no-prepend-enum-name --no-layout-tests --override-abi 'ferropt_raise|ferropt_rethrow=C-unwind' \
+	--rust-target 1.85 --rust-edition 2024 --formatter none | rustfmt --edition 2024
 
 ifdef MATLAB_ROOT
 MEX := matlab/+ferropt/gateway.$(shell "$(MATLAB_ROOT)/bin/mexext")
@@ -24,7 +32,7 @@ MEX := matlab/+ferropt/gateway.mex
 HOST := $(OCTAVE) --norc --quiet --no-history --eval
 endif
 
-.PHONY: build setup demo test test-install package lint bench clean
+.PHONY: build setup demo test test-install package lint bindings bench clean
 
 # The old file is replaced, not overwritten: a running Octave has it mapped.
 build:
@@ -39,10 +47,13 @@ demo: setup
 	$(MAKE) build
 	$(HOST) "addpath('matlab', 'examples'); ferropt_setup; ferropt_demo;"
 
+# The unit tests, and so the fuzzer, are compiled apart from the library, with overflow checks.
 test:
 	@sh scripts/setup.sh --tests
 	$(MAKE) build
-	cargo test $(BUILD)
+	cargo test $(BUILD) --lib --config profile.release.package.ferropt.overflow-checks=true
+	cargo test $(BUILD) --test '*' --examples
+	cargo test $(BUILD) --doc
 	$(HOST) "addpath('matlab'); ferropt_setup; ferropt_test;"
 
 package: setup
@@ -52,7 +63,8 @@ package: setup
 test-install: setup
 	sh tests/install.sh
 
-lint: setup .venv/installed
+lint: setup .venv/installed .venv/bin/bindgen
+	$(BINDGEN) | diff $(BINDINGS) -
 	cargo fmt --check
 	cargo clippy $(BUILD) --all-targets -- -D warnings
 	cargo clippy --release --locked -- -D warnings
@@ -61,6 +73,14 @@ lint: setup .venv/installed
 	.venv/bin/ruff format --check benches
 	.venv/bin/ruff check benches
 	.venv/bin/mypy --config-file benches/pyproject.toml benches/harness
+
+bindings: .venv/bin/bindgen
+	$(BINDGEN) >$(BINDINGS)
+
+.venv/bin/bindgen: | .venv/installed
+	@sh scripts/setup.sh --bindgen
+	cargo install --quiet --locked --debug --root .venv --target-dir .venv/bindgen bindgen-cli@0.72.1
+	rm -rf .venv/bindgen
 
 bench: setup benches/.venv/installed
 	$(MAKE) build

@@ -5,7 +5,8 @@ function ferropt_setup(varargin)
     %   compiled part loads. Call it once in each session, or from your startup file.
     %
     %   ferropt_setup('compat') also adds linprog, quadprog, lsqlin, fmincon, fminunc,
-    %   lsqnonlin and optimoptions, ahead of any others of those names.
+    %   lsqnonlin and optimoptions, ahead of any others of those names. In a MATLAB without the
+    %   Optimization Toolbox it adds optimset and optimget too.
     %
     %   ferropt_setup('matpower') and ferropt_setup('yalmip') do that too, and add what those
     %   programs need under Octave. Call them after the program is on the path, and before its
@@ -26,7 +27,8 @@ function ferropt_setup(varargin)
     clients = fullfile(root, 'clients', {'matpower', 'yalmip'});
     wishes = read_wishes(varargin);
     if any(strcmp(wishes, 'remove'))
-        folders = [own, {compat}, clients, repmat({root}, any(has_added_root))];
+        folders = [own, {compat, fullfile(compat, 'optimset')}, clients, ...
+                   repmat({root}, any(has_added_root))];
         for folder = folders(is_on_path(folders))
             rmpath(folder{1});
         end
@@ -57,21 +59,38 @@ function answer = is_on_path(folders)
 end
 
 function add_compat(compat, adapters)
-    if ~ferropt.is_octave()
-        addpath(compat);
-        return
-    end
-    old = warning('off', 'Octave:shadowed-function');
+    old = [warning('off', 'Octave:shadowed-function'), ...
+           warning('off', 'MATLAB:dispatcher:nameConflict')];
     restore = onCleanup(@() warning(old));
-    if ~isappdata(0, 'ferropt_original_version')
-        % A handle keeps to the function that it first called.
-        original = @version;
-        [~] = original();
-        setappdata(0, 'ferropt_original_version', original);
+    if ~is_on_path({compat})
+        keep_original('optimoptions', {'fmincon'});
     end
-    addpath(compat, adapters{:});
-    % Octave's optimset warns of every option that no registered function has.
-    for solver = {'linprog', 'quadprog', 'lsqlin', 'fmincon', 'fminunc', 'lsqnonlin'}
-        [~] = feval('__all_opts__', solver{1});
+    if ferropt.is_octave()
+        if ~isappdata(0, 'ferropt_original_version')
+            keep_original('version', {});
+        end
+        addpath(compat, adapters{:});
+        % Octave's optimset warns of every option that no registered function has.
+        for solver = {'linprog', 'quadprog', 'lsqlin', 'fmincon', 'fminunc', 'lsqnonlin'}
+            [~] = feval('__all_opts__', solver{1});
+        end
+    else
+        addpath(compat);
     end
+    try
+        [~] = optimset('GradObj', 'on');
+    catch
+        addpath(fullfile(compat, 'optimset'));
+    end
+end
+
+function keep_original(name, inputs)
+    % A handle keeps to the function that it first called. It is [] if that one fails.
+    original = str2func(name);
+    try
+        [~] = original(inputs{:});
+    catch
+        original = [];
+    end
+    setappdata(0, ['ferropt_original_' name], original);
 end

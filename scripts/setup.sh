@@ -2,6 +2,7 @@
 # Installs what the build needs, with apt; elsewhere it says what to install.
 #   --check    only report what is missing
 #   --tests    also what only the tests use
+#   --bindgen  libclang instead, with which the linters check the bindings
 #   --python   Python with venv instead, for the linters and the benchmarks
 set -eu
 
@@ -16,13 +17,14 @@ has_libclang() {
 missing=""
 if [ "${1:-}" = --python ]; then
     "${PYTHON:-python3}" -c 'import ensurepip, venv' 2>/dev/null || missing=" python3 python3-venv"
+elif [ "${1:-}" = --bindgen ]; then
+    has_libclang || missing=" libclang-dev"
 else
     if ! has cargo; then
         echo "Ferropt needs Rust 1.88 or later: see https://rustup.rs" >&2
         exit 1
     fi
     has "${CXX:-c++}" || missing="$missing g++"
-    has_libclang || missing="$missing libclang-dev"
     if [ -z "${MATLAB_ROOT:-}" ]; then
         has "${OCTAVE:-octave-cli}" || missing="$missing octave"
         has "${MKOCTFILE:-mkoctfile}" || missing="$missing octave-dev"

@@ -32,7 +32,7 @@ mod solvers;
 mod termination;
 
 pub use error::{Error, Result};
-pub use formats::{Expressions, Loaded, read_problem, write_mps, write_sdpa};
+pub use formats::{Expressions, Loaded, read_problem, write_lp, write_mps, write_sdpa};
 pub use model::choices::{
     CurvatureChoice, Direction, FirstBasis, HessianProducts, Interpolation, LinearSolver, MeritChoice,
     NewtonSystem, Preconditioner, Refactorisation, StepChoice, StepRule,

@@ -47,10 +47,25 @@ function call = call_of(given, part, offered)
     try
         declared = nargin(given);
     catch
-        declared = 1;  % A built-in function does not tell.
+        declared = 1;  % Octave's built-in functions do not tell.
+    end
+    if declared ~= 1 && belongs_to_host(given)
+        declared = 1;
     end
     if declared >= 0
         offered = offered(1:min(end, declared - 1 - strcmp(part, 'd2c')));
     end
     call = [{given}, offered];
+end
+
+function answer = belongs_to_host(handle)
+    % Such as norm or mean, which would take Prob for an option.
+    persistent library
+    if isempty(library) && ferropt.is_octave()
+        library = feval('__octave_config_info__', 'fcnfiledir');
+    elseif isempty(library)
+        library = fullfile(matlabroot(), 'toolbox', 'matlab');
+    end
+    about = functions(handle);
+    answer = strcmp(about.type, 'simple') && ~isempty(strfind(which(about.('function')), library));
 end

@@ -8,6 +8,10 @@ function check_build()
     catch failure
         if strcmp(failure.identifier, 'ferropt:build')
             rethrow(failure);
+        elseif ~isempty(regexp(failure.message, 'GLIBCXX_|CXXABI_|GLIBC_', 'once'))
+            error('ferropt:build', ['Ferropt''s MEX file needs newer system libraries than ' ...
+                                    'this host has: see docs/building.md. The cause: %s'], ...
+                  failure.message);
         end
         error('ferropt:build', ['Ferropt''s MEX file is damaged, outdated or made for another ' ...
                                 'host. %s The cause: %s'], ferropt.remedy(), failure.message);

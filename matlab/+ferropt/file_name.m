@@ -5,6 +5,6 @@ function file = file_name(file)
     if isempty(file)
         error('ferropt:file', 'The file name is empty.');
     elseif strncmp(file, '~/', 2)
-        file = fullfile(getenv('HOME'), file(3:end));
+        file = fullfile(ferropt.home_folder(), file(3:end));
     end
 end

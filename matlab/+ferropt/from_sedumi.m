@@ -6,6 +6,7 @@ function Prob = from_sedumi(A, b, c, K)
     elseif ~(isreal(A) && isreal(b) && isreal(c))
         error('ferropt:value', 'SeDuMi data must be real.');
     end
+    refuse_other_cones(K);
     part = @(name) reshape(nonzeros(double(ferropt.field(K, name))), 1, []);
     [free, linear] = deal(sum(part('f')), sum(part('l')));
     [q, r, s] = deal(part('q'), part('r'), part('s'));
@@ -38,6 +39,19 @@ function Prob = from_sedumi(A, b, c, K)
     if ~isempty(layouts)
         Prob.PENOPT = struct('orders', [q, r - 1, s]', 'entries', vertcat(tables{:}));
         Prob.probType = 13;
+    end
+end
+
+function refuse_other_cones(K)
+    % SeDuMi, SCS and YALMIP mark complex parts, further cones and rank limits by these fields.
+    for name = {'xcomplex', 'ycomplex', 'scomplex', 'z', 'e', 'ep', 'p', 'rank', 'dualrank', 'sos'}
+        value = ferropt.field(K, name{1});
+        if isstruct(value)
+            value = ~cellfun('isempty', struct2cell(value(:)));
+        end
+        if ~isempty(value) && ~((isnumeric(value) || islogical(value)) && ~any(value(:)))
+            error('ferropt:value', 'K.%s is not supported, but only K.f, l, q, r and s.', name{1});
+        end
     end
 end
 

@@ -8,12 +8,17 @@ function Prob = from_variables(S, file)
     elseif isfield(S, 'problem') && isstruct(S.problem)
         Prob = ferropt.from_variables(S.problem, file);
     elseif all(isfield(S, {'b', 'c', 'K'})) && any(isfield(S, {'A', 'At'}))
+        account_for(S, {{'A', 'At'}, 'b', 'c', 'K'}, file);
         Prob = ferropt.from_sedumi(ferropt.field(S, 'A', 'At'), S.b, S.c, S.K);
     elseif all(isfield(S, {'P', 'q', 'A', 'l', 'u'}))
+        account_for(S, {'P', 'q', 'r', 'A', 'l', 'u'}, file);
         Prob = from_osqp(S);
     elseif any(isfield(S, {'f', 'H'}))
+        account_for(S, {'f', 'H', {'Aineq', 'A'}, {'bineq', 'b'}, 'Aeq', 'beq', 'lb', 'ub', ...
+                        'x0', 'intcon'}, file);
         Prob = from_linprog(S);
     elseif all(isfield(S, {'A', 'b', 'c'})) && ~isfield(S, 'K')
+        account_for(S, {'A', 'b', 'c', {'lo', 'lb'}, {'hi', 'ub'}, 'z0'}, file);
         Prob = from_equations(S.A, S.b, S, S);
     else
         error('ferropt:format', ...
@@ -23,6 +28,38 @@ function Prob = from_variables(S, file)
     if isempty(Prob.f_opt)
         Prob.f_opt = ferropt.field(S, 'f_opt');
     end
+end
+
+function account_for(S, layout, file)
+    % Refuses the variables that other programs' layouts use for parts of a problem, and warns of
+    % the rest. Of the names in an inner cell, the first that the file has is read.
+    read = {'f_opt', 'x_opt', 'name', 'm', 'n', 'solver', 'options'};
+    for entry = layout
+        names = cellstr(entry{1});
+        present = names(isfield(S, names));
+        repeats = cellfun(@(name) is_repeat(S.(name), S.(present{1})), present);
+        read = [read, present(repeats)]; %#ok
+    end
+    given = fieldnames(S);
+    unread = setdiff(given(~cellfun('isempty', struct2cell(S)))', read);
+    parts = {'A', 'At', 'Aineq', 'Aeq', 'b', 'bineq', 'beq', 'c', 'f', 'H', 'P', 'Q', 'F', 'K', ...
+             'lo', 'hi', 'lb', 'ub', 'l', 'u', 'b_L', 'b_U', 'x_L', 'x_U', 'lhs', 'rhs', ...
+             'sense', 'csense', 'osense', 'modelsense', 'ctype', 'vtype', 'vartype', 'intcon', ...
+             'IntVars', 'nonlcon', 'objective', 'socConstraints', 'quadcon', 'sos', 'objcon'};
+    refused = intersect(unread, parts);
+    if ~isempty(refused)
+        error('ferropt:format', ...
+              ['%s holds %s, which its layout (see help load_problem) has no place for. ' ...
+               'Load the file, and use lpAssign or qpAssign.'], file, strjoin(refused, ', '));
+    elseif ~isempty(unread)
+        warning('ferropt:convention', 'These variables of %s were not read: %s.', ...
+                file, strjoin(unread, ', '));
+    end
+end
+
+function answer = is_repeat(value, first)
+    answer = isequaln(value, first) || (isnumeric(value) && ismatrix(value) && ...
+                                        isequaln(value.', first));
 end
 
 function Prob = from_saved_prob(S, file)
@@ -41,6 +78,7 @@ function Prob = from_suitesparse(Problem, file)
               '%s holds a Problem struct without A, b and aux.c, so it is no linear program.', ...
               file);
     end
+    account_for(Problem.aux, {'c', {'lo', 'lb'}, {'hi', 'ub'}, 'z0'}, file);
     Prob = from_equations(Problem.A, Problem.b, Problem.aux, Problem);
 end
 
@@ -85,6 +123,9 @@ function Prob = from_linprog(S)
     [Aeq, beq] = rows_of(ferropt.field(S, 'Aeq'), ferropt.field(S, 'beq'), n, 'Aeq', 'beq');
     Prob = qpAssign(H, f, [A; Aeq], [-Inf(size(b)); beq], [b; beq], ...
                     ferropt.field(S, 'lb'), ferropt.field(S, 'ub'), ferropt.field(S, 'x0'));
+    if ~isempty(ferropt.field(S, 'intcon'))
+        Prob.MIP = struct('IntVars', S.intcon(:));
+    end
 end
 
 function [A, b] = rows_of(A, b, n, matrix_name, vector_name)

@@ -65,7 +65,7 @@ function [x_k, f_k, v_k] = original_solution(Prob, way, x, lambda)
               numel(x), size(way.map, 2));
     end
     x_k = way.offset + way.map * x(:);
-    f_k = Prob.QP.c' * x_k + Prob.ObjConstant;
+    f_k = Prob.QP.c' * x_k + sum([Prob.ObjConstant, ferropt.field(Prob, 'fConstant')]);
     if nargout > 2
         if nargin < 4 || numel(lambda) ~= numel(way.kept)
             error('ferropt:size', 'v_k needs lambda, with %d entries.', numel(way.kept));

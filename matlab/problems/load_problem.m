@@ -8,6 +8,8 @@ function Prob = load_problem(varargin)
     %   Prob.ObjConstant, and integer variables in Prob.MIP.IntVars. Solvers refuse those:
     %   Prob.MIP = [] gives the relaxation.
     %
+    %   CPLEX's LP format, with a quadratic objective too. The same fields are filled.
+    %
     %   AMPL .nl files, text or binary: see amplAssign.
     %
     %   Sparse SDPA files. Diagonal blocks become linear rows, and the others land in Prob.PENOPT.
@@ -17,8 +19,9 @@ function Prob = load_problem(varargin)
     %     A, b, c                      minimise c'x with A*x = b, x >= 0; optional lo, hi, z0
     %     A or At, b, c, K             SeDuMi's; the variables are its y, and b'y is maximised
     %     Problem                      the SuiteSparse collection's struct
-    %     f, A, b, Aeq, beq, lb, ub    linprog's arguments, or quadprog's with H
+    %     f, A, b, Aeq, beq, lb, ub    linprog's; quadprog's with H; intlinprog's with intcon
     %     P, q, r, A, l, u             minimise x'Px/2 + q'x + r with l <= A*x <= u
+    %   Other variables in the file get a warning, or an error if they would change the problem.
     %
     %   Example:
     %     file = [tempname '.mps'];

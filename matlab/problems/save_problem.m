@@ -7,6 +7,7 @@ function save_problem(varargin)
     %     .mat           the whole struct, options and fields of your own included
     %     .mps, .qps     free MPS, with QUADOBJ for a quadratic term: data, names, sense,
     %                    constant and integer marks. Add .gz to compress.
+    %     .lp            CPLEX's LP format, with the same content; .gz likewise
     %     .dat-s         sparse SDPA, for linear semidefinite programs; .gz likewise
     %
     %   An existing file is replaced only once the new one is complete.
@@ -24,22 +25,24 @@ function save_problem(varargin)
         [file, Prob] = deal(Prob, file);
     end
     file = ferropt.file_name(file);
+    extension = regexpi(file, '\.([mq]ps|lp|dat-s)(\.gz)?$', 'match', 'once');
     if ~isempty(regexpi(file, '\.mat$', 'once'))
         ferropt.gateway('sizes', ferropt.portable(Prob));
         save_variables(Prob, file);
-    elseif ~isempty(regexpi(file, '\.([mq]ps|dat-s)(\.gz)?$', 'once'))
+    elseif ~isempty(extension)
         data = ferropt.portable(Prob);
         if ~isempty(ferropt.callbacks(Prob, {})) || has_handle(ferropt.field(Prob, 'PENOPT'))
-            error('ferropt:file', 'MPS and SDPA cannot hold Prob.FUNCS or any function: use .mat.');
+            error('ferropt:file', ...
+                  'MPS, LP and SDPA cannot hold Prob.FUNCS or any function: use .mat.');
         end
-        commands = {'write_sdpa', 'write'};
-        command = commands{1 + isempty(regexpi(file, '\.dat-s(\.gz)?$', 'once'))};
-        warnings = ferropt.gateway(command, file, data);
+        commands = struct('mps', 'write', 'qps', 'write', 'lp', 'write_lp', 'dat', 'write_sdpa');
+        warnings = ferropt.gateway(commands.(strtok(lower(extension), '.-')), file, data);
         for k = 1:numel(warnings)
             warning('ferropt:names', '%s', warnings{k});
         end
     else
-        error('ferropt:file', 'The name %s shows no format: use .mat, .mps, .qps or .dat-s.', file);
+        error('ferropt:file', ...
+              'The name %s shows no format: use .mat, .mps, .qps, .lp or .dat-s.', file);
     end
 end
 
@@ -49,9 +52,10 @@ function save_variables(Prob, file)
     copy = [tempname '.mat'];
     try
         save(format_for(content.Prob), copy, '-struct', 'content');
-        % Octave's save says nothing when the disk is full. This variable is the last.
-        written = load(copy, 'ferropt_format');
-        assert(isfield(written, 'ferropt_format'), 'The temporary copy is incomplete.');
+        % Octave's save says nothing when the disk is full, and MATLAB's only warns when it leaves
+        % out a variable above 2 GB.
+        assert(all(isfield(load(copy), fieldnames(content))), ...
+               'The disk is full, or Prob is above the 2 GB that a MAT-file of version 7 holds.');
         ferropt.gateway('install', copy, file);
     catch failure
         discard(copy);

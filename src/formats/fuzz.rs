@@ -2,61 +2,23 @@
 //! accepts must be safe to use. `PROPTEST_CASES` lengthens the run.
 
 use proptest::prelude::*;
-use proptest::sample::Index;
+use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::{Loaded, mps, nl, parse_problem, sdpa};
-use crate::error::Error;
+use super::{Loaded, lp, mps, nl, parse_problem, sdpa};
+use crate::error::{Error, Result};
 use crate::model::nonlinear::{Functions, Part};
 use crate::model::problem::Problem;
 
-const WORDS: [&str; 40] = [
-    "0",
-    "-1",
-    "1",
-    "2",
-    "7",
-    "1e308",
-    "-1e308",
-    "1e-320",
-    "inf",
-    "-inf",
-    "nan",
-    "4294967296",
-    "99999999",
-    "18446744073709551615",
-    "1,5",
-    "",
-    "\n",
-    "\0",
-    "\u{e9}",
-    "*",
-    "$",
-    "#",
-    "RHS",
-    "RANGES",
-    "BOUNDS",
-    "ROWS",
-    "COLUMNS",
-    "QMATRIX",
-    "OBJNAME",
-    "ENDATA",
-    "FR",
-    "N",
-    "a",
-    "gain",
-    "o54",
-    "o11",
-    "o35",
-    "v2",
-    "V2",
-    "n1e308",
-];
+/// Separated by blanks; one is empty.
+const WORDS: &str = "0 -1 1 2 7 1e308 -1e308 1e-320 inf -inf nan 4294967296 99999999 18446744073709551615 1,5  \n \0 \
+    \u{e9} \u{a0} * $ # RHS RANGES BOUNDS ROWS COLUMNS QMATRIX OBJNAME ENDATA FR N a gain \n*INTEGER\n*1 \
+    o54 o11 o35 o80 v2 V2 n1e308 + - <= >= = : [ ] ( ^ / \\ x free \nst \nBounds \nbin \nEnd";
 
 #[derive(Debug, Clone)]
 enum Damage {
     Byte(Index, u8),
-    Word(Index, usize),
+    Word(Index, &'static str),
     DropLine(Index),
     CopyLine(Index, Index),
     Cut(Index),
@@ -65,7 +27,7 @@ enum Damage {
 fn damage() -> impl Strategy<Value = Damage> {
     prop_oneof![
         3 => any::<(Index, u8)>().prop_map(|(place, byte)| Damage::Byte(place, byte)),
-        8 => (any::<Index>(), 0..WORDS.len()).prop_map(|(place, word)| Damage::Word(place, word)),
+        8 => (any::<Index>(), select(WORDS.split(' ').collect::<Vec<_>>())).prop_map(|(place, word)| Damage::Word(place, word)),
         3 => any::<Index>().prop_map(Damage::DropLine),
         3 => any::<(Index, Index)>().prop_map(|(from, to)| Damage::CopyLine(from, to)),
         1 => any::<Index>().prop_map(Damage::Cut),
@@ -85,7 +47,7 @@ fn damaged(mut bytes: Vec<u8>, damage: &Damage) -> Vec<u8> {
                 .iter()
                 .position(u8::is_ascii_whitespace)
                 .map_or(bytes.len(), |end| place + end);
-            bytes.splice(place..end, WORDS[*word].bytes());
+            bytes.splice(place..end, word.bytes());
         }
         Damage::DropLine(place) => {
             lines.remove(place.index(lines.len()));
@@ -100,14 +62,26 @@ fn damaged(mut bytes: Vec<u8>, damage: &Damage) -> Vec<u8> {
     bytes
 }
 
-fn samples() -> [Vec<u8>; 4] {
+fn samples() -> [Vec<u8>; 6] {
     let model = nl::tests::file("o54 3 v2 o41 v1 o35 o22 v0 v1 o5 v0 v1 o11 2 v0 n7");
     let quadratic = mps::tests::SAMPLE.replace("ENDATA", "QUADOBJ\n a a -4\n a c 1\nENDATA");
-    [quadratic.into(), sdpa::tests::FILE.into(), nl::tests::binary(&model), model.into()]
+    [
+        quadratic.into(),
+        sdpa::tests::FILE.into(),
+        lp::tests::SAMPLE.into(),
+        nl::tests::binary('b', &model),
+        nl::tests::binary('h', &model),
+        model.into(),
+    ]
 }
 
 fn exercise(Loaded { problem, functions, .. }: Loaded) {
-    let Some(mut functions) = functions else { return round_trip(&problem) };
+    let Some(mut functions) = functions else {
+        return match problem.matrix_inequalities.orders[..] {
+            [] => [mps::write, lp::write].iter().for_each(|write| round_trip(&problem, write(&problem))),
+            _ => round_trip(&problem, sdpa::write(&problem)),
+        };
+    };
     let (x, y) = (vec![0.5; problem.cost.len()], vec![1.0; problem.nonlinear.constraint_bounds.len()]);
     if functions.provides(Part::Objective) {
         assert_eq!(functions.vector(Part::Gradient, &x).unwrap().len(), x.len());
@@ -118,9 +92,8 @@ fn exercise(Loaded { problem, functions, .. }: Loaded) {
 }
 
 /// What can be written reads back with the same data.
-fn round_trip(problem: &Problem) {
+fn round_trip(problem: &Problem, written: Result<(String, Vec<String>)>) {
     let is_semidefinite = !problem.matrix_inequalities.orders.is_empty();
-    let written = if is_semidefinite { sdpa::write(problem) } else { mps::write(problem) };
     let (Ok(program), Ok((text, _))) = (problem.to_program(), written) else { return };
     let back = parse_problem(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in\n{text}")).problem;
     let again = back.to_program().unwrap();
@@ -135,16 +108,22 @@ fn round_trip(problem: &Problem) {
     }
 }
 
-fn config() -> ProptestConfig {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(40_000);
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
+pub fn config(default: u32) -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(default);
+    ProptestConfig {
+        cases,
+        max_global_rejects: cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(config(60_000))]
 
     #[test]
-    fn damaged_files_are_refused_or_usable(sample in 0..4usize, damages in prop::collection::vec(damage(), 0..4)) {
+    fn damaged_files_are_refused_or_usable(sample in 0..6usize, damages in prop::collection::vec(damage(), 0..4)) {
         match parse_problem(&damages.iter().fold(samples()[sample].clone(), damaged)) {
             Ok(loaded) => exercise(loaded),
             Err(error) => prop_assert!(!damages.is_empty() && matches!(error, Error::Format { .. }), "{error}"),

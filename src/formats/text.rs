@@ -25,20 +25,45 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         let line = 1 + text[..position].matches('\n').count();
         return Err(Error::at_line(line, "this is binary data, not a problem in a known format"));
     }
-    let text = if text.contains('\n') { text } else { Cow::Owned(text.replace('\r', "\n")) };
-    // DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks within.
-    let is_stray = |c: char| c == '\x1a' || c == '\u{feff}';
-    Ok(if text.contains(is_stray) { Cow::Owned(text.replace(is_stray, "")) } else { text })
+    let has_lone_return = text.match_indices('\r').any(|(place, _)| !text[place + 1..].starts_with('\n'));
+    let text =
+        if has_lone_return { Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")) } else { text };
+    let is_plain =
+        if text.is_ascii() { !text.contains('\x1a') } else { text.chars().all(|c| plain(c) == Some(c)) };
+    Ok(if is_plain { text } else { text.chars().filter_map(plain).collect() })
 }
 
-/// A decimal number or an infinity; Fortran's D may stand for E.
+/// What a character stands for. Word processors and web pages bring blanks of many kinds, DOS ends
+/// a file with Ctrl-Z, and joining files leaves byte-order marks within.
+pub fn plain(c: char) -> Option<char> {
+    match c {
+        '\x1a' | '\u{feff}' | '\u{200b}' | '\u{2060}' => None,
+        '\u{2028}' | '\u{2029}' => Some('\n'),
+        '\u{a0}'.. if c.is_whitespace() => Some(' '),
+        _ => Some(c),
+    }
+}
+
+/// A decimal number or an infinity; Fortran's D may stand for E, and a typeset minus for the hyphen.
 pub fn number(token: &str) -> Result<f64, String> {
-    let parsed = token.parse::<f64>().or_else(|_| token.replace(['d', 'D'], "e").parse());
+    let parsed =
+        token.parse::<f64>().or_else(|_| token.replace(['d', 'D'], "e").replace('\u{2212}', "-").parse());
     parsed.ok().filter(|value| !value.is_nan()).ok_or_else(|| {
         let hint =
             if token.contains(',') { "; write a decimal point, and no thousands separators" } else { "" };
         format!("{} is not a number{hint}", quoted(token))
     })
+}
+
+/// Whether a word was meant as a number, even if it is none.
+pub fn is_numeric(word: &str) -> bool {
+    word.trim_start_matches(['+', '-', '\u{2212}', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// The shortest text that reads back as the same number.
+pub fn digits(value: f64) -> String {
+    let (plain, scientific) = (value.to_string(), format!("{value:e}"));
+    if plain.len() <= scientific.len() + 3 { plain } else { scientific }
 }
 
 /// A piece of a file, short enough for a message.

@@ -2,10 +2,12 @@
 //! independent set, so a singular basis can always be repaired.
 
 use super::basis_lu::BasisLu;
-use super::markowitz::{Elimination, PivotRule, eliminate_in_order};
+use super::interrupt;
+use super::markowitz::{Elimination, PivotRule, eliminate};
 use super::pivot_order::{self, PivotOrder};
 use super::sparse::{ColumnBuilder, Columns, SparseMatrix};
 use super::vector::{ABSENT, max_abs};
+use crate::error::Result;
 
 /// A column of which elimination leaves less than this share makes the basis singular.
 const SINGULARITY: f64 = 1e-11;
@@ -57,7 +59,7 @@ impl std::fmt::Display for Record {
 
 impl Basis {
     /// As many of the `candidates` as are safely independent, and logicals for the rest.
-    pub fn new(a: &SparseMatrix, candidates: &[usize]) -> Self {
+    pub fn new(a: &SparseMatrix, candidates: &[usize]) -> Result<Self> {
         let (m, n) = a.shape();
         let mut matrix = ColumnBuilder::with_capacity(m, a.nnz() + m);
         (0..n).for_each(|j| matrix.push_column(a.entries(j)));
@@ -73,8 +75,8 @@ impl Basis {
             pivot_order: pivot_order::unassigned,
             record: Record::default(),
         };
-        basis.factor(candidates, if candidates.len() == m { SINGULARITY } else { SELECTION_TOLERANCE });
-        basis
+        basis.factor(candidates, if candidates.len() == m { SINGULARITY } else { SELECTION_TOLERANCE })?;
+        Ok(basis)
     }
 
     pub fn size(&self) -> usize {
@@ -96,14 +98,14 @@ impl Basis {
 
     /// Factorises anew. Returns the columns that had to leave because they were dependent; the
     /// others keep their slots.
-    pub fn refactor(&mut self) -> Vec<usize> {
+    pub fn refactor(&mut self) -> Result<Vec<usize>> {
         let mut columns = self.columns.clone();
-        self.factor(&columns, SINGULARITY);
+        self.factor(&columns, SINGULARITY)?;
         columns.retain(|&j| !self.contains(j));
-        columns
+        Ok(columns)
     }
 
-    fn factor(&mut self, candidates: &[usize], dependence: f64) {
+    fn factor(&mut self, candidates: &[usize], dependence: f64) -> Result<()> {
         let m = self.size();
         let mut chosen =
             ColumnBuilder::with_capacity(m, candidates.iter().map(|&j| self.matrix.span(j).len()).sum());
@@ -111,7 +113,7 @@ impl Basis {
         let rule = PivotRule { threshold: self.pivot_threshold, dependence, work_limit: f64::INFINITY };
         let chosen = chosen.finish();
         let assigned = (self.pivot_order)(&chosen);
-        let elimination = eliminate_in_order(&chosen, rule, &assigned).expect("there is no work limit");
+        let elimination = eliminate(&chosen, rule, &assigned)?.expect("there is no work limit");
 
         let (mut slots, mut row_is_covered) = (vec![ABSENT; candidates.len()], vec![false; m]);
         let mut columns = vec![ABSENT; m];
@@ -131,6 +133,7 @@ impl Basis {
         columns.iter().enumerate().for_each(|(slot, &j)| self.slots[j] = slot);
         (self.columns, self.lu) = (columns, BasisLu::new(&elimination, &slots, &units));
         self.record.note(&elimination);
+        Ok(())
     }
 
     /// B x = b: from a vector by rows to one by slots.
@@ -185,7 +188,7 @@ impl Basis {
         &mut self,
         candidates: impl IntoIterator<Item = usize>,
         may_leave: impl Fn(usize) -> bool,
-    ) {
+    ) -> Result<()> {
         let open_slots = |basis: &Self| -> Vec<usize> {
             (0..basis.size()).filter(|&slot| may_leave(basis.columns[slot])).collect()
         };
@@ -197,6 +200,7 @@ impl Basis {
             if self.contains(j) {
                 continue;
             }
+            interrupt::check()?;
             self.express(j, &mut column);
             let place = (0..open.len())
                 .max_by(|&a, &b| column[open[a]].abs().total_cmp(&column[open[b]].abs()))
@@ -205,10 +209,11 @@ impl Basis {
             if pivot.abs() > SELECTION_TOLERANCE * max_abs(&column).max(max_abs(self.matrix.column(j).1))
                 && !self.exchange(open.swap_remove(place), j, pivot)
             {
-                self.refactor();
+                self.refactor()?;
                 open = open_slots(self);
             }
         }
+        Ok(())
     }
 }
 
@@ -240,14 +245,14 @@ mod tests {
 
     #[test]
     fn updated_factors_solve_both_systems() {
-        let mut basis = Basis::new(&banded(20, 60), &[]);
+        let mut basis = Basis::new(&banded(20, 60), &[]).unwrap();
         let mut column = Vec::new();
         for j in (0..150).map(|k| k * 13 % 80) {
             if !basis.contains(j) {
                 basis.express(j, &mut column);
                 let slot = column.iter().position(|v| v.abs() == max_abs(&column)).unwrap();
                 if !basis.exchange(slot, j, column[slot]) {
-                    assert!(basis.refactor().is_empty());
+                    assert!(basis.refactor().unwrap().is_empty());
                 }
                 assert_solves(&mut basis);
             }
@@ -255,7 +260,7 @@ mod tests {
         assert!(basis.record.count < 5);
         for order in [pivot_order::by_p4, pivot_order::by_transversal] {
             basis.pivot_order = order;
-            assert!(basis.refactor().is_empty());
+            assert!(basis.refactor().unwrap().is_empty());
             assert_solves(&mut basis);
         }
     }
@@ -268,14 +273,14 @@ mod tests {
             vec![0, 1, 0, 1, 2],
             vec![1.0, 2.0, 3.0, 6.0, 1.0],
         );
-        let mut basis = Basis::new(&a, &[0, 1, 2]);
+        let mut basis = Basis::new(&a, &[0, 1, 2]).unwrap();
         assert!(basis.contains(0) != basis.contains(1) && basis.contains(2));
         assert_solves(&mut basis);
 
         let (outside, mut column) = (usize::from(basis.contains(0)), Vec::new());
         basis.express(outside, &mut column);
         assert!(!basis.exchange(basis.slots[2], outside, 1.0), "the stability check sees the zero pivot");
-        assert_eq!(basis.refactor().len(), 1);
+        assert_eq!(basis.refactor().unwrap().len(), 1);
         assert_solves(&mut basis);
     }
 }

@@ -1,5 +1,6 @@
 //! Preconditioned conjugate gradients, within a ball if need be (Steihaug, 1983; Toint, 1981).
 
+use super::interrupt;
 use super::vector::{axpy, dot, max_abs};
 
 /// y = M x for a symmetric M. `y` arrives with the right length and any content.
@@ -62,7 +63,7 @@ pub fn conjugate_gradients(
         if energy == 0.0 || is_accurate(Residual { vector: &residual, energy }) {
             break Stop::Converged;
         }
-        if iterations == max_iterations {
+        if iterations == max_iterations || interrupt::is_pending() {
             break Stop::Limit;
         }
         let beta = energy / std::mem::replace(&mut last_energy, energy);

@@ -28,6 +28,10 @@ impl<T: Copy + Default> Lists<T> {
         Self { extents, items: vec![T::default(); total] }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.items.len() * size_of::<T>()
+    }
+
     #[inline]
     pub fn len(&self, list: usize) -> usize {
         self.extents[list].len as usize

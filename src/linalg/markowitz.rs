@@ -4,11 +4,15 @@
 use super::lists::Lists;
 use super::sparse::Columns;
 use super::vector::{ABSENT, larger, max_abs};
+use super::{interrupt, memory};
+use crate::error::Result;
 
 /// Rows and columns examined before the best pivot seen is taken (Zlatev, 1980).
 const SEARCH_LIMIT: usize = 4;
 /// An update that leaves less than this share of an entry has cancelled it.
 const CANCELLATION: f64 = 1e-14;
+/// Operations between two looks at the interrupt and the memory. None fills in more than one entry.
+const WORK_BETWEEN_CHECKS: usize = 50_000;
 
 #[derive(Clone, Copy)]
 pub struct PivotRule {
@@ -61,32 +65,28 @@ pub struct Elimination {
     pub upper: PackedVectors,
 }
 
-/// None if the work limit was reached.
-pub fn eliminate(matrix: &impl Columns, rule: PivotRule) -> Option<Elimination> {
-    eliminate_in_order(matrix, rule, &[])
-}
-
-/// Takes the given pivots first, but leaves those that turn out small to Markowitz's rule.
-pub fn eliminate_in_order(
+/// Takes the given pivots first, but leaves those that turn out small to Markowitz's rule. None if
+/// the work limit was reached.
+pub fn eliminate(
     matrix: &impl Columns,
     rule: PivotRule,
     pivots: &[(usize, usize)],
-) -> Option<Elimination> {
+) -> Result<Option<Elimination>> {
     let mut result = Elimination::default();
     let mut active = ActiveMatrix::new(matrix, rule);
     for &(row, column) in pivots {
         let size = active.size_of(row, column);
         if size > active.noise[column] && size >= rule.threshold.powi(2) * active.largest_in(column) {
-            active.eliminate(row, column, &mut result);
+            active.eliminate(row, column, &mut result)?;
         }
     }
     while let Some((row, column)) = active.find_pivot() {
-        active.eliminate(row, column, &mut result);
+        active.eliminate(row, column, &mut result)?;
         if active.work as f64 > rule.work_limit {
-            return None;
+            return Ok(None);
         }
     }
-    Some(result)
+    Ok(Some(result))
 }
 
 /// Rows or columns, grouped by their number of entries.
@@ -152,6 +152,7 @@ struct ActiveMatrix {
     seen_in: Vec<usize>,
     live_columns: usize,
     work: usize,
+    next_check: usize,
 }
 
 impl ActiveMatrix {
@@ -183,6 +184,7 @@ impl ActiveMatrix {
             multipliers: vec![0.0; m],
             seen_in: vec![ABSENT; m],
             work: 0,
+            next_check: WORK_BETWEEN_CHECKS,
         }
     }
 
@@ -277,7 +279,17 @@ impl ActiveMatrix {
         self.live_columns -= 1;
     }
 
-    fn eliminate(&mut self, row: usize, column: usize, result: &mut Elimination) {
+    /// The fill cannot be foreseen. Each store doubles when it is full, so all must fit once more.
+    fn check_room(&mut self, result: &Elimination) -> Result<()> {
+        self.next_check = self.work + WORK_BETWEEN_CHECKS;
+        let factors = (result.lower.entry_count() + result.upper.entry_count()) * size_of::<(usize, f64)>();
+        memory::require(2.0 * (self.columns.bytes() + self.rows.bytes() + factors) as f64, || {
+            format!("The fill in the elimination of a {}x{} matrix", self.seen_in.len(), self.noise.len())
+        })?;
+        interrupt::check()
+    }
+
+    fn eliminate(&mut self, row: usize, column: usize, result: &mut Elimination) -> Result<()> {
         let step = result.pivots.len();
         let entries = self.columns.get(column);
         let value = entries.iter().find(|e| e.0 == row).expect("the pivot is an entry").1;
@@ -304,6 +316,9 @@ impl ActiveMatrix {
             if !multipliers.is_empty() {
                 self.update_column(j, factor, multipliers);
             }
+            if self.work >= self.next_check {
+                self.check_room(result)?;
+            }
             self.column_max[j] = f64::NAN;
             self.column_buckets.set(j, self.columns.len(j));
             self.live_columns -= usize::from(self.columns.len(j) == 0);
@@ -312,6 +327,7 @@ impl ActiveMatrix {
             (self.multipliers[i], self.seen_in[i]) = (0.0, ABSENT);
             self.row_buckets.set(i, self.rows.len(i));
         }
+        Ok(())
     }
 
     /// Column j -= factor * multipliers

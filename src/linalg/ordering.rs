@@ -1,13 +1,12 @@
 //! Fill-reducing orderings of symmetric matrices, given by their lower triangle.
 
-use std::sync::{Mutex, PoisonError};
-
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
 use super::sparse::{Columns, SparseMatrix};
 use super::vector::{ABSENT, positions};
+use super::{memory, metis};
 
 /// METIS takes as long as about this many factorisation flops for each entry of the matrix.
 const DISSECTION_FLOPS_PER_ENTRY: f64 = 3e4;
@@ -95,29 +94,13 @@ impl Graph {
     }
 }
 
-#[allow(unsafe_code)]
+/// None if METIS cannot index the graph, or would run out of memory, which it reports on the console.
 pub fn nested_dissection(lower: &SparseMatrix) -> Option<Vec<usize>> {
-    // METIS keeps its random state and its signal handlers in globals.
-    static METIS: Mutex<()> = Mutex::new(());
+    const BYTES_PER_ENTRY: f64 = 120.0;
     i32::try_from(2 * lower.nnz()).ok()?;
-    let mut n = i32::try_from(lower.width()).ok()?;
-    let mut graph = Graph::of(lower);
-    let (mut order, mut inverse) = (vec![0; lower.width()], vec![0; lower.width()]);
-    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-    // SAFETY: the graph has n nodes, is symmetric and has no loops; both outputs have length n;
-    // null weights and options select the defaults.
-    let status = unsafe {
-        metis_sys::METIS_NodeND(
-            &mut n,
-            graph.starts.as_mut_ptr(),
-            graph.neighbours.as_mut_ptr(),
-            std::ptr::null_mut(),
-            std::ptr::null_mut(),
-            order.as_mut_ptr(),
-            inverse.as_mut_ptr(),
-        )
-    };
-    (status == metis_sys::rstatus_et_METIS_OK).then(|| order.iter().map(|&i| i as usize).collect())
+    memory::require(BYTES_PER_ENTRY * lower.nnz() as f64, String::new).ok()?;
+    let Graph { mut starts, mut neighbours } = Graph::of(lower);
+    metis::node_order(&mut starts, &mut neighbours)
 }
 
 /// The parent and the entry count of each column of the factor, by walking the row subtrees.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::cg::Operator;
+use super::interrupt;
 use super::limited_memory::LimitedMemory;
 use super::markowitz::PackedVectors;
 use super::sparse::{Columns, SparseMatrix};
@@ -168,6 +169,9 @@ impl ApproximateInverse {
         for j in 0..n {
             z.add(j, 1.0);
             let mut pending: BTreeSet<usize> = users[j].iter().copied().collect();
+            if !pending.is_empty() && interrupt::is_pending() {
+                pending.clear();
+            }
             while let Some(earlier) = pending.pop_first() {
                 let factor = -products.get(earlier).iter().map(|&(i, a)| a * z.values[i]).sum::<f64>()
                     / result.pivots[earlier];

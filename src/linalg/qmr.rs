@@ -5,6 +5,7 @@
 //! factorised by rotations, which have no pivot that could vanish.
 
 use super::cg::{Krylov, Operator, Residual, Stop};
+use super::interrupt;
 use super::vector::{axpy, dot, max_abs, scale};
 
 /// Solves M x = b from x = 0.
@@ -26,7 +27,7 @@ pub fn symmetric_qmr(
         if beta == 0.0 || is_accurate(Residual { vector: &residual, energy: norm * norm }) {
             break Stop::Converged;
         }
-        if iterations == max_iterations || !norm.is_finite() {
+        if iterations == max_iterations || !norm.is_finite() || interrupt::is_pending() {
             break Stop::Limit;
         }
         iterations += 1;

@@ -3,6 +3,7 @@
 use super::markowitz::{PivotRule, eliminate};
 use super::sparse::{Columns, SparseMatrix, scale_entries};
 use super::vector::{larger, max_abs};
+use crate::error::Result;
 
 /// What is left of a dependent equation after elimination, relative to its original size.
 const DEPENDENCE: f64 = 1e-11;
@@ -21,10 +22,10 @@ pub fn dependent_equations(
     mut equations: SparseMatrix,
     rhs: &[f64],
     work_limit: f64,
-) -> Option<DependentEquations> {
+) -> Result<Option<DependentEquations>> {
     equilibrate_unknowns(&mut equations);
     let rule = PivotRule { threshold: 0.1, dependence: DEPENDENCE, work_limit };
-    let elimination = eliminate(&equations, rule)?;
+    let Some(elimination) = eliminate(&equations, rule, &[])? else { return Ok(None) };
 
     let mut remainder = rhs.to_vec();
     let mut term_size: Vec<f64> = rhs.iter().map(|b| b.abs()).collect();
@@ -40,7 +41,7 @@ pub fn dependent_equations(
     let (redundant, contradictory) = (0..rhs.len())
         .filter(|&i| !independent[i])
         .partition(|&i| remainder[i].abs() <= CONSISTENCY * term_size[i]);
-    Some(DependentEquations { redundant, contradictory })
+    Ok(Some(DependentEquations { redundant, contradictory }))
 }
 
 /// Keeps an unknown in small units from being taken for noise.

@@ -5,6 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use faer::Par;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::memory;
+
 /// Below about this many operations, waking the workers costs more than they save.
 const LEAST_PARALLEL_FLOPS: f64 = 3e8;
 
@@ -38,12 +40,19 @@ impl Workers {
     }
 }
 
-/// The pool outlives a solve, so that a loop of solves starts its threads once.
+/// The pool outlives a solve, so that a loop of solves starts its threads once. None if they
+/// do not fit in memory.
 fn shared_pool(count: usize) -> Option<Arc<ThreadPool>> {
     static POOL: Mutex<Option<Arc<ThreadPool>>> = Mutex::new(None);
     let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     if pool.as_ref().is_none_or(|pool| pool.current_num_threads() != count) {
-        *pool = ThreadPoolBuilder::new().num_threads(count).build().ok().map(Arc::new);
+        if memory::room_for_threads(count) < count {
+            return None;
+        }
+        let started = ThreadPoolBuilder::new().num_threads(count).build().ok();
+        let is_ready =
+            |pool: &ThreadPool| pool.broadcast(|_| memory::reserve_for_products()).iter().all(Result::is_ok);
+        *pool = started.filter(is_ready).map(Arc::new);
     }
     pool.clone()
 }

@@ -3,16 +3,18 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
-use super::callbacks::{Callbacks, Native, call};
+use super::call::{Argument, feval};
+use super::callbacks::{Callbacks, Native};
 use super::input::Array;
 use super::output::Owned;
 use super::prob::Prob;
 use super::result::{self, Circumstances};
 use super::{Failure, HOST_FAILED, Host, options};
 use crate::error::{Error, Result};
+use crate::linalg::{interrupt, memory};
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::progress::Monitor;
@@ -91,9 +93,14 @@ impl Job {
 /// called with the number that are done.
 pub fn solve_all(solver: Solver, items: Array, workers: usize, progress: Array) -> Result<Owned> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let workers = if workers == 0 { cores } else { workers }.min(items.len());
+    let workers = memory::room_for_threads(if workers == 0 { cores } else { workers }).min(items.len());
+    if workers == 0 && !items.is_empty() {
+        return Err(Error::Memory(
+            "The limit on the memory leaves no room for a worker thread: use tomRun.".into(),
+        ));
+    }
     let ((job_sender, jobs), (report_sender, reports)) = (mpsc::channel::<Job>(), mpsc::channel());
-    let (jobs, is_cancelled) = (&Mutex::new(jobs), &AtomicBool::new(false));
+    let (jobs, is_cancelled) = (&Mutex::new(jobs), &Arc::new(AtomicBool::new(false)));
     std::thread::scope(move |scope| {
         // Declared in here, so that an early return ends the workers before they are awaited.
         let (job_sender, _canceller) = (job_sender, Canceller(is_cancelled));
@@ -101,6 +108,8 @@ pub fn solve_all(solver: Solver, items: Array, workers: usize, progress: Array) 
             let sender = report_sender.clone();
             let next = || jobs.lock().ok()?.recv().ok();
             let work = move || {
+                let flag = Arc::clone(is_cancelled);
+                interrupt::watch(move || flag.load(Ordering::Relaxed));
                 std::iter::from_fn(next).try_for_each(|job| sender.send(job.run(solver, is_cancelled)).ok())
             };
             std::thread::Builder::new()
@@ -124,7 +133,7 @@ pub fn solve_all(solver: Solver, items: Array, workers: usize, progress: Array) 
                 return Err(HOST_FAILED);
             }
             if shown.elapsed() >= POLL {
-                call(progress, &[Owned::scalar(done as f64)?], &[], 0, "The progress line")?;
+                feval(progress, &[Argument::column(&[done as f64])?], &[], 0, "The progress line")?;
                 shown = Instant::now();
             }
         }

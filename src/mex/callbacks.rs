@@ -1,9 +1,9 @@
 //! The user's functions in the host, or their native originals where they come from an `.nl` file.
 
+use super::call::{Argument, feval};
+use super::expressions;
 use super::input::Array;
-use super::output::Owned;
 use super::prob::Prob;
-use super::{HOST_FAILED, expressions, shim};
 use crate::error::{Error, Result};
 use crate::formats::Expressions;
 use crate::linalg::sparse::SparseMatrix;
@@ -110,7 +110,7 @@ impl<'a> Callbacks<'a> {
     fn call<T>(
         &self,
         part: Part,
-        leading: &[Owned],
+        leading: &[Argument],
         read: impl FnOnce(Array, &str) -> Result<T>,
     ) -> Result<T> {
         let Some(Callee::Host(callee)) = &self.callees[part as usize] else {
@@ -123,35 +123,7 @@ impl<'a> Callbacks<'a> {
             return Err(Error::Type(format!("{} is no function.", part.describe())));
         };
         let name = format!("Prob.FUNCS.{}", part.field());
-        read(call(function, leading, rest, 1, &name)?[0].view()?, &format!("The result of {name}"))
-    }
-}
-
-/// Calls a function of the host for `count` outputs.
-pub fn call(
-    function: Array,
-    leading: &[Owned],
-    rest: &[Array],
-    count: usize,
-    name: &str,
-) -> Result<Vec<Owned>> {
-    let mut inputs: Vec<_> = [function.raw()]
-        .into_iter()
-        .chain(leading.iter().map(Owned::raw))
-        .chain(rest.iter().map(|array| array.raw()))
-        .collect();
-    let mut outputs = vec![std::ptr::null_mut(); count + 1];
-    // SAFETY: the inputs are alive, there is room for the outputs, and those that come are ours.
-    if !unsafe {
-        shim::ferropt_feval(inputs.len() as _, inputs.as_mut_ptr(), count as _, outputs.as_mut_ptr())
-    } {
-        return Err(HOST_FAILED);
-    }
-    let outputs: Vec<Owned> = outputs.into_iter().flat_map(Owned::new).take(count).collect();
-    match outputs.len() {
-        given if given == count => Ok(outputs),
-        0 => Err(Error::Type(format!("{name} returned nothing."))),
-        given => Err(Error::Type(format!("{name} must return {count} outputs, but returned {given}."))),
+        read(feval(function, leading, rest, 1, &name)?[0].view()?, &format!("The result of {name}"))
     }
 }
 
@@ -167,7 +139,7 @@ impl Functions for Callbacks<'_> {
     fn vector(&mut self, part: Part, x: &[f64]) -> Result<Vec<f64>> {
         match self.native(part) {
             Some(native) => native.vector(part, x),
-            None => self.call(part, &[Owned::column(x)?], |array, name| real(array)?.vector(name)),
+            None => self.call(part, &[Argument::column(x)?], |array, name| real(array)?.vector(name)),
         }
     }
 
@@ -178,11 +150,11 @@ impl Functions for Callbacks<'_> {
         let leading = [x, multipliers]
             .into_iter()
             .take(1 + usize::from(part == Part::ConstraintHessian))
-            .map(Owned::column);
+            .map(Argument::column);
         self.call(part, &leading.collect::<Result<Vec<_>>>()?, |array, name| real(array)?.matrix(name))
     }
 
     fn imaginary(&mut self, part: Part, x: &[f64], step: &[f64]) -> Result<Vec<f64>> {
-        self.call(part, &[Owned::complex_column(x, step)?], |array, name| array.imaginary_part(name))
+        self.call(part, &[Argument::complex_column(x, step)?], |array, name| array.imaginary_part(name))
     }
 }

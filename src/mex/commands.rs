@@ -54,6 +54,9 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
         ("write", &[file, prob]) => {
             Owned::texts(&formats::write_mps(&Prob(prob).named_problem()?, file.text("The file name")?)?)
         }
+        ("write_lp", &[file, prob]) => {
+            Owned::texts(&formats::write_lp(&Prob(prob).named_problem()?, file.text("The file name")?)?)
+        }
         ("write_sdpa", &[file, prob]) => {
             Owned::texts(&formats::write_sdpa(&Prob(prob).problem()?, file.text("The file name")?)?)
         }
@@ -92,7 +95,7 @@ fn starts(lower: Array, upper: Array, count: f64, seed: f64) -> Result<Owned> {
 
 /// [variables; linear rows; nonlinear rows], once types and sizes are checked.
 fn sizes(prob: Prob) -> Result<Owned> {
-    let problem = prob.problem()?;
+    let problem = prob.supported_part()?;
     let constraints = clean_bounds("c", &problem.nonlinear.constraint_bounds)?;
     Owned::column_of([problem.cost.len(), problem.matrix.rows(), constraints.len()].map(|count| count as f64))
 }
@@ -137,7 +140,7 @@ fn install(source: &str, target: &str) -> Result<Owned> {
 fn dependent_rows(prob: Prob) -> Result<Owned> {
     let program = prob.problem()?.to_program()?;
     check_finite("b", &program.rows.lower)?;
-    let dependent = dependent_equations(program.matrix.transposed(), &program.rows.lower, f64::INFINITY)
+    let dependent = dependent_equations(program.matrix.transposed(), &program.rows.lower, f64::INFINITY)?
         .expect("there is no work limit");
     Owned::record([
         ("redundant", Owned::indices(&dependent.redundant)?),
@@ -147,7 +150,7 @@ fn dependent_rows(prob: Prob) -> Result<Owned> {
 
 /// The weights stand in the place of the cost.
 fn weighted_basis(prob: Prob) -> Result<Owned> {
-    Owned::indices(&standard::heaviest_independent_columns(prob.problem()?.to_program()?))
+    Owned::indices(&standard::heaviest_independent_columns(prob.problem()?.to_program()?)?)
 }
 
 /// The starting point of a problem in standard form, or the iterate that follows `current`.

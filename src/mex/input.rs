@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-use super::{HOST_FAILED, c_string, shim};
+use super::{HOST_FAILED, c_string, call, shim};
 use crate::error::{Error, Result};
 use crate::linalg::memory;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix};
@@ -54,7 +54,17 @@ impl<'a> Array<'a> {
     }
 
     pub fn is_text(self) -> bool {
-        self.shape.class_id == shim::FERROPT_CHAR
+        self.shape.class_id == shim::FERROPT_CHAR || self.is_string()
+    }
+
+    /// MATLAB's API shows an array of strings as one object, whatever its size.
+    pub fn is_string(self) -> bool {
+        self.shape.class_id == shim::FERROPT_OTHER && self.class_name() == "string"
+    }
+
+    fn class_name(self) -> String {
+        // SAFETY: the array is alive, and its class name with it.
+        unsafe { copy_text(shim::ferropt_class_name(self.raw)) }.unwrap_or_default()
     }
 
     pub fn is_cell(self) -> bool {
@@ -83,8 +93,7 @@ impl<'a> Array<'a> {
 
     /// Such as "a 2x3 complex double array".
     pub fn describe(self) -> String {
-        // SAFETY: the array is alive, and its class name with it.
-        let class = unsafe { copy_text(shim::ferropt_class_name(self.raw)) }.unwrap_or_default();
+        let class = self.class_name();
         let complex = if self.shape.is_complex { "complex " } else { "" };
         match self.shape.dimensions {
             ..=2 => format!("a {}x{} {complex}{class} array", self.shape.rows, self.shape.columns),
@@ -138,20 +147,41 @@ impl<'a> Array<'a> {
         self.child(unsafe { shim::ferropt_cell(self.raw, index) })
     }
 
+    /// From a row of characters, or from one of MATLAB's strings.
     pub fn text(self, name: &str) -> Result<String> {
+        if self.is_string() {
+            return call::builtin("char", &[self])?.view()?.characters(name);
+        }
+        self.characters(name)
+    }
+
+    /// From a cell array of texts, or from an array of MATLAB's strings.
+    pub fn texts(self, name: &str) -> Result<Vec<String>> {
+        let each = format!("Each of {name}");
+        let read = |list: Array| match list.is_cell() {
+            true => (0..list.len())
+                .map(|k| list.cell(k)?.map_or(Ok(String::new()), |item| item.text(&each)))
+                .collect(),
+            false => Err(list.wrong_type(name, "a cell array of names")),
+        };
+        if self.is_string() { read(call::builtin("cellstr", &[self])?.view()?) } else { read(self) }
+    }
+
+    fn characters(self, name: &str) -> Result<String> {
         if self.is_empty() {
             return Ok(String::new());
         }
-        if !self.is_text() || self.shape.rows != 1 {
+        if self.shape.class_id != shim::FERROPT_CHAR || self.shape.rows != 1 {
             return Err(self.wrong_type(name, "a row of characters"));
         }
-        // SAFETY: the shim returns null or a string of its own, which is released once.
-        unsafe {
-            let raw = shim::ferropt_text(self.raw);
-            let text = copy_text(raw).ok_or(HOST_FAILED)?;
-            shim::ferropt_free(raw.cast());
-            Ok(text)
-        }
+        let values = self.data()?.values;
+        // SAFETY: the array holds as many characters, of the host's width.
+        Ok(unsafe {
+            match shim::ferropt_character_bytes() {
+                1 => String::from_utf8_lossy(slice(values.cast(), self.len())).into_owned(),
+                _ => String::from_utf16_lossy(slice(values.cast(), self.len())),
+            }
+        })
     }
 
     pub fn scalar(self, name: &str) -> Result<f64> {

@@ -1,6 +1,7 @@
 //! The MEX gateway: `result = gateway(command, arguments...)`.
 
 mod batch;
+mod call;
 mod callbacks;
 mod commands;
 mod derivatives;
@@ -13,23 +14,40 @@ mod prob;
 mod result;
 mod solve;
 mod toolbox;
+mod unsupported;
 
 #[allow(non_upper_case_globals, non_camel_case_types, dead_code)]
-mod shim {
-    include!(concat!(env!("OUT_DIR"), "/shim.rs"));
-}
+#[path = "shim/bindings.rs"]
+mod shim;
 
 use std::ffi::{CString, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{Error, Result};
+use crate::linalg::interrupt;
 use crate::model::progress::{Monitor, Snapshot};
+use call::Argument;
 use input::Array;
 use output::Owned;
 
 /// Octave 10 loads only MEX files that declare this.
 #[unsafe(export_name = "__octave_mex_soversion__")]
 static OCTAVE_MEX_VERSION: c_int = 1;
+
+/// MATLAB asks which release and API the file was built for. Its own source file has the answer,
+/// but only what Rust defines is exported.
+///
+/// # Safety
+/// Both pointers may be written to.
+#[cfg(matlab_version_file)]
+#[unsafe(export_name = "mexfilerequiredapiversion")]
+unsafe extern "C" fn required_api_version(release: *mut u32, api: *mut u32) {
+    unsafe extern "C" {
+        fn ferropt_api_version(release: *mut u32, api: *mut u32);
+    }
+    // SAFETY: the caller's promise.
+    unsafe { ferropt_api_version(release, api) }
+}
 
 /// # Safety
 /// Only the host calls this, with `input_count` valid arrays and room for one output.
@@ -41,6 +59,9 @@ unsafe extern "C-unwind" fn mex_function(
     inputs: *const *const shim::FerroptArray,
 ) {
     let outcome = catch_unwind(AssertUnwindSafe(|| {
+        // SAFETY: it only sets a flag in the host.
+        unsafe { shim::ferropt_lock() };
+        interrupt::watch(|| Host::default().interrupted());
         // SAFETY: the host keeps its inputs alive until this function returns.
         let arguments = (0..input_count as usize).map(|k| unsafe { Array::new(*inputs.add(k)) });
         commands::run(&arguments.collect::<Result<Vec<_>>>()?)
@@ -128,8 +149,8 @@ fn show(watcher: Array, iterate: &Snapshot) -> Result<bool> {
     let figures =
         [line.number as f64, evaluations as f64, line.objective, violation, conventional, line.step];
     let inputs =
-        [x, gradient, residuals, &figures].into_iter().map(Owned::column).collect::<Result<Vec<_>>>()?;
-    Ok(callbacks::call(watcher, &inputs, &[], 1, "The watcher")?[0].view()?.scalar("Its answer")? != 0.0)
+        [x, gradient, residuals, &figures].into_iter().map(Argument::column).collect::<Result<Vec<_>>>()?;
+    Ok(call::feval(watcher, &inputs, &[], 1, "The watcher")?[0].view()?.scalar("Its answer")? != 0.0)
 }
 
 impl Monitor for Host<'_> {
@@ -144,7 +165,7 @@ impl Monitor for Host<'_> {
     }
 
     fn interrupted(&mut self) -> bool {
-        // SAFETY: it only reads a flag.
+        // SAFETY: this is the host's thread.
         unsafe { shim::ferropt_interrupted() }
     }
 }

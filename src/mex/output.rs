@@ -45,15 +45,21 @@ impl Owned {
             .ok_or(HOST_FAILED)
     }
 
+    /// # Safety
+    /// The array has room for the values, which are of its class.
+    unsafe fn filled<T: Copy>(self, values: &[T]) -> Result<Self> {
+        if !values.is_empty() {
+            // SAFETY: the caller's promise.
+            unsafe { fill(self.data()?.values.cast(), values) };
+        }
+        Ok(self)
+    }
+
     /// `values` holds the columns one after another.
     pub fn dense(rows: usize, columns: usize, values: &[f64]) -> Result<Self> {
         assert_eq!(values.len(), rows * columns);
         // SAFETY: the new array has room for the values.
-        unsafe {
-            let array = Self::new(shim::ferropt_new_matrix(rows, columns))?;
-            fill(array.data()?.values.cast(), values);
-            Ok(array)
-        }
+        unsafe { Self::new(shim::ferropt_new_matrix(rows, columns))?.filled(values) }
     }
 
     pub fn copy_of(array: Array) -> Result<Self> {
@@ -84,16 +90,10 @@ impl Owned {
         Self::dense(values.len(), 1, values)
     }
 
-    pub fn complex_column(real: &[f64], imaginary: &[f64]) -> Result<Self> {
-        assert_eq!(real.len(), imaginary.len());
-        // SAFETY: the new array has room for both parts.
-        unsafe {
-            let array = Self::new(shim::ferropt_new_complex_column(real.len()))?;
-            let data = array.data()?;
-            fill(data.values.cast(), real);
-            fill(data.imaginary_values.cast(), imaginary);
-            Ok(array)
-        }
+    /// A column that the host has made, so that a function which is called with it may keep it.
+    pub fn shared_column(values: &[f64]) -> Result<Self> {
+        // SAFETY: the new array has room for the values, and nobody else holds it yet.
+        unsafe { Self::new(shim::ferropt_new_argument(values.len()))?.filled(values) }
     }
 
     pub fn column_of(values: impl IntoIterator<Item = f64>) -> Result<Self> {
@@ -107,11 +107,7 @@ impl Owned {
 
     pub fn bytes(bytes: &[u8]) -> Result<Self> {
         // SAFETY: the new array has room for the bytes.
-        unsafe {
-            let array = Self::new(shim::ferropt_new_bytes(bytes.len()))?;
-            fill(array.data()?.values.cast(), bytes);
-            Ok(array)
-        }
+        unsafe { Self::new(shim::ferropt_new_bytes(bytes.len()))?.filled(bytes) }
     }
 
     pub fn sparse(matrix: &SparseMatrix) -> Result<Self> {
@@ -127,8 +123,14 @@ impl Owned {
     }
 
     pub fn text(text: &str) -> Result<Self> {
-        // SAFETY: the string ends in NUL and outlives the call.
-        Self::new(unsafe { shim::ferropt_new_text(c_string(text).as_ptr()) })
+        // SAFETY: the new array has room for as many characters, of the host's width.
+        unsafe {
+            if shim::ferropt_character_bytes() == 1 {
+                return Self::new(shim::ferropt_new_characters(text.len()))?.filled(text.as_bytes());
+            }
+            let units: Vec<u16> = text.encode_utf16().collect();
+            Self::new(shim::ferropt_new_characters(units.len()))?.filled(&units)
+        }
     }
 
     pub fn texts(texts: &[String]) -> Result<Self> {

@@ -1,9 +1,8 @@
 //! The problem data in a `Prob` struct, read and written.
 
-use super::expressions;
 use super::input::Array;
-use super::matrices;
 use super::output::Owned;
+use super::{expressions, matrices, unsupported};
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
 use crate::linalg::sparse::{sum, zeros};
@@ -31,6 +30,13 @@ impl<'a> Prob<'a> {
 
     /// Without the names, which cost more to copy than a small problem does to solve.
     pub fn problem(self) -> Result<Problem> {
+        let problem = self.supported_part()?;
+        unsupported::refuse(self)?;
+        Ok(problem)
+    }
+
+    /// For checking and saving a `Prob`, which may then hold what no solver takes.
+    pub fn supported_part(self) -> Result<Problem> {
         let matrix = self.get("A")?;
         let mut n = matrix.map_or(0, |a| a.size().1);
         let hessian = self.get("QP.F")?;
@@ -54,7 +60,8 @@ impl<'a> Prob<'a> {
         problem.nonlinear.constraint_bounds = self.bounds("c_L", "c_U", count)?;
         problem.start = self.vector("x_0")?.unwrap_or_default();
         problem.typical_x = self.vector("optParam.size_x")?.unwrap_or_default();
-        problem.constant = self.scalar("ObjConstant")?.unwrap_or(0.0);
+        problem.constant =
+            self.scalar("ObjConstant")?.unwrap_or(0.0) + self.scalar("fConstant")?.unwrap_or(0.0);
         problem.sense = match self.scalar("ObjSense")? {
             None | Some(1.0) => Sense::Minimise,
             Some(-1.0) => Sense::Maximise,
@@ -128,12 +135,7 @@ impl<'a> Prob<'a> {
     }
 
     pub fn names(self, path: &str) -> Result<Vec<String>> {
-        let Some(list) = self.get(path)? else { return Ok(Vec::new()) };
-        if !list.is_cell() {
-            return Err(list.wrong_type(&format!("Prob.{path}"), "a cell array of names"));
-        }
-        let each = format!("Each of Prob.{path}");
-        (0..list.len()).map(|k| list.cell(k)?.map_or(Ok(String::new()), |name| name.text(&each))).collect()
+        self.get(path)?.map_or(Ok(Vec::new()), |list| list.texts(&format!("Prob.{path}")))
     }
 
     pub fn named_problem(self) -> Result<Problem> {
@@ -151,7 +153,13 @@ impl<'a> Prob<'a> {
     }
 
     fn name_in(self, path: &str, index: usize, count: usize) -> Option<String> {
-        self.get(path).ok()?.filter(|list| list.len() == count)?.cell(index).ok()??.text(path).ok()
+        match self.get(path).ok()?? {
+            list if list.is_string() => {
+                list.texts(path).ok().filter(|names| names.len() == count)?.into_iter().nth(index)
+            }
+            list if list.len() == count => list.cell(index).ok()??.text(path).ok(),
+            _ => None,
+        }
     }
 }
 

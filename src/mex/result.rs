@@ -1,6 +1,6 @@
 //! A solution under the field names of `Result`.
 
-use super::callbacks::call;
+use super::call::warn;
 use super::output::Owned;
 use super::prob::Prob;
 use crate::error::Result;
@@ -131,11 +131,6 @@ fn check(Solution { kkt, scales, obstacle, .. }: &Solution) -> Result<Owned> {
         ("variation", Owned::scalar(scales.objective)?),
         ("obstacle", Owned::text(obstacle)?),
     ])
-}
-
-fn warn(message: &str) -> Result<()> {
-    let inputs = ["ferropt:input", "%s", message].into_iter().map(Owned::text).collect::<Result<Vec<_>>>()?;
-    call(Owned::text("warning")?.view()?, &inputs, &[], 0, "warning").map(drop)
 }
 
 fn exit_flag(status: Status) -> f64 {

@@ -1,7 +1,8 @@
 //! The user's functions as the Optimization Toolbox has them: each returns a value and its
 //! derivatives together, so one call serves several parts.
 
-use super::callbacks::{call, real};
+use super::call::{Argument, feval};
+use super::callbacks::real;
 use super::input::Array;
 use super::output::Owned;
 use crate::error::{Error, Result};
@@ -50,7 +51,7 @@ impl<'a> Joint<'a> {
         if self.outputs.is_empty() || self.x != x {
             self.outputs.clear();
             self.calls += 1;
-            self.outputs = call(self.function, &[Owned::column(x)?], &[], self.count, self.name)?;
+            self.outputs = feval(self.function, &[Argument::column(x)?], &[], self.count, self.name)?;
             x.clone_into(&mut self.x);
         }
         self.outputs
@@ -136,12 +137,13 @@ impl<'a> Toolbox<'a> {
     }
 
     fn lagrangian_hessian(&self, function: Array, x: &[f64], multipliers: &[f64]) -> Result<SparseMatrix> {
-        let (inequalities, equations) = multipliers.split_at(self.counts[0]);
-        let lambda = Owned::record([
-            ("ineqnonlin", Owned::column_of(inequalities.iter().map(|y| -y))?),
-            ("eqnonlin", Owned::column_of(equations.iter().map(|y| -y))?),
+        let negated: Vec<f64> = multipliers.iter().map(|y| -y).collect();
+        let (inequalities, equations) = negated.split_at(self.counts[0]);
+        let lambda = Argument::record([
+            ("ineqnonlin", Argument::column(inequalities)?),
+            ("eqnonlin", Argument::column(equations)?),
         ])?;
-        let outputs = call(function, &[Owned::column(x)?, lambda], &[], 1, "HessianFcn")?;
+        let outputs = feval(function, &[Argument::column(x)?, lambda], &[], 1, "HessianFcn")?;
         real(outputs[0].view()?)?.matrix("The result of HessianFcn")
     }
 }

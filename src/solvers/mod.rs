@@ -23,6 +23,7 @@ mod trust_region;
 pub use presets::Solver;
 
 use crate::error::{Error, Result};
+use crate::linalg::memory;
 use crate::model::nonlinear::{Evaluator, Functions, NoFunctions, Part};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
@@ -72,10 +73,15 @@ pub fn run(
     monitor: &mut dyn Monitor,
 ) -> Result<Solution> {
     options.validate()?;
+    let _claim = memory::Claim::open();
     let program = problem.to_program()?;
     refuse_integers(problem)?;
     let class = class_of(problem, &program, functions);
     let strategy = solver.strategy_for(class)?;
+    if class >= Class::Nonlinear || program.variable_count() + program.row_count() > memory::UNBUFFERED_ORDER
+    {
+        memory::reserve_for_products()?;
+    }
     let mut progress = Progress::new(monitor, options, problem.sense);
     let counts = [
         (problem.nonlinear.constraint_bounds.lower.len(), "nonlinear rows"),

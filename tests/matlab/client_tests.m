@@ -48,7 +48,7 @@ end
 
 function test_yalmip_programs()
     restore = with_client('yalmip'); %#ok
-    expect(strcmp(version(), feval('OCTAVE_VERSION')) || ~ferropt.is_octave());
+    expect(~ferropt.is_octave() || strcmp(version(), feval('OCTAVE_VERSION')));
     x = sdpvar(2, 1);
     rows = [[3 2] * x <= 18, 2 * x(2) <= 12, x >= 0, x <= [4; 9]];
     solved_by('linprog', rows, -[3 5] * x);

@@ -1,5 +1,6 @@
 function [new, old] = option_names(solver)
-    % The options of a solver, by the names of optimoptions and by those of optimset.
+    % The options of a solver, by the names of optimoptions and by those of optimset. Without
+    % a solver, those of all.
 
     smooth = {'fmincon', 'fminunc', 'lsqnonlin'};
     linear = {'linprog', 'quadprog', 'lsqlin'};
@@ -58,7 +59,10 @@ function [new, old] = option_names(solver)
              'TolConSQP', 'TolConSQP', {'fmincon'}
              'TolProjCG', 'TolProjCG', {'fmincon'}
              'TolProjCGAbs', 'TolProjCGAbs', {'fmincon'}};
-    if ~any(strcmp(solver, every))
+    if nargin == 0
+        [new, old] = deal(table(:, 1), table(:, 2));
+        return
+    elseif ~any(strcmp(solver, every))
         error('ferropt:solver', 'There are options for %s, but none for ''%s''.', ...
               strjoin(every, ', '), solver);
     end

@@ -6,6 +6,9 @@ function S = settings(solver, options)
                'MaxFunc', [], 'MaxCPU', [], 'FERROPT', struct(), 'gradient', false, ...
                'row_gradients', false, 'hessian', [], 'pattern', [], 'NumDiff', 0, ...
                'optParam', struct(), 'check', false, 'watchers', [], 'lowest', -Inf);
+    if isobject(options)
+        options = ferropt.toolbox.from_object(options);
+    end
     if isempty(options)
         return
     elseif ~(isstruct(options) && isscalar(options))
@@ -29,6 +32,9 @@ function refuse_strangers(solver, names)
 end
 
 function S = with_option(S, name, value)
+    if isstring(value)
+        value = char(value);
+    end
     switch lower(name)
         case 'algorithm'
             S.Algorithm = lower(ferropt.text(value, name));

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::formats::Loaded;
 use crate::formats::text::quoted;
+use crate::formats::{Loaded, widened};
 use crate::linalg::sparse::ColumnBuilder;
-use crate::model::problem::{INFINITE_BOUND, Problem, Sense};
+use crate::model::problem::{Problem, Sense};
 use crate::model::program::Bounds;
 
 const INF: f64 = f64::INFINITY;
@@ -56,15 +56,17 @@ struct Column<'a> {
 #[derive(Default)]
 pub struct Builder<'a> {
     name: &'a str,
-    sense: Sense,
+    sense: Option<Sense>,
     objective_name: Option<&'a str>,
     rows: Vec<Row<'a>>,
     row_numbers: HashMap<&'a str, usize>,
     columns: Vec<Column<'a>>,
     column_numbers: HashMap<&'a str, usize>,
     entries: Vec<(usize, f64)>,
-    /// The Hessian by (column, row).
-    curvatures: BTreeMap<(usize, usize), f64>,
+    /// The Hessian by (column, row), and whether the entry itself stood in the file.
+    curvatures: BTreeMap<(usize, usize), (f64, bool)>,
+    /// Columns that are only a word on a line so far, with the number of that line.
+    bare_columns: BTreeMap<usize, usize>,
     within_integer_markers: bool,
     /// The first set named in RHS, RANGES and BOUNDS; only that one is read.
     sets: HashMap<&'static str, &'a str>,
@@ -77,12 +79,15 @@ impl<'a> Builder<'a> {
     }
 
     pub fn set_sense(&mut self, word: &str) -> LineResult {
-        self.sense = match word.to_ascii_uppercase().as_str() {
+        let sense = match word.to_ascii_uppercase().as_str() {
             "MAX" | "MAXIMIZE" | "MAXIMISE" => Sense::Maximise,
             "MIN" | "MINIMIZE" | "MINIMISE" => Sense::Minimise,
             _ => return Err(format!("the sense {} is neither MAX nor MIN", quoted(word))),
         };
-        Ok(())
+        match self.sense.replace(sense) {
+            Some(earlier) if earlier != sense => Err("the sense contradicts an earlier line".into()),
+            _ => Ok(()),
+        }
     }
 
     pub fn set_objective_name(&mut self, name: &'a str) -> LineResult {
@@ -142,6 +147,39 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// A line with a single word is a column without entries, or else a damaged line.
+    pub fn add_bare_column(&mut self, name: &'a str, line: usize) -> LineResult {
+        if !self.knows(name) {
+            self.bare_columns.insert(self.columns.len(), line);
+        }
+        self.select_column(name)
+    }
+
+    /// A word that no later section names is refused if it looks like several fields.
+    pub fn check_bare_columns(&mut self) -> Result<(), (usize, String)> {
+        for (&j, &line) in &self.bare_columns {
+            let name = self.columns[j].name;
+            let mut pieces = name.split(|c: char| !(c.is_alphanumeric() || c == '_')).skip(1);
+            if name.contains([',', ';', '|']) || pieces.any(|piece| self.knows_row(piece)) {
+                return Err((line, format!("{} is a single field; separate fields by blanks", quoted(name))));
+            }
+        }
+        if let Some((&j, line)) = self.bare_columns.first_key_value() {
+            let name = quoted(self.columns[j].name);
+            self.warn(format!(
+                "Lines of one word, such as {name} in line {line}, were read as columns without entries."
+            ));
+        }
+        Ok(())
+    }
+
+    /// Each kind of warning is given once. The first word tells the kind.
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.iter().any(|given| given.split(' ').next() == warning.split(' ').next()) {
+            self.warnings.push(warning);
+        }
+    }
+
     pub fn add_entry(&mut self, row: &str, value: f64) -> LineResult {
         let i = self.row_number(row)?;
         if !value.is_finite() {
@@ -164,6 +202,12 @@ impl<'a> Builder<'a> {
 
     pub fn set_range(&mut self, set: &'a str, row: &str, value: f64) -> LineResult {
         let i = self.row_number(row)?;
+        if self.rows[i].kind == RowKind::Free {
+            self.warn(format!(
+                "Ranges on rows of type N, such as {}, have no meaning and were not read.",
+                quoted(row)
+            ));
+        }
         if self.is_first_set("RANGES", set) && self.rows[i].range.replace(value).is_some() {
             return Err(format!("the row {} has two ranges", quoted(row)));
         }
@@ -172,10 +216,13 @@ impl<'a> Builder<'a> {
 
     pub fn set_bound(&mut self, kind: &str, set: &'a str, column: &str, value: Option<f64>) -> LineResult {
         let j = self.column_number(column)?;
+        self.bare_columns.remove(&j);
         if !self.is_first_set("BOUNDS", set) {
             return Ok(());
         }
         let (column, kind) = (&mut self.columns[j], kind.to_ascii_uppercase());
+        let sides = |column: &Column| [column.lower.unwrap_or(-INF), column.upper];
+        let before = sides(column);
         let value = || value.ok_or_else(|| format!("the {kind} bound has no value"));
         match kind.as_str() {
             "LO" | "LI" => column.lower = Some(value()?),
@@ -189,6 +236,12 @@ impl<'a> Builder<'a> {
             _ => return Err(format!("{} is not a type of bound", quoted(&kind))),
         }
         column.integer |= matches!(kind.as_str(), "LI" | "UI" | "BV");
+        if before.into_iter().zip(sides(column)).any(|(old, new)| old.is_finite() && old != new) {
+            let name = quoted(column.name);
+            self.warn(format!(
+                "Bounds were given twice for columns such as {name}; the later ones were kept."
+            ));
+        }
         Ok(())
     }
 
@@ -201,28 +254,35 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Unless the section `is_whole`, an entry stands for its mirror image too.
+    /// Unless the section `is_whole`, an entry stands for its mirror image too, which may be given
+    /// as well if the two agree.
     pub fn add_curvature(&mut self, column: &str, other: &str, value: f64, is_whole: bool) -> LineResult {
         let (j, i) = (self.column_number(column)?, self.column_number(other)?);
         if !value.is_finite() {
             return Err("the quadratic coefficient is infinite".into());
         }
-        if self.curvatures.insert((j, i), value).is_some() {
-            return Err(format!(
-                "the term in {} and {} is given twice; QUADOBJ takes one triangle, QMATRIX both",
-                quoted(column),
-                quoted(other)
-            ));
+        let term = || format!("the term in {} and {}", quoted(column), quoted(other));
+        match self.curvatures.insert((j, i), (value, true)) {
+            Some((_, true)) => return Err(format!("{} is given twice", term())),
+            Some((mirrored, false)) if mirrored != value => {
+                return Err(format!("{} is {value}, but {mirrored} in the other triangle", term()));
+            }
+            _ => {}
         }
         if !is_whole {
-            self.curvatures.insert((i, j), value);
+            self.curvatures.entry((i, j)).or_insert((value, false));
         }
+        self.bare_columns.remove(&i);
+        self.bare_columns.remove(&j);
         Ok(())
     }
 
     fn objective_row(&self) -> Result<Option<usize>, String> {
         match self.objective_name {
-            Some(name) => self.row_number(name).map(Some),
+            Some(name) => match self.row_number(name)? {
+                i if self.rows[i].kind == RowKind::Free => Ok(Some(i)),
+                _ => Err(format!("the objective {} is a constraint, not a row of type N", quoted(name))),
+            },
             None => Ok(self.rows.iter().position(|row| row.kind == RowKind::Free)),
         }
     }
@@ -243,9 +303,8 @@ impl<'a> Builder<'a> {
             return true;
         }
         let first = *self.sets.entry(section).or_insert(set);
-        if set != first && !self.warnings.iter().any(|warning| warning.starts_with(section)) {
-            self.warnings
-                .push(format!("{section} has several sets; only the first, {}, was read.", quoted(first)));
+        if set != first {
+            self.warn(format!("{section} has several sets; only the first, {}, was read.", quoted(first)));
         }
         set == first
     }
@@ -270,13 +329,13 @@ impl<'a> Builder<'a> {
             hessian.push_column(
                 self.curvatures
                     .range((j, 0)..(j + 1, 0))
-                    .map(|(&(_, i), &h)| (i, h))
+                    .map(|(&(_, i), &(h, _))| (i, h))
                     .filter(|entry| entry.1 != 0.0),
             );
         }
         problem.hessian = hessian.finish();
         problem.name = self.name.into();
-        problem.sense = self.sense;
+        problem.sense = self.sense.unwrap_or_default();
         problem.constant = 0.0 - objective_row.and_then(|row| row.rhs).unwrap_or(0.0);
         problem.bounds = self.column_bounds();
         problem.row_bounds = self.rows.iter().map(Row::bounds).map(widened).collect();
@@ -297,8 +356,4 @@ impl<'a> Builder<'a> {
         let lower = |column: &Column| column.lower.unwrap_or(if is_freed(column) { -INF } else { 0.0 });
         self.columns.iter().map(|column| widened((lower(column), column.upper))).collect()
     }
-}
-
-fn widened((lower, upper): (f64, f64)) -> (f64, f64) {
-    (if lower <= -INFINITE_BOUND { -INF } else { lower }, if upper >= INFINITE_BOUND { INF } else { upper })
 }

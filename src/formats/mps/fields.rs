@@ -13,25 +13,42 @@ pub enum Layout {
     Fixed,
 }
 
-/// The fields that are not blank, in order.
-pub fn split<'a>(line: &'a str, layout: Layout, fields: &mut Vec<&'a str>) -> Result<(), String> {
+/// The fields that are not blank, in order. From the third field on, a `$` that begins no name
+/// begins a remark.
+pub fn split<'a>(
+    line: &'a str,
+    layout: Layout,
+    is_name: impl Fn(&str) -> bool,
+    fields: &mut Vec<&'a str>,
+) -> Result<(), String> {
+    let is_remark = |field: &str| field.starts_with('$') && !is_name(field);
     fields.clear();
     if layout == Layout::Free {
-        fields.extend(line.split_ascii_whitespace());
+        let words = line.split_ascii_whitespace().enumerate();
+        fields.extend(words.map_while(|(place, word)| (place < 2 || !is_remark(word)).then_some(word)));
         return Ok(());
     }
     let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
     let mut end = 0;
-    for columns in FIXED_COLUMNS {
+    for (place, columns) in FIXED_COLUMNS.into_iter().enumerate() {
         let start = offset(columns.start);
         if !line[end..start].trim().is_empty() {
             return Err("text stands between the columns of fixed-format fields".into());
         }
         end = offset(columns.end);
-        fields.push(line[start..end].trim());
+        let field = line[start..end].trim();
+        if matches!(place, 2 | 4) && is_remark(field) {
+            end = line.len();
+            break;
+        }
+        fields.push(field);
     }
-    // Punched cards carry a sequence number from column 73.
-    if !line[end..offset(72)].trim().is_empty() {
+    // Punched cards carry a sequence number in the columns 73 to 80.
+    let (beyond, card_end) = (offset(72).max(end), offset(80).max(end));
+    let is_blank = |part: &str| part.trim().is_empty();
+    if !(is_blank(&line[end..beyond]) && is_blank(&line[card_end..]))
+        || line[beyond..].split_whitespace().count() > 1
+    {
         return Err("text stands beyond the last fixed-format field".into());
     }
     fields.retain(|field| !field.is_empty());

@@ -7,5 +7,5 @@ mod read;
 pub mod tests;
 mod write;
 
-pub use read::read;
+pub use read::{is_mps, read};
 pub use write::write;

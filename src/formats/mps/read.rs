@@ -4,7 +4,8 @@ use super::builder::{Builder, LineResult};
 use super::fields::{Layout, split};
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
-use crate::formats::text::{number, quoted};
+use crate::formats::text::{is_numeric, number, quoted};
+use crate::linalg::interrupt;
 
 const QUADRATIC_SECTIONS: [&str; 5] = ["QUADOBJ", "QUADS", "HESSIAN", "QMATRIX", "QSECTION"];
 
@@ -23,40 +24,49 @@ enum Section {
     End,
 }
 
+/// Whether the text has the sections that every MPS file has, or begins like one.
+pub fn is_mps(text: &str) -> bool {
+    let first = text.lines().find(|line| !is_blank(line)).unwrap_or_default();
+    ["NAME", "ROWS", "OBJSENSE", "OBJSENS", "OBJNAME"].iter().any(|word| starts_with_word(first, word))
+        || ["ROWS", "COLUMNS"]
+            .iter()
+            .all(|word| text.lines().any(|line| line.trim().eq_ignore_ascii_case(word)))
+}
+
 /// Tries the free layout, then the fixed one. Of two failures, the later in the file is reported.
 pub fn read(text: &str) -> Result<Loaded> {
-    read_as(text, Layout::Free)
-        .or_else(|free| {
-            read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
-        })
-        .map_err(|(line, cause)| Error::at_line(line, cause))
+    let loaded = read_as(text, Layout::Free).or_else(|free| {
+        read_as(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
+    });
+    interrupt::check()?;
+    loaded.map_err(|(line, cause)| Error::at_line(line, cause))
 }
 
 fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {
-    let mut builder = Builder::default();
-    let (mut section, mut fields, mut line_number) = (Section::Name, Vec::new(), 0);
-    let mut lines = text.lines();
+    let mut reader = Reader {
+        builder: Builder::default(),
+        layout,
+        section: Section::Name,
+        fields: Vec::new(),
+        has_unindented_data: false,
+    };
+    let (mut lines, mut line_number) = (text.lines(), 0);
     while let Some(line) = lines.next() {
         line_number += 1;
-        if is_blank(line) {
-            continue;
-        }
-        let outcome = match header(line, section, &mut builder) {
-            Some(next) => next.map(|next| section = next),
-            None => split(line, layout, &mut fields).and_then(|()| data_line(section, &fields, &mut builder)),
-        };
-        outcome.map_err(|cause| (line_number, cause))?;
-        if section != Section::End {
+        interrupt::check_at(line_number).map_err(|error| (line_number, error.to_string()))?;
+        reader.line(line, line_number).map_err(|cause| (line_number, cause))?;
+        if reader.section != Section::End {
             continue;
         }
         // An old custom puts the quadratic term in a second part, under NAME again.
         let mut rest = lines.clone().filter(|line| !is_blank(line) && !starts_with_word(line, "NAME"));
         if rest.next().is_some_and(|line| QUADRATIC_SECTIONS.iter().any(|name| starts_with_word(line, name)))
         {
-            section = Section::Name;
+            reader.section = Section::Name;
             continue;
         }
-        let mut loaded = builder.finish().map_err(|cause| (line_number, cause))?;
+        reader.builder.check_bare_columns()?;
+        let mut loaded = reader.builder.finish().map_err(|cause| (line_number, cause))?;
         let unread = lines.position(|line| !is_blank(line)).map(|offset| line_number + 1 + offset);
         loaded
             .warnings
@@ -66,17 +76,98 @@ fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {
     Err((line_number.max(1), "the file ends before ENDATA, so it may be cut short".into()))
 }
 
+struct Reader<'a> {
+    builder: Builder<'a>,
+    layout: Layout,
+    section: Section,
+    fields: Vec<&'a str>,
+    has_unindented_data: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn line(&mut self, line: &'a str, number: usize) -> LineResult {
+        let is_indented = line.starts_with([' ', '\t']);
+        if is_blank(line) {
+            if !self.is_disguised_data(line, is_indented)? {
+                return sense_in_comment(line).map_or(Ok(()), |sense| self.builder.set_sense(sense));
+            }
+        } else if let Some(next) = header(line, is_indented, self.section, &mut self.builder) {
+            return next.map(|next| self.section = next);
+        }
+        self.has_unindented_data |= !is_indented && self.section != Section::Sense;
+        let builder = &mut self.builder;
+        split(line, self.layout, |word| builder.knows(word) || builder.knows_row(word), &mut self.fields)?;
+        match (self.section, &self.fields[..]) {
+            (_, []) => Ok(()),
+            (Section::Columns, [column]) => builder.add_bare_column(column, number),
+            (section, fields) => data_line(section, fields, builder),
+        }
+    }
+
+    /// By the standard only a `*` in the first position begins a comment, and a name may begin with
+    /// anything. People indent comments too, and begin them with `#`, so the line's form decides.
+    fn is_disguised_data(&mut self, line: &str, is_indented: bool) -> Result<bool, String> {
+        let builder = &mut self.builder;
+        let mut words = line.split_ascii_whitespace();
+        let [first, second, third] = [(); 3].map(|()| words.next().unwrap_or_default());
+        let is_known = match self.section {
+            _ if !(is_indented || self.has_unindented_data) => return Ok(false),
+            Section::Columns | Section::Quadratic(_) => builder.knows(first),
+            Section::Rhs | Section::Ranges => builder.knows_row(first),
+            _ => return Ok(false),
+        };
+        let names_row = builder.knows_row(second) || second.eq_ignore_ascii_case("'MARKER'");
+        let signs = [first.len() > 1 || is_known, names_row, is_numeric(third)];
+        let is_data = match self.section {
+            Section::Quadratic(_) => is_known && builder.knows(second),
+            _ => signs.iter().filter(|&&sign| sign).count() >= 2 || (is_known && is_numeric(second)),
+        };
+        if is_data && !is_indented {
+            return Err(format!(
+                "{} may begin a comment or data; indent the data, or delete the line",
+                quoted(first)
+            ));
+        }
+        if is_data && !is_known && (first, self.section) != ("#", Section::Columns) {
+            builder.warn(format!(
+                "Indented lines that begin like {} were read as data, not as comments.",
+                quoted(first)
+            ));
+        }
+        Ok(is_data)
+    }
+}
+
+/// Empty, or like a comment.
 fn is_blank(line: &str) -> bool {
-    line.trim().is_empty() || line.starts_with('*') || line.split_ascii_whitespace().next() == Some("#")
+    line.split_ascii_whitespace().next().is_none_or(|word| word == "#" || word.starts_with('*'))
+}
+
+/// PuLP states the sense only as `*SENSE:Maximize`.
+fn sense_in_comment(line: &str) -> Option<&str> {
+    let (key, value) = line.trim_start().strip_prefix('*')?.split_once(':')?;
+    let value = value.trim();
+    let is_sense = value.get(..3).is_some_and(|start| ["MAX", "MIN"].contains(&&*start.to_ascii_uppercase()));
+    (key.trim().eq_ignore_ascii_case("SENSE") && is_sense && !value.contains(' ')).then_some(value)
 }
 
 fn starts_with_word(line: &str, word: &str) -> bool {
     line.split_ascii_whitespace().next().is_some_and(|first| first.eq_ignore_ascii_case(word))
 }
 
-/// None for a data line. Some writers do not indent those, so a header is known by its keyword.
-fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Option<Result<Section, String>> {
-    if line.starts_with([' ', '\t']) {
+/// None for a data line. Some writers do not indent those, so a header is known by its keyword. An
+/// indented one must stand alone.
+fn header<'a>(
+    line: &'a str,
+    is_indented: bool,
+    current: Section,
+    builder: &mut Builder<'a>,
+) -> Option<Result<Section, String>> {
+    let line = line.trim_ascii();
+    if is_indented
+        && current != Section::Name
+        && (line.contains([' ', '\t']) || current == Section::ObjectiveName)
+    {
         return None;
     }
     let (keyword, rest) =
@@ -110,25 +201,31 @@ fn header<'a>(line: &'a str, current: Section, builder: &mut Builder<'a>) -> Opt
         _ if is_unsupported(keyword) => {
             return Some(Err(format!("the section {} is not supported", quoted(keyword))));
         }
+        _ if is_indented => return None,
         _ => return Some(Err(format!("{} is not a section of an MPS file", quoted(keyword)))),
     };
     Some(Ok(section))
 }
 
 fn is_unsupported(keyword: &str) -> bool {
-    const EXTENSIONS: [&str; 7] =
-        ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "LAZYCONS", "USERCUTS", "GENCONS"];
+    const EXTENSIONS: [&str; 10] = [
+        "QCMATRIX",
+        "CSECTION",
+        "SOS",
+        "SETS",
+        "INDICATORS",
+        "LAZYCONS",
+        "USERCUTS",
+        "GENCONS",
+        "PWLOBJ",
+        "SCENARIOS",
+    ];
     EXTENSIONS.iter().any(|name| name.eq_ignore_ascii_case(keyword))
 }
 
 fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>) -> LineResult {
-    // From the third field on, a $ that begins no name begins a remark.
-    let is_remark =
-        |field: &&str| field.starts_with('$') && !builder.knows(field) && !builder.knows_row(field);
-    let fields = &fields[..fields.iter().skip(2).position(is_remark).map_or(fields.len(), |place| place + 2)];
     let wrong_shape = |expected: &str| Err(format!("expected {expected}, but found {} fields", fields.len()));
     match (section, fields) {
-        (_, [comment, ..]) if comment.starts_with('*') && !builder.knows(comment) => Ok(()),
         (Section::Name | Section::End, _) => Err("data stand before the ROWS section".into()),
         (Section::Sense, [sense]) => builder.set_sense(sense),
         (Section::ObjectiveName, [name]) => builder.set_objective_name(name),
@@ -138,7 +235,6 @@ fn data_line<'a>(section: Section, fields: &[&'a str], builder: &mut Builder<'a>
         (Section::Columns, [_, marker, kind]) if marker.eq_ignore_ascii_case("'MARKER'") => {
             builder.marker(kind)
         }
-        (Section::Columns, [column]) => builder.select_column(column),
         (Section::Columns, [column, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => {
             builder.select_column(column)?;
             for_pairs(pairs, |row, value| builder.add_entry(row, value))

@@ -86,7 +86,9 @@ fn both_quadratic_sections_give_the_whole_hessian() {
     assert_eq!(triangle.hessian.triplets().collect::<Vec<_>>(), [(0, 0, -4.0), (2, 0, 1.0), (0, 2, 1.0)]);
     assert_eq!(problem(&with("QMATRIX\n a a -4\n a c 1\n c a 1")), triangle);
     assert_eq!(problem(&write(&triangle).unwrap().0), triangle);
-    assert!(read(&with("QUADOBJ\n a c 1\n c a 1")).is_err());
+    assert_eq!(problem(&with("QUADOBJ\n a a -4\n a c 1\n c a 1")), triangle);
+    assert!(read(&with("QUADOBJ\n a c 1\n c a 2")).is_err());
+    assert!(read(&with("QUADOBJ\n a c 1\n a c 1")).is_err());
     assert!(read(&with("QSECTION less\n a a 1")).is_err());
 }
 
@@ -94,7 +96,7 @@ fn both_quadratic_sections_give_the_whole_hessian() {
 fn fixed_format_names_may_hold_blanks() {
     let p = problem(
         "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n    X 1       COST                2.   ROW 1               3.\n\
-         RHS\n              ROW 1               6.\nBOUNDS\n UP           X 1                 9.\nENDATA",
+         RHS\n              ROW 1               6.   $ a remark that goes on past the last field\nBOUNDS\n UP           X 1                 9.\nENDATA",
     );
     assert_eq!((&p.variable_names[0][..], &p.row_names[0][..]), ("X 1", "ROW 1"));
     assert_eq!(
@@ -107,7 +109,11 @@ fn fixed_format_names_may_hold_blanks() {
 fn encodings_and_line_ends_change_nothing() {
     let text = SAMPLE.replace("idle", "idl\u{e9}");
     let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect();
-    let variants: [Vec<u8>; 8] = [
+    let variants: [Vec<u8>; 12] = [
+        text.replace(' ', "\u{a0}").into(),
+        text.replace("a more", "a\u{200b}\u{2009}more").into(),
+        text.replacen('\n', "\r", 1).into(),
+        text.replace('\n', "\n  ").into(),
         format!("\u{feff}{text}").into(),
         text.chars().map(|c| c as u8).collect(),
         utf16(u16::to_le_bytes),
@@ -137,6 +143,13 @@ fn faults_are_reported_with_line_and_cause() {
         ("RANGES", "SOS", 28, "not supported"),
         (" PL set b", " SC set b 1", 33, "semi-continuous"),
         (" PL set b", " UP set b", 33, "no value"),
+        (" d less 1", " z,less,1\n d less 1", 19, "single field"),
+        (" d less 1", " z:less:1\n d less 1", 19, "single field"),
+        (" set gain -7", " *set gain -7,5", 27, "decimal point"),
+        (" set gain -7", " *set loss -7", 27, "'loss' is not in ROWS"),
+        (" set gain -7", "set gain -7\n*set idle 1", 28, "comment or data"),
+        ("* every", "*SENSE:Minimize\n*", 5, "contradicts"),
+        ("ROWS", "OBJNAME less\nROWS", 42, "is a constraint"),
         ("ENDATA\n", "", 40, "cut short"),
     ];
     for (good, bad, expected_line, piece) in faults {
@@ -146,6 +159,52 @@ fn faults_are_reported_with_line_and_cause() {
             }
             other => panic!("{bad}: {other:?}"),
         }
+    }
+}
+
+#[test]
+fn names_that_look_like_comments_are_data() {
+    let starred = read(&SAMPLE.replace("\n set ", "\n *RHS* ")).unwrap();
+    assert_eq!(starred.problem, problem(SAMPLE));
+    assert!(starred.warnings[0].contains("'*RHS*'"));
+    for name in ["#", "*", "*h", "$h"] {
+        let renamed = problem(&SAMPLE.replace(" h ", &format!(" {name} ")));
+        assert_eq!((&renamed.variable_names[7][..], renamed.matrix), (name, problem(SAMPLE).matrix));
+    }
+    let remarks = "\n * less of these\n # 2 more\n * a less 3\n*a less 3\n *----\n d less";
+    assert_eq!(problem(&SAMPLE.replace("\n d less", remarks)), problem(SAMPLE));
+}
+
+#[test]
+fn the_sense_may_stand_in_a_comment() {
+    let plain = SAMPLE.replace("OBJSENSE\n    MAX\n", "");
+    assert_eq!(problem(&format!("*SENSE:Maximize\n{plain}")), problem(SAMPLE));
+    assert_eq!(problem(&format!("* sense: minimal changes only\n{plain}")).sense, Sense::Minimise);
+}
+
+#[test]
+fn doubtful_readings_get_a_warning() {
+    for (old, new, piece) in [
+        (" d less 1", " z\n d less 1", "'z' in line 19"),
+        (" PL set b", " UP set a 6", "twice"),
+        (" up 3 down", " gain 3 down", "type N"),
+    ] {
+        let warnings = read(&SAMPLE.replace(old, new)).unwrap().warnings;
+        assert!(warnings.iter().any(|warning| warning.contains(piece)), "{warnings:?}");
+    }
+}
+
+#[test]
+fn other_formats_are_not_blamed_as_mps() {
+    for text in [
+        "cost,x,y\n1,2,3\n",
+        "1,2,3\n4,5,6\n",
+        "<html>\n",
+        "var x >= 0;\nminimize f: x;\n",
+        "h1 title\nwords",
+    ] {
+        let error = parse_problem(text.as_bytes()).unwrap_err().to_string();
+        assert!(error.contains("format is unknown"), "{error}");
     }
 }
 

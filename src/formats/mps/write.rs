@@ -3,27 +3,16 @@
 use std::collections::HashSet;
 
 use super::fields::FIXED_COLUMNS;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::formats::labelled::{Labelled, title};
+use crate::formats::text::{digits, plain};
 use crate::linalg::sparse::Columns;
-use crate::model::problem::{Names, Problem, Sense};
+use crate::model::problem::{Problem, Sense};
 use crate::model::program::Program;
 
 /// The text, and warnings about names that had to change.
 pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
-    let program = problem.to_program()?;
-    if !problem.matrix_inequalities.orders.is_empty() {
-        return Err(Error::Value("MPS cannot hold matrix inequalities: use .dat-s or .mat.".into()));
-    }
-    if let Some(i) = program.rows.iter().position(|(lower, upper)| lower > upper) {
-        return Err(Error::Value(format!(
-            "MPS cannot hold {}, whose lower bound exceeds its upper bound.",
-            problem.describe_row(i, program.row_count())
-        )));
-    }
-    let mut warnings = Vec::new();
-    let rows = usable_names(&problem.row_names, program.row_count(), "R", "row", &mut warnings);
-    let columns =
-        usable_names(&problem.variable_names, program.variable_count(), "C", "variable", &mut warnings);
+    let Labelled { program, rows, columns, warnings } = Labelled::new(problem, "MPS", usable)?;
     let mut objective = String::from("COST");
     while rows.contains(&objective) {
         objective.push('_');
@@ -45,34 +34,10 @@ pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
     Ok((writer.text, warnings))
 }
 
-/// The given names with blanks replaced, or numbered ones if that leaves them unusable.
-fn usable_names(
-    given: &[String],
-    count: usize,
-    prefix: &str,
-    kind: &str,
-    warnings: &mut Vec<String>,
-) -> Vec<String> {
-    let names: Vec<String> =
-        given.iter().map(|name| name.replace(|c: char| c.is_whitespace() || c.is_control(), "_")).collect();
-    let distinct: HashSet<&String> =
-        names.iter().filter(|name| !name.is_empty() && !name.starts_with(['*', '\''])).collect();
-    if names.len() == count && distinct.len() == count {
-        if names != given {
-            warnings.push(format!("Blanks in {kind} names were written as underscores."));
-        }
-        return names;
-    }
-    if !given.is_empty() {
-        warnings.push(format!("The {kind} names were replaced by {prefix}1, {prefix}2, ...: MPS needs a distinct one for each {kind}."));
-    }
-    (1..=count).map(|k| format!("{prefix}{k}")).collect()
-}
-
-/// The shortest text that reads back as the same number.
-fn digits(value: f64) -> String {
-    let (plain, scientific) = (value.to_string(), format!("{value:e}"));
-    if plain.len() <= scientific.len() + 3 { plain } else { scientific }
+/// Some readers take a line for a comment if its first field begins with `*`, `#` or `$`.
+fn usable(name: &str) -> String {
+    let name = name.replace(|c: char| c.is_whitespace() || c.is_control() || plain(c).is_none(), "_");
+    if name.starts_with(['*', '#', '$', '\'']) { format!("_{name}") } else { name }
 }
 
 /// A row's type and right-hand side. A range hangs on the side from which the other is exact.
@@ -112,7 +77,7 @@ impl Writer<'_> {
     }
 
     fn preamble(&mut self) {
-        self.header(&format!("NAME          {}", self.problem.name.replace(char::is_control, " ")));
+        self.header(&format!("NAME          {}", title(self.problem)));
         if self.problem.sense == Sense::Maximise {
             self.header("OBJSENSE");
             self.line(&["", "MAX"]);

@@ -21,6 +21,8 @@ enum Operator {
     Negate,
     /// max(a - b, 0)
     Excess,
+    /// sign(a) |a|^b
+    SignedPower,
     Choice,
 }
 
@@ -62,6 +64,8 @@ fn operator(code: i64) -> Result<(Operator, Option<usize>), &'static str> {
         70 => (Operator::Binary(Binary::And), None),
         71 => (Operator::Binary(Binary::Or), None),
         77 => unary(Square),
+        79 => unary(Logistic),
+        80 => (Operator::SignedPower, Some(2)),
         4 => return Err("mod"),
         13 => return Err("floor"),
         14 => return Err("ceil"),
@@ -85,13 +89,13 @@ pub fn read(tokens: &mut Tokens, graph: &mut Graph, defined: &[Option<Form>]) ->
         match tokens.letter()? {
             b'n' => operands.push(Form::constant(tokens.real()?)),
             b's' => operands.push(Form::constant(tokens.short()? as f64)),
-            b'l' => operands.push(Form::constant(tokens.integer()? as f64)),
+            b'l' => operands.push(Form::constant(tokens.long()? as f64)),
             b'v' => operands.push(variable(tokens, graph.variables, defined)?),
             b'o' if open.len() == GREATEST_DEPTH => {
                 return Err(tokens.error(format!("the expression is nested more than {GREATEST_DEPTH} deep")));
             }
             b'o' => {
-                let code = tokens.integer()?;
+                let code = tokens.operator()?;
                 let (operator, count) = operator(code).map_err(|name| {
                     tokens.error(format!("the operator {name} (o{code}) is not supported"))
                 })?;
@@ -143,6 +147,14 @@ fn apply(operator: Operator, mut operands: impl Iterator<Item = Form>, graph: &m
         Operator::Excess => {
             let difference = first.plus(graph.scaled(-1.0, next()));
             graph.binary(Binary::Max, difference, Form::default())
+        }
+        Operator::SignedPower => {
+            let (base, exponent) = (graph.shortened(first), graph.shortened(next()));
+            let is_negative = graph.binary(Binary::Less, base.clone(), Form::default());
+            let negated = graph.scaled(-1.0, base.clone());
+            let below = graph.binary(Binary::Power, negated, exponent.clone());
+            let (below, above) = (graph.scaled(-1.0, below), graph.binary(Binary::Power, base, exponent));
+            graph.choice(is_negative, below, above)
         }
         Operator::Choice => graph.choice(first, next(), next()),
     }

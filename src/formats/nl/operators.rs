@@ -24,6 +24,7 @@ pub enum Unary {
     Asinh,
     Acosh,
     Atanh,
+    Logistic,
     Not,
 }
 
@@ -69,6 +70,7 @@ impl Unary {
             Self::Asinh => x.asinh(),
             Self::Acosh => x.acosh(),
             Self::Atanh => x.atanh(),
+            Self::Logistic => 1.0 / (1.0 + (-x).exp()),
             Self::Not => f64::from(x == 0.0),
         }
     }
@@ -101,6 +103,10 @@ impl Unary {
             Self::Asinh => with((1.0 + x * x).sqrt().recip(), -1.0, 3),
             Self::Acosh => with((x * x - 1.0).sqrt().recip(), -1.0, 3),
             Self::Atanh => with((1.0 - x * x).recip(), 2.0, 2),
+            Self::Logistic => {
+                let slope = v * Self::Logistic.value(-x);
+                (slope, slope * (1.0 - 2.0 * v))
+            }
             Self::Not => (0.0, 0.0),
         }
     }

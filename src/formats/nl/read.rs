@@ -6,30 +6,40 @@ use super::model::Expressions;
 use super::tokens::{Encoding, Tokens};
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
-
+use crate::linalg::interrupt;
 use crate::linalg::sparse::{ColumnBuilder, Columns};
 use crate::model::problem::{Problem, Sense, require_room};
 use crate::model::program::Bounds;
 
 const INF: f64 = f64::INFINITY;
 
-/// A file begins with g for text or b for binary, and then its options.
-fn begins_with(letter: u8, line: &[u8]) -> bool {
+/// A file begins with a letter in either case, and then its options. g means text, and the others
+/// are kinds of binary.
+fn begins_with(letters: &[u8], line: &[u8]) -> bool {
     let mut visible = line.iter().take(64).filter(|byte| byte.is_ascii_graphic());
-    visible.next() == Some(&letter) && matches!(visible.next(), Some(b'0'..=b'9' | b'#'))
+    visible.next().is_some_and(|letter| letters.contains(&letter.to_ascii_lowercase()))
+        && matches!(visible.next(), Some(b'0'..=b'9' | b'#'))
 }
 
 pub fn is_binary(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"b") && begins_with(b'b', bytes) && bytes.get(1) != Some(&0)
+    matches!(bytes, [first, (1..), ..] if first.is_ascii_alphabetic())
+        && begins_with(b"bzh", bytes)
+        && has_sizes(bytes)
 }
 
 pub fn is_text(text: &str) -> bool {
     let mut content = text.lines().map(str::trim).filter(|line| !(line.is_empty() || line.starts_with('#')));
-    content.next().is_some_and(|line| begins_with(b'g', line.as_bytes()))
+    content.next().is_some_and(|line| begins_with(b"g", line.as_bytes()))
+}
+
+/// Whether the second line begins with a number, if there is one.
+fn has_sizes(bytes: &[u8]) -> bool {
+    let mut rest = bytes.iter().skip_while(|&&byte| byte != b'\n');
+    rest.find(|byte| !byte.is_ascii_whitespace()).is_none_or(u8::is_ascii_digit)
 }
 
 pub fn read(bytes: &[u8]) -> Result<Loaded> {
-    Reader::new(bytes, is_binary(bytes))?.finish()
+    Reader::new(bytes)?.finish()
 }
 
 struct Reader<'a> {
@@ -47,9 +57,9 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(bytes: &'a [u8], is_binary: bool) -> Result<Self> {
+    fn new(bytes: &'a [u8]) -> Result<Self> {
         let mut tokens = Tokens::new(bytes);
-        tokens.letter()?;
+        let kind = tokens.letter()?.to_ascii_lowercase();
         tokens.skip_line();
         let mut header = Vec::new();
         for line in 0..9 {
@@ -77,8 +87,12 @@ impl<'a> Reader<'a> {
             ));
         }
         require_room(n + defined, m + objectives, 0)?;
-        if is_binary {
-            tokens.encoding = Encoding::Binary { big_endian: field(4, 2) == 2 };
+        if kind != b'g' {
+            tokens.encoding = Encoding::Binary {
+                big_endian: field(4, 2) == 2,
+                short_operators: kind != b'b',
+                long_integers: kind == b'h',
+            };
         }
         let mut problem = Problem::new(vec![0.0; n]);
         problem.start = vec![0.0; n];
@@ -102,6 +116,7 @@ impl<'a> Reader<'a> {
 
     fn finish(mut self) -> Result<Loaded> {
         while let Some(letter) = self.tokens.next_letter() {
+            interrupt::check()?;
             self.segment(letter)?;
         }
         let is_complete =
@@ -188,7 +203,7 @@ impl<'a> Reader<'a> {
             b'r' => self.row_bounds = Some(self.bounds(m)?),
             b'b' => (self.problem.bounds, self.has_bounds) = (self.bounds(n)?, true),
             b'k' | b'K' => (0..self.tokens.count()?).try_for_each(|_| self.tokens.integer().map(drop))?,
-            b'S' => self.skip_suffix()?,
+            b'S' => self.suffix()?,
             b'F' => return Err(self.tokens.error("imported functions are not supported")),
             b'L' => return Err(self.tokens.error("logical constraints are not supported")),
             other => {
@@ -247,17 +262,18 @@ impl<'a> Reader<'a> {
         (0..count).map(|_| next()).collect()
     }
 
-    fn skip_suffix(&mut self) -> Result<()> {
+    /// Suffixes are hints to solvers, except that `sosno` puts variables into ordered sets.
+    fn suffix(&mut self) -> Result<()> {
         const REAL_VALUES: i64 = 4;
         let (kind, count) = (self.tokens.integer()?, self.tokens.count()?);
-        self.tokens.skip_name()?;
+        let name = self.tokens.name()?;
         for _ in 0..count {
             self.tokens.integer()?;
-            if kind & REAL_VALUES == 0 {
-                self.tokens.integer().map(drop)
-            } else {
-                self.tokens.real().map(drop)
-            }?;
+            let value =
+                if kind & REAL_VALUES == 0 { self.tokens.integer()? as f64 } else { self.tokens.real()? };
+            if name == b"sosno" && value != 0.0 {
+                return Err(self.tokens.error("special ordered sets (the suffix sosno) are not supported"));
+            }
         }
         Ok(())
     }

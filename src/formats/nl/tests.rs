@@ -1,6 +1,6 @@
 use super::read;
 use crate::error::Error;
-use crate::formats::Loaded;
+use crate::formats::{Loaded, parse_problem};
 use crate::linalg::sparse::Columns;
 use crate::model::nonlinear::{Functions, Part};
 use crate::model::problem::Sense;
@@ -17,10 +17,11 @@ pub fn file(objective: &str) -> String {
     )
 }
 
-pub fn binary(text: &str) -> Vec<u8> {
+/// `kind` is the file's first letter.
+pub fn binary(kind: char, text: &str) -> Vec<u8> {
     let mut lines = text.lines();
     let mut bytes =
-        format!("b{}\n", &lines.by_ref().take(10).collect::<Vec<_>>().join("\n")[1..]).into_bytes();
+        format!("{kind}{}\n", &lines.by_ref().take(10).collect::<Vec<_>>().join("\n")[1..]).into_bytes();
     let mut segment = 0;
     for line in lines {
         let first = line.as_bytes()[0];
@@ -31,7 +32,12 @@ pub fn binary(text: &str) -> Vec<u8> {
             if matches!(segment, b'n' | b'r' | b'b') || (place == 1 && !has_letter) {
                 bytes.extend(word.parse::<f64>().unwrap().to_le_bytes());
             } else {
-                bytes.extend(word.parse::<i32>().unwrap().to_le_bytes());
+                let width = match (kind, first) {
+                    ('z' | 'h', b'o') => 2,
+                    ('h', _) => 8,
+                    _ => 4,
+                };
+                bytes.extend(&word.parse::<i64>().unwrap().to_le_bytes()[..width]);
             }
         }
     }
@@ -41,8 +47,11 @@ pub fn binary(text: &str) -> Vec<u8> {
 #[test]
 fn text_and_binary_give_the_same_model() {
     let text = file("o54 3 v2 o41 v1 n7");
-    for bytes in [text.clone().into_bytes(), text.replace('\n', "\t# note\r\n").into_bytes(), binary(&text)] {
-        let Loaded { problem, functions, .. } = read(&bytes).unwrap();
+    let hinted = text.replace("V2 1 0", "S0 1 priority\n1 5\nS0 1 sosno\n0 0\nV2 1 0");
+    let texts = [text.replacen('g', "G", 1), text.replace('\n', "\t# note\r\n"), hinted, text.clone()];
+    let binaries = ['b', 'B', 'z', 'h'].map(|kind| binary(kind, &text));
+    for bytes in texts.map(String::into_bytes).into_iter().chain(binaries) {
+        let Loaded { problem, functions, .. } = parse_problem(&bytes).unwrap();
         assert_eq!(
             (problem.sense, &problem.start[..], &problem.integers[..]),
             (Sense::Maximise, &[0.0, 0.25][..], &[1][..])
@@ -82,9 +91,14 @@ fn every_operator_has_its_value_and_derivatives() {
         (51, u.asin()),
         (53, u.acos()),
         (77, u * u),
+        (79, 1.0 / (1.0 + (-u).exp())),
     ];
     let others = [
         ("o52 o3 v1 v0", (b / a).acosh()),
+        ("o80 o1 v0 v1 n1.5", -(b - a).powf(1.5)),
+        ("o80 o1 v0 v1 n2", -(b - a).powi(2)),
+        ("o80 o1 v0 v1 v1", -(b - a).powf(b)),
+        ("o80 v0 v1", a.powf(b)),
         ("o48 v0 v1", a.atan2(b)),
         ("o5 v0 v1", a.powf(b)),
         ("o5 n3 o2 v0 v1", 3f64.powf(u)),
@@ -138,6 +152,7 @@ fn unsupported_and_damaged_files_are_refused_with_the_cause() {
         (good.replace("G0 1", "J0 1\n0 1\nG0 1"), "more entries"),
         (good.replace("k1", "b\n3\n3\nk1"), "twice"),
         (file(&"o16 ".repeat(10_000_001)), "nested"),
+        (good.replace("V2 1 0", "S0 1 sosno\n1 -1\nV2 1 0"), "ordered sets"),
         (file("v7"), "out of range"),
         (file("n1,5"), "decimal point"),
         (good.replace("\n 1 1\n", "\n 1 1 1 0\n"), "complementarity"),

@@ -6,7 +6,12 @@ use crate::formats::text::{number, quoted};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
     Text,
-    Binary { big_endian: bool },
+    /// Operators have 16 bits or as many as other integers, which have 64 or 32.
+    Binary {
+        big_endian: bool,
+        short_operators: bool,
+        long_integers: bool,
+    },
 }
 
 pub struct Tokens<'a> {
@@ -92,13 +97,28 @@ impl<'a> Tokens<'a> {
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
         let (&(mut bytes), rest) = self.rest.split_first_chunk::<N>().ok_or_else(|| self.cut_short())?;
         self.rest = rest;
-        if self.encoding == (Encoding::Binary { big_endian: true }) {
+        if matches!(self.encoding, Encoding::Binary { big_endian: true, .. }) {
             bytes.reverse();
         }
         Ok(bytes)
     }
 
     pub fn integer(&mut self) -> Result<i64> {
+        match self.encoding {
+            Encoding::Binary { long_integers: true, .. } => Ok(i64::from_le_bytes(self.bytes()?)),
+            _ => self.long(),
+        }
+    }
+
+    pub fn operator(&mut self) -> Result<i64> {
+        match self.encoding {
+            Encoding::Binary { short_operators: true, .. } => self.short(),
+            _ => self.integer(),
+        }
+    }
+
+    /// It has 32 bits in every binary form.
+    pub fn long(&mut self) -> Result<i64> {
         if self.encoding != Encoding::Text {
             return Ok(i32::from_le_bytes(self.bytes()?).into());
         }
@@ -138,11 +158,11 @@ impl<'a> Tokens<'a> {
         number(word).map_err(|cause| self.error(cause))
     }
 
-    pub fn skip_name(&mut self) -> Result<()> {
+    pub fn name(&mut self) -> Result<&'a [u8]> {
         if self.encoding == Encoding::Text {
-            return self.word().map(drop);
+            return self.word().map(str::as_bytes);
         }
-        let length = self.count()?;
-        self.rest.split_off(..length).map(drop).ok_or_else(|| self.cut_short())
+        let length = usize::try_from(self.long()?).unwrap_or(usize::MAX);
+        self.rest.split_off(..length).ok_or_else(|| self.cut_short())
     }
 }

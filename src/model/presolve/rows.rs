@@ -80,8 +80,9 @@ impl Presolver<'_> {
         }
         let matrix = self.extract(Axis::Row, &equations, &self.columns.survivors());
         let work_limit = DEPENDENCE_WORK_PER_ENTRY * matrix.nnz() as f64;
-        // Contradictory equations stay, for the diagnosis to confirm.
-        if let Some(dependent) =
+        // Contradictory equations stay, for the diagnosis to confirm. If the elimination runs out of
+        // room all stay, and the method notices an interrupt itself.
+        if let Ok(Some(dependent)) =
             dependent_equations(matrix, &gather(&self.row_bounds.lower, &equations), work_limit)
         {
             for k in dependent.redundant {

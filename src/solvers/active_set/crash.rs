@@ -1,6 +1,7 @@
 //! First bases: a triangular one for a cold start, and the user's own for a warm start.
 
 use super::engine::Engine;
+use crate::error::Result;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
 use crate::model::choices::FirstBasis;
@@ -18,7 +19,7 @@ pub fn with_rows(program: &Program, x: &[f64]) -> Vec<f64> {
     x
 }
 
-pub fn first(program: &Program, x: &[f64], kind: FirstBasis, tolerance: f64) -> Engine {
+pub fn first(program: &Program, x: &[f64], kind: FirstBasis, tolerance: f64) -> Result<Engine> {
     match kind {
         FirstBasis::Crash => cold(program, x, tolerance),
         FirstBasis::Artificial => Engine::new(program, with_rows(program, x), &[], tolerance),
@@ -27,7 +28,7 @@ pub fn first(program: &Program, x: &[f64], kind: FirstBasis, tolerance: f64) -> 
 
 /// Equations hold their logicals fixed, so structural columns take their place where that keeps
 /// the basis triangular; loosely bounded and short columns first (after Bixby, 1992).
-pub fn cold(program: &Program, x: &[f64], tolerance: f64) -> Engine {
+pub fn cold(program: &Program, x: &[f64], tolerance: f64) -> Result<Engine> {
     let (m, n) = program.matrix.shape();
     let x = with_rows(program, x);
     let tightness = |j: usize| {
@@ -53,7 +54,7 @@ pub fn cold(program: &Program, x: &[f64], tolerance: f64) -> Engine {
 }
 
 /// States that no longer fit, because the data have changed, are mended.
-pub fn warm(program: &Program, x: &[f64], states: &[BasisState], tolerance: f64) -> Engine {
+pub fn warm(program: &Program, x: &[f64], states: &[BasisState], tolerance: f64) -> Result<Engine> {
     let (mut x, bounds) = (with_rows(program, x), Engine::bounds_of(program));
     for (j, state) in states.iter().enumerate() {
         match state {

@@ -28,10 +28,10 @@ pub fn basis_at(program: &Program, point: &Point, tolerance: f64, progress: &mut
             (x[j], z[j]) = (bound, pull.copysign(z[j]));
         }
     }
-    let mut engine = Engine::new(program, x.clone(), &inside, tolerance);
+    let mut engine = Engine::new(program, x.clone(), &inside, tolerance)?;
     engine.x = x;
     push_multipliers(&mut engine, &mut z, progress)?;
-    engine.settle();
+    engine.settle()?;
     Ok(engine)
 }
 
@@ -58,7 +58,7 @@ fn push_multipliers(engine: &mut Engine, z: &mut [f64], progress: &mut Progress)
             z[entering] = 0.0;
             engine.basis.express(entering, &mut column);
             if !engine.exchange(leaving, engine.x[leaving], entering, column[slot]) {
-                engine.basis.refactor();
+                engine.basis.refactor()?;
             }
             progress.iterations += 1;
         }

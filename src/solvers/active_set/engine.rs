@@ -1,7 +1,9 @@
 //! A point of [A, -I] x = 0 with a basis: the variables outside it stand at a bound (nonbasic)
 //! or between their bounds (superbasic), and the basic ones follow from them.
 
+use crate::error::Result;
 use crate::linalg::basis::Basis;
+use crate::linalg::interrupt;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{gather, larger, max_abs};
 use crate::model::program::{Bounds, Point, Program};
@@ -49,9 +51,9 @@ pub struct Engine {
 
 impl Engine {
     /// `x` holds structural variables and rows; those of the basis are recomputed.
-    pub fn new(program: &Program, x: Vec<f64>, candidates: &[usize], tolerance: f64) -> Self {
+    pub fn new(program: &Program, x: Vec<f64>, candidates: &[usize], tolerance: f64) -> Result<Self> {
         let mut engine = Self {
-            basis: Basis::new(&program.matrix, candidates),
+            basis: Basis::new(&program.matrix, candidates)?,
             bounds: Self::bounds_of(program),
             mobility: vec![Mobility::default(); x.len()],
             x,
@@ -59,7 +61,7 @@ impl Engine {
             steps_since_reset: 0.0,
         };
         engine.reset();
-        engine
+        Ok(engine)
     }
 
     pub fn bounds_of(program: &Program) -> Bounds {
@@ -131,21 +133,21 @@ impl Engine {
     }
 
     /// Factorises anew. False if the basis had to be repaired.
-    pub fn refactor(&mut self) -> bool {
-        let is_intact = self.basis.refactor().is_empty();
+    pub fn refactor(&mut self) -> Result<bool> {
+        let is_intact = self.basis.refactor()?.is_empty();
         if is_intact && self.steps_since_reset < EXPANSION_STEPS {
             self.recompute_basics();
         } else {
             self.reset();
         }
-        is_intact
+        Ok(is_intact)
     }
 
     /// Prepares a final verdict: fresh factors, and nonbasic variables on their bounds.
-    pub fn settle(&mut self) -> bool {
-        let is_intact = self.basis.is_fresh() || self.basis.refactor().is_empty();
+    pub fn settle(&mut self) -> Result<bool> {
+        let is_intact = self.basis.is_fresh() || self.basis.refactor()?.is_empty();
         self.reset();
-        is_intact
+        Ok(is_intact)
     }
 
     /// The second pass is iterative refinement.
@@ -203,7 +205,7 @@ impl Engine {
 
     /// Swaps superbasic variables into the basis wherever they move a basic one much faster than
     /// themselves. The point stays, but the reduced problem gets a far better condition.
-    pub fn balance_basis(&mut self) {
+    pub fn balance_basis(&mut self) -> Result<()> {
         const MOST_PASSES: usize = 4;
         let mut column = Vec::new();
         for _ in 0..MOST_PASSES {
@@ -212,6 +214,7 @@ impl Engine {
                 if !self.is_superbasic(j) {
                     continue;
                 }
+                interrupt::check()?;
                 self.basis.express(j, &mut column);
                 let fastest = max_abs(&column);
                 if let Some(slot) =
@@ -220,7 +223,7 @@ impl Engine {
                     is_balanced = false;
                     let leaving = self.basis.columns[slot];
                     if !self.exchange(leaving, self.x[leaving], j, column[slot]) {
-                        self.refactor();
+                        self.refactor()?;
                     }
                 }
             }
@@ -228,6 +231,7 @@ impl Engine {
                 break;
             }
         }
+        Ok(())
     }
 
     /// Turns a gradient over all variables into the reduced gradient, which is zero on the basis.

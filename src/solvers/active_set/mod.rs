@@ -62,8 +62,8 @@ pub fn solve(program: &Program, start: &Start, convex: bool, task: &mut Task) ->
     let tolerance =
         TOLERANCE_SHARE * task.options.feasibility_tolerance.min(task.options.optimality_tolerance);
     let mut engine = match start.kind {
-        StartKind::Cold => crash::first(program, &start.point.x, task.options.first_basis, tolerance),
-        StartKind::Basis(states) => crash::warm(program, &start.point.x, states, tolerance),
+        StartKind::Cold => crash::first(program, &start.point.x, task.options.first_basis, tolerance)?,
+        StartKind::Basis(states) => crash::warm(program, &start.point.x, states, tolerance)?,
         StartKind::NearSolution => crossover::basis_at(program, &start.point, tolerance, task.progress)?,
     };
     engine.basis.pivot_order = task.options.refactorisation.pivot_order();

@@ -38,7 +38,7 @@ pub fn minimise(engine: &mut Engine, objective: &Objective, progress: &mut Progr
     let mut hasty_restarts = 0;
     while hasty_restarts < MOST_RESTARTS {
         let began = progress.iterations;
-        engine.balance_basis();
+        engine.balance_basis()?;
         let feasibility = simplex::find_feasible(engine, progress)?;
         if feasibility != Stop::Optimal {
             return Ok(feasibility);
@@ -120,7 +120,7 @@ impl<'a> Search<'a> {
                 }
                 Event::Stopped(_) => {
                     relapses += 1;
-                    if !(self.engine.settle() && self.engine.is_feasible()) {
+                    if !(self.engine.settle()? && self.engine.is_feasible()) {
                         return Ok(None);
                     }
                     self.recompute_gradient();
@@ -278,8 +278,8 @@ impl<'a> Search<'a> {
             self.blocked_escapes = 0;
         }
         Ok(match block {
-            Some(block) if is_escape => self.end_escape(block, &moves[..movers]),
-            Some(block) => self.activate(block),
+            Some(block) if is_escape => self.end_escape(block, &moves[..movers])?,
+            Some(block) => self.activate(block)?,
             None => {
                 self.newton_steps += 1;
                 self.newcomer = None;
@@ -289,14 +289,14 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the blocking variable out of the face.
-    fn activate(&mut self, Block { variable, bound, .. }: Block) -> Event {
+    fn activate(&mut self, Block { variable, bound, .. }: Block) -> Result<Event> {
         self.newton_steps = 0;
         let (gone, event) = if self.engine.basis.contains(variable) {
             let (entering, has_factor) =
                 self.space.replace_basic(self.engine, variable, self.newcomer.as_ref().map(|pair| &pair.0));
             (
                 entering,
-                if self.exchange(variable, bound, entering) && has_factor {
+                if self.exchange(variable, bound, entering)? && has_factor {
                     Event::Moved
                 } else {
                     Event::NeedsRestart
@@ -308,30 +308,30 @@ impl<'a> Search<'a> {
             (variable, Event::Moved)
         };
         self.newcomer.take_if(|(newcomer, _)| newcomer.variable == gone);
-        event
+        Ok(event)
     }
 
     /// Several variables outside the factor have moved, so the factor is built again.
-    fn end_escape(&mut self, Block { variable, bound, .. }: Block, movers: &[Move]) -> Event {
+    fn end_escape(&mut self, Block { variable, bound, .. }: Block, movers: &[Move]) -> Result<Event> {
         if self.engine.basis.contains(variable) {
             let entering = second_order::best_pivot(self.engine, variable, movers);
-            if !self.exchange(variable, bound, entering) {
-                return Event::NeedsRestart;
+            if !self.exchange(variable, bound, entering)? {
+                return Ok(Event::NeedsRestart);
             }
         } else {
             self.engine.rest_at(variable, bound);
         }
         (self.space, self.newton_steps) = (NullSpace::default(), 0);
-        Event::Moved
+        Ok(Event::Moved)
     }
 
     /// False if new factors changed the basis or lost feasibility.
-    fn exchange(&mut self, leaving: usize, bound: f64, entering: usize) -> bool {
+    fn exchange(&mut self, leaving: usize, bound: f64, entering: usize) -> Result<bool> {
         if self.engine.swap(leaving, bound, entering) {
-            return true;
+            return Ok(true);
         }
-        let is_intact = self.engine.refactor();
+        let is_intact = self.engine.refactor()?;
         self.recompute_gradient();
-        is_intact && self.engine.is_feasible()
+        Ok(is_intact && self.engine.is_feasible())
     }
 }

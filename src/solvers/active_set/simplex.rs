@@ -85,7 +85,7 @@ impl<'a> Simplex<'a> {
                 None => Some(if self.in_phase_1 { Stop::Infeasible } else { Stop::Optimal }),
                 Some(entering) => match progress.limit_reached()? {
                     Some(limit) => return Ok(Stop::Limit(limit)),
-                    None => self.iterate(entering, choice.is_none(), progress),
+                    None => self.iterate(entering, choice.is_none(), progress)?,
                 },
             };
             match verdict {
@@ -93,7 +93,7 @@ impl<'a> Simplex<'a> {
                 Some(_) if relapses == MOST_RELAPSES => return Ok(Stop::Trouble),
                 Some(_) => {
                     relapses += 1;
-                    self.engine.settle();
+                    self.engine.settle()?;
                     self.reprice();
                 }
                 None => {}
@@ -174,29 +174,26 @@ impl<'a> Simplex<'a> {
     }
 
     /// One pivot or bound flip. A push moves a superbasic variable that gains nothing.
-    fn iterate(&mut self, entering: usize, is_push: bool, progress: &mut Progress) -> Option<Stop> {
+    fn iterate(&mut self, entering: usize, is_push: bool, progress: &mut Progress) -> Result<Option<Stop>> {
         self.engine.basis.express(entering, &mut self.column);
         let reduced_cost = self.reduced_cost_from_column(entering);
         self.reduced_costs[entering] = reduced_cost;
         if !is_push && self.engine.mobility[entering].gain(reduced_cost) <= self.engine.tolerance {
-            return None;
+            return Ok(None);
         }
-        let block = if is_push {
-            Some(self.push_block(entering)?)
-        } else {
-            self.block(entering, -reduced_cost.signum())
-        };
+        let block =
+            if is_push { self.push_block(entering) } else { self.block(entering, -reduced_cost.signum()) };
         let Some(block) = block else {
-            return Some(if self.in_phase_1 {
-                Stop::Trouble
-            } else {
-                Stop::Unbounded(self.engine.ray(&self.moves))
+            return Ok(match (is_push, self.in_phase_1) {
+                (true, _) => None,
+                (_, true) => Some(Stop::Trouble),
+                _ => Some(Stop::Unbounded(self.engine.ray(&self.moves))),
             });
         };
         if block.variable != entering && block.pivot_share < SMALL_PIVOT && !(is_push || self.takes_any_pivot)
         {
             self.postponed.push(entering);
-            return None;
+            return Ok(None);
         }
         self.engine.advance(&self.moves, block.step);
         self.postponed.clear();
@@ -205,7 +202,7 @@ impl<'a> Simplex<'a> {
         if block.variable == entering {
             self.engine.rest_at(entering, block.bound);
         } else if !self.pivot(entering, block) {
-            if !self.engine.refactor() {
+            if !self.engine.refactor()? {
                 self.reset_weights();
             }
             self.reprice();
@@ -213,7 +210,7 @@ impl<'a> Simplex<'a> {
         if self.in_phase_1 {
             self.follow_violations();
         }
-        None
+        Ok(None)
     }
 
     /// More accurate than the updated value.

@@ -3,9 +3,10 @@
 use super::direct::{DirectSolver, Factorisation};
 use super::form::Form;
 use super::newton::START_REGULARISATION;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::linalg::basis::Basis;
 use crate::linalg::cg::{Krylov, Residual, Stop, conjugate_gradients};
+use crate::linalg::interrupt;
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{larger, max_abs};
 use crate::model::options::Options;
@@ -49,6 +50,8 @@ pub struct IterativeSolver<'a> {
     pub iterations: usize,
     /// Whether the last solve, uncorrected, is too far off to be of use.
     pub has_failed: bool,
+    /// Why the basis could not be built. It ends the solve after this iteration.
+    pub error: Option<Error>,
 }
 
 impl<'a> IterativeSolver<'a> {
@@ -76,6 +79,7 @@ impl<'a> IterativeSolver<'a> {
             correction: Vec::new(),
             iterations: 0,
             has_failed: false,
+            error: None,
         })
     }
 
@@ -88,7 +92,11 @@ impl<'a> IterativeSolver<'a> {
                 self.form.matrix.triplets().for_each(|(i, j, a)| inverse[i] += self.weights[j] * a * a);
                 inverse.iter_mut().for_each(|entry| *entry = entry.recip());
             }
-            Stage::Basis(basis) => raise_volume(basis, &self.weights),
+            Stage::Basis(basis) => {
+                if let Err(error) = raise_volume(basis, &self.weights) {
+                    (self.stage, self.error) = (Stage::Diagonal(vec![1.0; self.form.height()]), Some(error));
+                }
+            }
             Stage::Orthogonal(_) => {}
         }
     }
@@ -98,11 +106,16 @@ impl<'a> IterativeSolver<'a> {
         let a = &self.form.matrix;
         (0..dx.len()).for_each(|j| a.add_column(j, -self.weights[j] * dx[j], dy));
         let mut krylov = self.iterate(dy);
-        if matches!(self.stage, Stage::Diagonal(_)) && krylov.stop != Stop::Converged {
-            let mut basis = maximum_weight_basis(a, &self.weights);
-            raise_volume(&mut basis, &self.weights);
-            self.stage = Stage::Basis(Box::new(basis));
-            krylov = self.iterate(dy);
+        if matches!(self.stage, Stage::Diagonal(_)) && krylov.stop != Stop::Converged && self.error.is_none()
+        {
+            let raised = |mut basis| raise_volume(&mut basis, &self.weights).map(|()| basis);
+            match maximum_weight_basis(a, &self.weights).and_then(raised) {
+                Ok(basis) => {
+                    self.stage = Stage::Basis(Box::new(basis));
+                    krylov = self.iterate(dy);
+                }
+                Err(error) => self.error = Some(error),
+            }
         }
         self.correction.clear();
         if let Stage::Basis(basis) = &mut self.stage {
@@ -184,24 +197,25 @@ impl<'a> IterativeSolver<'a> {
 }
 
 /// The heaviest columns that are independent; logicals remain for dependent rows.
-pub fn maximum_weight_basis(matrix: &SparseMatrix, weights: &[f64]) -> Basis {
+pub fn maximum_weight_basis(matrix: &SparseMatrix, weights: &[f64]) -> Result<Basis> {
     let mut order: Vec<usize> = (0..weights.len()).collect();
     order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-    let mut basis = Basis::new(matrix, &[]);
-    basis.take_in(order, |j| j >= weights.len());
-    basis
+    let mut basis = Basis::new(matrix, &[])?;
+    basis.take_in(order, |j| j >= weights.len())?;
+    Ok(basis)
 }
 
 /// Mends the basis for new weights by exchanges, lightest column first. It bounds the entries of
 /// the preconditioned matrix, which the order of the weights alone does not (Schork and Gondzio,
 /// 2020).
-fn raise_volume(basis: &mut Basis, weights: &[f64]) {
+fn raise_volume(basis: &mut Basis, weights: &[f64]) -> Result<()> {
     let lengths: Vec<f64> =
         weights.iter().map(|weight| weight.sqrt()).chain(std::iter::repeat_n(0.0, basis.size())).collect();
     let mut slots: Vec<usize> = (0..basis.size()).collect();
     slots.sort_by(|&a, &b| lengths[basis.columns[a]].total_cmp(&lengths[basis.columns[b]]));
     let (mut inverse_row, mut row, mut column) = (Vec::new(), vec![0.0; lengths.len()], Vec::new());
     for slot in slots {
+        interrupt::check()?;
         basis.inverse_row(slot, &mut inverse_row);
         row.fill(0.0);
         basis.add_row_combination(1.0, &inverse_row, &mut row);
@@ -217,9 +231,9 @@ fn raise_volume(basis: &mut Basis, weights: &[f64]) {
             if column[slot].abs() > PIVOT_TOLERANCE * max_abs(&column)
                 && !basis.exchange(slot, j, column[slot])
             {
-                basis.refactor();
+                basis.refactor()?;
             }
         }
     }
-    basis.refactor();
+    basis.refactor().map(drop)
 }

@@ -66,8 +66,10 @@ pub fn solve(program: &Program, algebra: Algebra, task: &mut Task) -> Result<(Po
         } else if !stepper.advance(&mut newton, &residuals, &mut iterate) {
             break Ending::Stalled;
         }
+        newton.check()?;
         task.progress.iterations += 1;
     };
+    newton.check()?;
     task.progress.minor_iterations += newton.krylov_iterations();
     Ok((form.point(watch.best()), ending))
 }

@@ -99,6 +99,14 @@ impl<'a> Newton<'a> {
         }
     }
 
+    /// Fails if a preconditioner has run out of memory, or was interrupted.
+    pub fn check(&mut self) -> Result<()> {
+        match &mut self.solver {
+            Solver::Direct(_) => Ok(()),
+            Solver::Iterative(solver) => solver.error.take().map_or(Ok(()), Err),
+        }
+    }
+
     pub fn factor_with_unit_weights(&mut self) -> bool {
         self.diagonal.fill(1.0);
         self.prepare(&[], START_REGULARISATION, 1e-6, 1e-4)

@@ -59,13 +59,13 @@ pub fn step_length(values: &[f64], changes: &[f64], eta: f64) -> Result<f64> {
 }
 
 /// The maximum weight basis, heaviest column first. The costs are the weights.
-pub fn heaviest_independent_columns(mut program: Program) -> Vec<usize> {
+pub fn heaviest_independent_columns(mut program: Program) -> Result<Vec<usize>> {
     let weights = program.cost.clone();
     Scaling::of(&program).apply(&mut program);
-    let mut columns = maximum_weight_basis(&program.matrix, &weights).columns;
+    let mut columns = maximum_weight_basis(&program.matrix, &weights)?.columns;
     columns.retain(|&j| j < weights.len());
     columns.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]).then(a.cmp(&b)));
-    columns
+    Ok(columns)
 }
 
 fn require_positive(values: &[f64]) -> Result<()> {

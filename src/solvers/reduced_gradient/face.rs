@@ -62,8 +62,8 @@ impl Face {
 
     /// With new factors and a balanced basis. Rarick's method removes any infeasibility they show.
     pub fn start_afresh(&mut self, nlp: &mut Nlp) -> Run<()> {
-        self.engine.settle();
-        self.engine.balance_basis();
+        self.engine.settle()?;
+        self.engine.balance_basis()?;
         regain_feasibility(&mut self.engine, nlp)?;
         if let Some(iterate) = nlp.iterate_at(self.engine.structurals())? {
             self.iterate = iterate;
@@ -316,7 +316,7 @@ impl Face {
         if gone == variable {
             self.engine.rest_at(variable, bound);
         } else if !(self.engine.swap(variable, bound, gone)
-            || (self.engine.refactor() && self.engine.is_feasible()))
+            || (self.engine.refactor()? && self.engine.is_feasible()))
         {
             return self.start_afresh(nlp);
         }

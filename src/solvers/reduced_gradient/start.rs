@@ -23,8 +23,8 @@ pub fn first_face(nlp: &mut Nlp, guess: Guess, direction: Direction) -> Run<Resu
     let mut x = guess.x.to_vec();
     program.bounds.project(&mut x);
     let mut engine = match guess.basis.get(..x.len() + program.row_count()) {
-        Some(states) => crash::warm(program, &x, states, tolerance(nlp.options)),
-        None => first_basis(program, &x, nlp.options),
+        Some(states) => crash::warm(program, &x, states, tolerance(nlp.options))?,
+        None => first_basis(program, &x, nlp.options)?,
     };
     engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
     let is_small = x.len() <= LARGEST_DENSE_PROJECTION;
@@ -38,10 +38,10 @@ pub fn first_face(nlp: &mut Nlp, guess: Guess, direction: Direction) -> Run<Resu
             let (lower, upper) = program.bounds.get(j);
             [lower, upper].into_iter().find(|bound| (x - bound).abs() <= BARRIER_MARGIN).unwrap_or(x)
         };
-        engine = first_basis(program, &x.iter().enumerate().map(snapped).collect::<Vec<_>>(), nlp.options);
+        engine = first_basis(program, &x.iter().enumerate().map(snapped).collect::<Vec<_>>(), nlp.options)?;
         engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
     }
-    engine.balance_basis();
+    engine.balance_basis()?;
     if conflict.is_none() && regain_feasibility(&mut engine, nlp)? {
         let iterate = nlp.start(engine.structurals())?;
         return Ok(Ok(Face::new(engine, iterate, direction)?));
@@ -66,8 +66,8 @@ fn is_at(engine: &Engine, x: &[f64]) -> bool {
         && engine.structurals().iter().zip(x).all(|(a, b)| (a - b).abs() <= 1e-9 * (1.0 + b.abs()))
 }
 
-fn first_basis(program: &Program, x: &[f64], options: &Options) -> Engine {
-    crash::first(program, x, options.first_basis, tolerance(options))
+fn first_basis(program: &Program, x: &[f64], options: &Options) -> Run<Engine> {
+    Ok(crash::first(program, x, options.first_basis, tolerance(options))?)
 }
 
 /// Phase 1, and then the least distance from the target.

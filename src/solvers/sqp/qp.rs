@@ -140,7 +140,7 @@ impl QpSolver {
 fn by_active_set(scaled: &Scaled, states: &mut Vec<BasisState>, progress: &mut Progress) -> Run<Answer> {
     let Qp { program, start, negligible, .. } = &scaled.qp;
     if states.len() == program.variable_count() + program.row_count() {
-        let warm = crash::warm(program, start, states, scaled.tolerance);
+        let warm = crash::warm(program, start, states, scaled.tolerance)?;
         match run_engine(warm, scaled, states, progress)? {
             // A nonconvex program may have led from the old working set to a poor local minimum.
             Answer::Solved(point)
@@ -151,7 +151,7 @@ fn by_active_set(scaled: &Scaled, states: &mut Vec<BasisState>, progress: &mut P
             answer => return Ok(answer),
         }
     }
-    run_engine(crash::cold(program, start, scaled.tolerance), scaled, states, progress)
+    run_engine(crash::cold(program, start, scaled.tolerance)?, scaled, states, progress)
 }
 
 fn run_engine(

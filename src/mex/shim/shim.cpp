@@ -1,22 +1,17 @@
 #include "shim.h"
 
-#include <ctime>
-#include <exception>
-#include <utility>
-
 #include "mex.h"
+#include "system.h"
 
-#ifdef _WIN32
-#include <windows.h>
+#ifdef HAVE_OCTAVE
+#include "octave.h"
 #else
-#include <dlfcn.h>
+#include "matlab.h"
 #endif
 
 static_assert(sizeof(mwIndex) == sizeof(size_t), "Ferropt needs a host whose indices are as wide as pointers");
 
 namespace {
-
-std::exception_ptr stored_exception;
 
 // A foreign exception must never meet Rust's catch_unwind: that aborts the process.
 template <typename Call>
@@ -24,7 +19,7 @@ auto guarded(Call call) noexcept -> decltype(call()) {
   try {
     return call();
   } catch (...) {
-    if (!stored_exception) stored_exception = std::current_exception();
+    store_exception();
     return {};
   }
 }
@@ -52,37 +47,6 @@ FerroptClass class_of(const mxArray *array) {
     case mxUINT64_CLASS: return FERROPT_UINT64;
     default: return FERROPT_OTHER;
   }
-}
-
-std::pair<size_t, size_t> columns_and_dimensions(const mxArray *array) {
-  const auto asked = [](const mxArray *a) { return std::pair<size_t, size_t>(mxGetN(a), mxGetNumberOfDimensions(a)); };
-#ifdef HAVE_OCTAVE
-  // Octave 7 leaks a few bytes when it is asked this about one of its own values, but not about a copy.
-  constexpr size_t largest_copy = 10000;
-  const size_t rows = mxGetM(array), count = mxGetNumberOfElements(array);
-  const bool is_full = (mxIsNumeric(array) || mxIsLogical(array)) && !mxIsSparse(array);
-  if (rows > 0 && (count == rows || !is_full)) return {count / rows, 2};
-  if (count <= largest_copy) {
-    mxArray *copy = mxDuplicateArray(array);
-    const auto answer = asked(copy);
-    mxDestroyArray(copy);
-    return answer;
-  }
-#endif
-  return asked(array);
-}
-
-// Neither host documents its interrupt flag, so it is looked up, and may be missing.
-void *host_symbol(const char *name) {
-#ifdef _WIN32
-  for (const char *library : {"libut.dll", "liboctave-9.dll", "liboctave-10.dll", "liboctave-11.dll", "liboctave-12.dll"}) {
-    HMODULE module = GetModuleHandleA(library);
-    if (FARPROC symbol = module ? GetProcAddress(module, name) : nullptr) return reinterpret_cast<void *>(symbol);
-  }
-  return nullptr;
-#else
-  return dlsym(RTLD_DEFAULT, name);
-#endif
 }
 
 }  // namespace
@@ -126,17 +90,7 @@ const FerroptArray *ferropt_cell(const FerroptArray *array, size_t index) {
   return guarded([&] { return ours(mxGetCell(host(array), index)); });
 }
 
-char *ferropt_text(const FerroptArray *array) {
-#ifdef HAVE_OCTAVE
-  return guarded([&] { return mxArrayToString(host(array)); });
-#else
-  return guarded([&] { return mxArrayToUTF8String(host(array)); });
-#endif
-}
-
-void ferropt_free(void *memory) {
-  guarded([&] { return mxFree(memory), true; });
-}
+size_t ferropt_character_bytes(void) { return sizeof(mxChar); }
 
 FerroptArray *ferropt_new_matrix(size_t rows, size_t columns) {
   return guarded([&] { return ours(mxCreateDoubleMatrix(rows, columns, mxREAL)); });
@@ -150,8 +104,8 @@ FerroptArray *ferropt_new_scalar(double value) {
   return guarded([&] { return ours(mxCreateDoubleScalar(value)); });
 }
 
-FerroptArray *ferropt_new_complex_column(size_t rows) {
-  return guarded([&] { return ours(mxCreateDoubleMatrix(rows, 1, mxCOMPLEX)); });
+FerroptArray *ferropt_new_argument(size_t rows) {
+  return guarded([&] { return ours(new_argument(rows)); });
 }
 
 FerroptArray *ferropt_new_bytes(size_t count) {
@@ -162,8 +116,9 @@ FerroptArray *ferropt_new_sparse(size_t rows, size_t columns, size_t entries) {
   return guarded([&] { return ours(mxCreateSparse(rows, columns, entries > 0 ? entries : 1, mxREAL)); });
 }
 
-FerroptArray *ferropt_new_text(const char *text) {
-  return guarded([&] { return ours(mxCreateString(text)); });
+FerroptArray *ferropt_new_characters(size_t count) {
+  const mwSize size[] = {count > 0, static_cast<mwSize>(count)};
+  return guarded([&] { return ours(mxCreateCharArray(2, size)); });
 }
 
 FerroptArray *ferropt_new_cell(size_t count) {
@@ -186,59 +141,31 @@ void ferropt_destroy(FerroptArray *array) {
   guarded([&] { return mxDestroyArray(host(array)), true; });
 }
 
-bool ferropt_feval(int count, const FerroptArray **inputs, int output_count, FerroptArray **outputs) {
-  return guarded([&] {
-    auto **arguments = reinterpret_cast<mxArray **>(const_cast<FerroptArray **>(inputs));
-    return mexCallMATLAB(output_count, reinterpret_cast<mxArray **>(outputs), count, arguments, "feval"), true;
-  });
+bool ferropt_call(const char *name, int count, const FerroptArray **inputs, int output_count, FerroptArray **outputs) {
+  auto **arguments = reinterpret_cast<mxArray **>(const_cast<FerroptArray **>(inputs));
+  return guarded([&] { return call(name, count, arguments, output_count, reinterpret_cast<mxArray **>(outputs)); });
 }
 
 bool ferropt_same_function(const FerroptArray *first, const FerroptArray *second) {
-#ifdef HAVE_OCTAVE
-  const char *comparison = "eq";  // Far faster than isequal, but MATLAB has none for handles.
-#else
-  const char *comparison = "isequal";
-#endif
   return guarded([&] {
     mxArray *answer = nullptr, *pair[] = {const_cast<mxArray *>(host(first)), const_cast<mxArray *>(host(second))};
-    mexCallMATLAB(1, &answer, 2, pair, comparison);
-    return mxGetScalar(answer) != 0;
+    return call(handle_comparison, 2, pair, 1, &answer) && mxGetScalar(answer) != 0;
   });
 }
 
-double ferropt_cpu_seconds(void) { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+double ferropt_cpu_seconds(void) { return cpu_seconds(); }
 
 void ferropt_print(const char *line) {
-  guarded([&] {
-    mexPrintf("%s\n", line);
-#ifndef HAVE_OCTAVE
-    mexEvalString("drawnow limitrate");  // MATLAB's desktop shows output only when it redraws.
-#endif
-    return true;
-  });
+  guarded([&] { return mexPrintf("%s\n", line), show_output(), true; });
 }
 
-bool ferropt_interrupted(void) {
-  if (stored_exception) return true;
-#ifdef HAVE_OCTAVE
-  // Left set, so that Octave raises the interrupt itself once the MEX function has returned.
-  static auto *state = static_cast<volatile int *>(host_symbol("octave_interrupt_state"));
-  return state && *state > 0;
-#else
-  static auto pending = reinterpret_cast<bool (*)()>(host_symbol("utIsInterruptPending"));
-  return pending && pending();
-#endif
+bool ferropt_interrupted(void) { return has_failed() || guarded(is_interrupted) || has_failed(); }
+
+void ferropt_lock(void) {
+  static bool is_locked = false;
+  is_locked = is_locked || guarded([] { return mexLock(), true; });
 }
 
-void ferropt_rethrow(void) {
-  if (stored_exception) std::rethrow_exception(std::exchange(stored_exception, nullptr));
-}
+void ferropt_rethrow(void) { rethrow_failure(); }
 
-void ferropt_raise(const char *identifier, const char *message) {
-#ifdef HAVE_OCTAVE
-  // Octave's mexErrMsgIdAndTxt would put the name of the MEX file before the message.
-  mxArray *arguments[] = {mxCreateString(identifier), mxCreateString("%s"), mxCreateString(message)};
-  mexCallMATLAB(0, nullptr, 3, arguments, "error");
-#endif
-  mexErrMsgIdAndTxt(identifier, "%s", message);
-}
+void ferropt_raise(const char *identifier, const char *message) { raise_error(identifier, message); }

@@ -1,5 +1,6 @@
 /* The host's MEX API behind functions that do not throw, and that are the same for every host.
- * An exception is stored, the call returns null or false, and ferropt_rethrow raises it later. */
+ * A failure is stored, the call returns null or false, and ferropt_rethrow raises it later.
+ * After a change to this file, `make bindings` writes bindings.rs again. */
 #ifndef FERROPT_SHIM_H
 #define FERROPT_SHIM_H
 
@@ -40,28 +41,28 @@ const char *ferropt_class_name(const FerroptArray *array);
 const FerroptArray *ferropt_field(const FerroptArray *array, const char *name);
 const char *ferropt_field_name(const FerroptArray *array, int number); /* null past the last */
 const FerroptArray *ferropt_cell(const FerroptArray *array, size_t index);
-char *ferropt_text(const FerroptArray *array); /* UTF-8; release with ferropt_free */
-void ferropt_free(void *memory);
+size_t ferropt_character_bytes(void); /* 1 for UTF-8, 2 for UTF-16 */
 
 FerroptArray *ferropt_new_matrix(size_t rows, size_t columns);
 FerroptArray *ferropt_copy(const FerroptArray *array);
 FerroptArray *ferropt_new_scalar(double value);
-FerroptArray *ferropt_new_complex_column(size_t rows);
+FerroptArray *ferropt_new_argument(size_t rows); /* a column that a called function may keep */
 FerroptArray *ferropt_new_bytes(size_t count);
 FerroptArray *ferropt_new_sparse(size_t rows, size_t columns, size_t entries);
-FerroptArray *ferropt_new_text(const char *text);
+FerroptArray *ferropt_new_characters(size_t count);
 FerroptArray *ferropt_new_cell(size_t count);
 FerroptArray *ferropt_new_struct(int count, const char **names);
 bool ferropt_set_cell(FerroptArray *array, size_t index, FerroptArray *value);
 bool ferropt_set_field(FerroptArray *array, int number, FerroptArray *value);
 void ferropt_destroy(FerroptArray *array);
 
-/* The first input is the function. Outputs may stay null. */
-bool ferropt_feval(int count, const FerroptArray **inputs, int output_count, FerroptArray **outputs);
+/* Outputs may stay null. */
+bool ferropt_call(const char *name, int count, const FerroptArray **inputs, int output_count, FerroptArray **outputs);
 bool ferropt_same_function(const FerroptArray *first, const FerroptArray *second);
 double ferropt_cpu_seconds(void);
 void ferropt_print(const char *line);
-bool ferropt_interrupted(void); /* by Ctrl-C, or by a stored exception */
+bool ferropt_interrupted(void); /* by Ctrl-C, or by a stored failure */
+void ferropt_lock(void); /* against unloading, since worker threads outlive a solve */
 
 /* These two throw. */
 void ferropt_rethrow(void); /* returns if nothing is stored */

@@ -1,0 +1,22 @@
+function [options, solver] = from_object(options)
+    % The options that were set in an object of MATLAB's own optimoptions, as a struct, and the
+    % solver that it is for. Anything else is returned as it is.
+
+    solver = lower(regexp(class(options), '(?<=^optim\.options\.)\w+$', 'match', 'once'));
+    if isempty(solver)
+        return
+    end
+    [object, fresh, options] = deal(options, feval(class(options)), struct());
+    for name = unique(ferropt.toolbox.option_names(), 'stable')'
+        try
+            [value, default] = deal(object.(name{1}), fresh.(name{1}));
+        catch
+            continue  % It is an option of another solver or release.
+        end
+        % Some defaults are formulas in words, which change with the algorithm.
+        is_formula = ischar(value) && ~isempty(regexp(value, 'numberOf|\(eps\)|^eps', 'once'));
+        if ~(isequal(value, default) || is_formula)
+            options.(name{1}) = value;
+        end
+    end
+end

@@ -1,0 +1,14 @@
+//! CPLEX's LP format, with the forms of it that Gurobi, HiGHS, GLPK, SCIP, PuLP and Pyomo write.
+
+mod builder;
+mod read;
+#[cfg(test)]
+pub mod tests;
+mod tokens;
+mod write;
+
+pub use read::{has_constraints, is_lp, read};
+pub use write::write;
+
+/// Few programs read a row with two sides, so it is written as two rows. The second has this after its name.
+const UPPER_SIDE: &str = "~upper";
