@@ -53,6 +53,7 @@ pub struct Nlp<'a, 'm> {
     stall: Stall,
     /// Of the iterate that was reviewed last.
     last_x: Vec<f64>,
+    last_y: Vec<f64>,
 }
 
 impl<'a, 'm> Nlp<'a, 'm> {
@@ -72,6 +73,7 @@ impl<'a, 'm> Nlp<'a, 'm> {
             incumbent: Incumbent::default(),
             stall: Stall::new(view.scaling.columns.len()),
             last_x: Vec::new(),
+            last_y: Vec::new(),
         }
     }
 

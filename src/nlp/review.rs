@@ -38,6 +38,12 @@ impl Nlp<'_, '_> {
         Ok(passes && self.meets_aim(iterate, &kkt))
     }
 
+    /// The x and y of the iterate that was reviewed last, in the user's units.
+    pub fn last_iterate(&self) -> Option<(Vec<f64>, Vec<f64>)> {
+        (!self.last_x.is_empty())
+            .then(|| (self.scaling.original_x(&self.last_x), self.scaling.original_multipliers(&self.last_y)))
+    }
+
     /// Forward differences cannot guide steps that are hardly longer than their own.
     fn creeps(&self, iterate: &Iterate) -> bool {
         let is_short = |(j, (x, last)): (usize, (&f64, &f64))| {
@@ -63,6 +69,7 @@ impl Nlp<'_, '_> {
     fn note_progress(&mut self, iterate: &Iterate, error: f64, rank: Rank) {
         let at = &iterate.at;
         let last_x = std::mem::replace(&mut self.last_x, at.x.clone());
+        self.last_y.clone_from(&iterate.y);
         let step =
             at.x.iter()
                 .zip(&last_x)

@@ -69,13 +69,14 @@ fn run_both(course: &mut Course, first: &Plan, second: NonlinearMethod) -> Resul
     if !(has_failed(course) || was_cut) || course.evaluator.progress().limit_reached()?.is_some() {
         return Ok(());
     }
-    let reached = course.latest.as_ref().map(|latest| latest.point.clone());
+    let reached = course.reached.take();
     let second = Plan::new(second, &course.evaluator)?;
     let second_was_cut = run_rationed(course, &second, was_cut)?;
     if was_cut && (second_was_cut || has_failed(course)) {
-        course.run(first, reached)?;
+        let second_reached = course.reached.take();
+        course.resume(first, reached)?;
         if second_was_cut && has_failed(course) {
-            course.run(&second, None)?;
+            course.resume(&second, second_reached)?;
         }
     }
     Ok(())

@@ -41,6 +41,9 @@ pub struct Course<'p, 'm> {
     best: Option<Attempt>,
     /// The feasible point with the lowest objective.
     lowest: Option<Candidate>,
+    /// The x and y at which the latest run ended, and those from which the next goes on.
+    pub reached: Option<(Vec<f64>, Vec<f64>)>,
+    resumed: Option<(Vec<f64>, Vec<f64>)>,
     pub extras: Extras,
     pub algorithm: String,
 }
@@ -84,6 +87,8 @@ impl<'p, 'm> Course<'p, 'm> {
             latest: None,
             best: None,
             lowest,
+            reached: None,
+            resumed: None,
             extras,
             algorithm,
         })
@@ -135,6 +140,13 @@ impl<'p, 'm> Course<'p, 'm> {
         Ok(())
     }
 
+    /// Goes on from where a run was cut short. Its best point would not do: an interior method may
+    /// have been nearer to the rows at its start than at any time since.
+    pub fn resume(&mut self, plan: &Plan, reached: Option<(Vec<f64>, Vec<f64>)>) -> Result<()> {
+        self.resumed = reached;
+        self.run(plan, None)
+    }
+
     /// A solution that lies above a feasible point of this solve is given up for a run from that point.
     pub fn run_from_lower_point(&mut self, plan: &Plan) -> Result<()> {
         let is_beaten = |best: &Attempt| best.ending == LocalEnding::Converged && self.is_beaten(&best.point);
@@ -171,22 +183,24 @@ impl<'p, 'm> Course<'p, 'm> {
         self.evaluator.progress().note(|| view.describe());
         let warm = problem.warm_start.as_ref().filter(|_| from.is_none());
         let first = self.first.as_ref().filter(|_| self.latest.is_none() && plan.begins_at_first_iterate());
-        let x = view.scaling.scaled_x(from.or(first).map_or(&self.start, |from| &from.point.x));
-        let y: Vec<f64> =
-            warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y).collect();
+        let (x, y) = self.resumed.take().unwrap_or_else(|| {
+            let y = warm.iter().flat_map(|warm| &warm.row_multipliers).map(|y| problem.sense.sign() * y);
+            (from.or(first).map_or(&self.start, |from| &from.point.x).clone(), y.collect())
+        });
         let radius = if from.is_some_and(|from| from.is_feasible(&self.evaluator)) {
             Some(CAUTIOUS_RADIUS)
         } else {
             self.evaluator.options.radius
         };
         let guess = Guess {
-            x: &x,
+            x: &view.scaling.scaled_x(&x),
             y: &view.scaling.scaled_multipliers(&y),
             basis: warm.map_or(&[], |warm| &warm.basis),
             radius,
         };
         let mut nlp = Nlp::new(&mut self.evaluator, view, from.or(self.first.as_ref()));
         let (ending, basis) = plan.run(&mut nlp, guess, &mut self.extras);
+        self.reached = nlp.last_iterate();
         let (attempt, lower) = match (&ending, nlp.best(), &self.best) {
             (Err(Halt::Undefined), None, None) => return Err(self.evaluator.undefined_start()),
             (Err(Halt::Undefined), None, Some(best)) => {
