@@ -1,9 +1,10 @@
 # make        builds the MEX file, for Octave or, with MATLAB_ROOT set, for MATLAB
 # make demo   installs what is missing, builds, and solves a bundled problem
 # make test   does the same set-up, and runs the Rust and the .m tests
-# make package   builds Octave packages in dist/
+# make package   builds packages in dist/
+# make test-hosts   tests against Octave 9 and 10, a stand-in for MATLAB, and MinGW
 # make test-install   installs the last commit in every documented way
-# make lint   runs rustfmt, clippy, MISS_HIT, ruff and mypy
+# make lint   runs rustfmt, clippy, MISS_HIT, ruff, mypy and actionlint
 # make bindings   writes the Rust declarations of the C++ shim again
 # make bench SET=netlib   runs a collection beside its peers; see docs/benchmarks.md
 
@@ -32,7 +33,7 @@ MEX := matlab/+ferropt/gateway.mex
 HOST := $(OCTAVE) --norc --quiet --no-history --eval
 endif
 
-.PHONY: build setup demo test test-install package lint bindings bench clean
+.PHONY: build setup demo test test-hosts test-install package lint bindings bench clean
 
 # The old file is replaced, not overwritten: a running Octave has it mapped.
 build:
@@ -58,7 +59,12 @@ test:
 
 package: setup
 	$(MAKE) build
-	sh scripts/package.sh
+	sh scripts/package.sh "$(MEX)"
+
+test-hosts: setup
+	@sh scripts/setup.sh --hosts || true
+	$(MAKE) build
+	sh tests/hosts/run.sh
 
 test-install: setup
 	sh tests/install.sh
@@ -73,6 +79,7 @@ lint: setup .venv/installed .venv/bin/bindgen
 	.venv/bin/ruff format --check benches
 	.venv/bin/ruff check benches
 	.venv/bin/mypy --config-file benches/pyproject.toml benches/harness
+	sh scripts/lint_workflow.sh
 
 bindings: .venv/bin/bindgen
 	$(BINDGEN) >$(BINDINGS)

@@ -1,3 +1,3 @@
 # pkg install runs this in src/, with MKOCTFILE set, before it copies inst/.
 all:
-	$(MAKE) -C crate build MEX=../../inst/matlab/+ferropt/gateway.mex
+	$(MAKE) -C crate build MEX=../../inst/private/matlab/+ferropt/gateway.mex

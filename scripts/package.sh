@@ -1,13 +1,15 @@
 #!/bin/sh
-# Builds Octave packages in dist/: one of the sources, and one with this machine's MEX file.
+# Builds Octave packages in dist/: one of the sources, and one with this machine's MEX file. Given
+# a MEX file of MATLAB's, it builds one archive with that file instead.
 set -eu
 cd "$(dirname "$0")/.."
 
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-host=$("${OCTAVE:-octave-cli}" --norc --quiet --no-history --eval "printf('%s-octave%s', computer(), strtok(version(), '.'))")
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 package=$stage/ferropt-$version
+# pkg install puts every other folder on the path to index it, and warns of the opt-in names.
+toolbox=$package/inst/private
 
 pack() {
     tar -czf "dist/$1.tar.gz" -C "$stage" "ferropt-$version"
@@ -25,12 +27,27 @@ third_party_notices() {
         done
 }
 
-mkdir -p dist "$package/inst/tests" "$package/src/crate"
+copy_toolbox() {
+    mkdir -p dist "$1/tests"
+    cp -R matlab examples docs README.md "$1"
+    cp -R tests/matlab "$1/tests"
+    rm -f "$1"/matlab/+ferropt/gateway.mex* "$1"/examples/*.rs
+}
+
+if [ $# -gt 0 ] && [ "${1##*.}" != mex ]; then
+    copy_toolbox "$package"
+    cp LICENSE "$package"
+    cp "$1" "$package/matlab/+ferropt"
+    third_party_notices >"$package/THIRD-PARTY-NOTICES"
+    pack "ferropt-$version-${1##*.}"
+    exit
+fi
+
+copy_toolbox "$toolbox"
+mkdir -p "$package/src/crate"
 sed "s/@VERSION@/$version/; s/@DATE@/$(date +%F)/" packaging/DESCRIPTION >"$package/DESCRIPTION"
 cp LICENSE "$package/COPYING"
-cp -R matlab examples docs README.md packaging/PKG_ADD packaging/PKG_DEL "$package/inst"
-cp -R tests/matlab "$package/inst/tests"
-rm -f "$package"/inst/matlab/+ferropt/gateway.mex* "$package"/inst/examples/*.rs
+cp packaging/PKG_ADD packaging/PKG_DEL "$package/inst"
 {
     echo 'ferropt >> Ferropt'
     for folder in matlab/problems matlab/solvers matlab/tools; do
@@ -47,6 +64,7 @@ cp -R benches/*.rs benches/collections "$package/src/crate/benches"
 pack "ferropt-$version"
 
 rm -r "$package/src"
-cp matlab/+ferropt/gateway.mex "$package/inst/matlab/+ferropt"
+cp matlab/+ferropt/gateway.mex "$toolbox/matlab/+ferropt"
 third_party_notices >"$package/inst/THIRD-PARTY-NOTICES"
+host=$("${OCTAVE:-octave-cli}" --norc --quiet --no-history --eval "printf('%s-octave%s', computer(), strtok(version(), '.'))")
 pack "ferropt-$version-$host"

@@ -2,6 +2,7 @@
 # Installs what the build needs, with apt; elsewhere it says what to install.
 #   --check    only report what is missing
 #   --tests    also what only the tests use
+#   --hosts    mmdebstrap and MinGW instead, for the tests against other hosts
 #   --bindgen  libclang instead, with which the linters check the bindings
 #   --python   Python with venv instead, for the linters and the benchmarks
 set -eu
@@ -17,6 +18,9 @@ has_libclang() {
 missing=""
 if [ "${1:-}" = --python ]; then
     "${PYTHON:-python3}" -c 'import ensurepip, venv' 2>/dev/null || missing=" python3 python3-venv"
+elif [ "${1:-}" = --hosts ]; then
+    has mmdebstrap || missing=" mmdebstrap"
+    has x86_64-w64-mingw32-g++ || missing="$missing g++-mingw-w64-x86-64-posix"
 elif [ "${1:-}" = --bindgen ]; then
     has_libclang || missing=" libclang-dev"
 else

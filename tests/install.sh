@@ -24,6 +24,10 @@ expect() {
 install_and_solve() {
     place="pkg('prefix', '$1', '$1'); pkg('local_list', '$1.list');"
     expect installed octave "$place pkg('install', '-local', '$2'); disp('installed');"
+    if grep -i warning "$scratch/log"; then
+        echo 'FAILED: pkg install is not silent.'
+        exit 1
+    fi
     expect 'Optimal' octave "$place pkg load ferropt; ferropt_demo; ferropt_setup('compat');
         assert(linprog(1, -1, -2), 2); pkg unload ferropt;
         assert(~exist('tomRun') && ~exist('linprog') && ~exist('ferropt_demo'));"

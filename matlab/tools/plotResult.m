@@ -41,7 +41,7 @@ end
 
 function text = heading(Result)
     text = 'objective';
-    if (ischar(Result.Name) || isstring(Result.Name)) && ~isempty(Result.Name)
+    if ischar(Result.Name) && ~isempty(Result.Name)
         % Some graphics toolkits run what a title quotes.
         name = char(min(double(Result.Name(1, 1:min(end, 20))), 127));
         text = [text ' of ' regexprep(name, '[^A-Za-z0-9 _.,:+-]', '?')];

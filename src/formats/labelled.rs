@@ -37,7 +37,7 @@ impl Labelled {
             if names.len() == count && distinct.len() == count {
                 warnings.extend(given.iter().zip(&names).find(|(old, new)| old != new).map(|(old, new)| {
                     let (old, new) = (quoted(old), quoted(new));
-                    format!("Blanks and other characters that {format} cannot hold in {kind} names were changed: {old} is {new}.")
+                    format!("Some {kind} names were changed to ones that {format} can hold: {old} is {new}.")
                 }));
                 return names;
             }

@@ -3,13 +3,18 @@
 
 use std::sync::{Mutex, PoisonError};
 
+/// METIS keeps its random state and its signal handlers in globals.
+static METIS: Mutex<()> = Mutex::new(());
+
 /// The nested dissection order of a symmetric graph without loops, given by its adjacency lists.
 pub fn node_order(starts: &mut [i32], neighbours: &mut [i32]) -> Option<Vec<usize>> {
-    // METIS keeps its random state and its signal handlers in globals.
-    static METIS: Mutex<()> = Mutex::new(());
+    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    node_order_alone(starts, neighbours)
+}
+
+fn node_order_alone(starts: &mut [i32], neighbours: &mut [i32]) -> Option<Vec<usize>> {
     let mut n = i32::try_from(starts.len() - 1).ok()?;
     let (mut order, mut inverse) = (vec![0; n as usize], vec![0; n as usize]);
-    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
     // SAFETY: the graph has n nodes, and both outputs have length n; null weights and options
     // select the defaults.
     let status = keeping_signal_handlers(|| {
@@ -90,4 +95,31 @@ fn keeping_random_state(call: impl FnOnce() -> i32) -> i32 {
     // SAFETY: as above.
     unsafe { libc::srand(seed as libc::c_uint) };
     status
+}
+
+#[cfg(all(test, target_os = "linux", target_env = "gnu"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn signal_handlers_and_rand_stay_as_they_were() {
+        let _alone = METIS.lock().unwrap();
+        let mut starts: Vec<i32> = (0..=500).map(|j| 2 * j).collect();
+        let mut ring: Vec<i32> = (0..500).flat_map(|j| [(j + 499) % 500, (j + 1) % 500]).collect();
+        // SAFETY: only a flag of the default actions changes, and the lock keeps METIS from `rand`.
+        unsafe {
+            let actions =
+                || [libc::SIGABRT, libc::SIGTERM].map(action_on).map(|a| (a.sa_sigaction, a.sa_flags));
+            for signal in [libc::SIGABRT, libc::SIGTERM] {
+                let action = libc::sigaction { sa_flags: libc::SA_RESTART, ..action_on(signal) };
+                libc::sigaction(signal, &action, std::ptr::null_mut());
+            }
+            libc::srand(7);
+            let (before, draws) = (actions(), [libc::rand(), libc::rand()]);
+            libc::srand(7);
+            let first = libc::rand();
+            assert_eq!(node_order_alone(&mut starts, &mut ring).unwrap().len(), 500);
+            assert_eq!((actions(), [first, libc::rand()]), (before, draws));
+        }
+    }
 }

@@ -2,6 +2,7 @@
 //! makes it convex on the null space of the rows (Wächter and Biegler, 2006, section 3.1).
 
 use super::gcr::Corrections;
+use super::memory::Allowance;
 use super::shifted::SparseShifted;
 use super::sparse::{Columns, SparseMatrix};
 use super::vector::{axpy, dot, norm};
@@ -20,6 +21,9 @@ pub const FOR_PREDICTOR: f64 = 1e-5;
 const PATIENCE: usize = 3;
 const MOST_STEPS: usize = 20;
 const LARGEST_SHIFT: f64 = 1e20;
+/// For the matrix and its ordering. The factor is checked once its size is known.
+const BYTES_PER_ROW: f64 = 200.0;
+const BYTES_PER_ENTRY: f64 = 80.0;
 
 pub struct SaddlePoint {
     threads: usize,
@@ -34,6 +38,7 @@ pub struct SaddlePoint {
     weights: Vec<f64>,
     shift: f64,
     last_shift: f64,
+    allowance: Allowance,
 }
 
 impl SaddlePoint {
@@ -48,6 +53,7 @@ impl SaddlePoint {
             weights: Vec::new(),
             shift: 0.0,
             last_shift: 0.0,
+            allowance: Allowance::default(),
         }
     }
 
@@ -64,6 +70,10 @@ impl SaddlePoint {
     ) -> Result<()> {
         let (m, n) = matrix.shape();
         let order = n + m + outer_products.len();
+        let entries = sparse.nnz() + matrix.nnz() + n * outer_products.len();
+        self.allowance.require(BYTES_PER_ROW * order as f64 + BYTES_PER_ENTRY * entries as f64, || {
+            format!("A Newton system of order {order} with {entries} entries")
+        })?;
         let (is_given, root) = (|j: usize| j < sparse.width(), factor.sqrt());
         let column = |j: usize| {
             let own = Some(j).filter(|&j| is_given(j)).into_iter().flat_map(|j| sparse.entries(j));

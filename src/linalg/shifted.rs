@@ -5,6 +5,7 @@ use faer::linalg::cholesky::llt;
 use faer::{Mat, MatMut, Par};
 
 use super::cholesky::Cholesky;
+use super::interrupt;
 use super::ordering::Ordering;
 use super::sparse::{ColumnBuilder, Columns, SparseMatrix, sum};
 use super::threads::Workers;
@@ -120,8 +121,11 @@ impl SparseShifted {
     }
 
     /// Adds `shift(j)` to the diagonal, factorises, and counts the negative pivots. None if one
-    /// is zero.
+    /// is zero, or after an interrupt, so that a search for a shift runs out at once.
     pub fn factor(&mut self, shift: impl Fn(usize) -> f64) -> Option<usize> {
+        if interrupt::is_pending() {
+            return None;
+        }
         for (j, diagonal) in self.diagonal.iter().enumerate() {
             let place = self.lower.column_starts()[j];
             self.lower.data_mut()[place] = diagonal + shift(j);
@@ -153,8 +157,11 @@ impl DenseShifted {
         Self { workers: Workers::for_task((self.matrix.nrows() as f64).powi(3) / 3.0, threads), ..self }
     }
 
-    /// False unless the shifted matrix is positive definite.
+    /// False unless the shifted matrix is positive definite, and after an interrupt.
     pub fn factor(&mut self, shift: f64) -> bool {
+        if interrupt::is_pending() {
+            return false;
+        }
         let n = self.matrix.nrows();
         for j in 0..n {
             let column = &mut self.factor.col_as_slice_mut(j)[j..];

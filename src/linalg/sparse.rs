@@ -2,7 +2,9 @@
 
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 
+use super::interrupt;
 use super::vector::{ABSENT, positions};
+use crate::error::Result;
 
 /// Inside the crate it is always stored by columns, with sorted row indices.
 pub type SparseMatrix = sprs::CsMat<f64>;
@@ -204,6 +206,30 @@ pub fn sum(a: &SparseMatrix, factor: f64, b: &SparseMatrix) -> SparseMatrix {
     }
     starts.push(rows.len());
     SparseMatrix::new_csc(a.shape(), starts, rows, values)
+}
+
+/// a·b by Gustavson's method. Entries that cancel stay in the pattern.
+pub fn product(a: &SparseMatrix, b: &SparseMatrix) -> Result<SparseMatrix> {
+    const WORK_BETWEEN_POLLS: usize = 1 << 20;
+    let (mut sums, mut seen_in) = (vec![0.0; a.height()], vec![ABSENT; a.height()]);
+    let (mut result, mut rows, mut work) = (ColumnBuilder::new(a.height()), Vec::new(), 0);
+    for j in 0..b.width() {
+        for (k, factor) in b.entries(j) {
+            for (i, value) in a.entries(k) {
+                if std::mem::replace(&mut seen_in[i], j) != j {
+                    rows.push(i);
+                }
+                sums[i] += value * factor;
+            }
+            work += a.span(k).len();
+        }
+        result.push_column(rows.drain(..).map(|i| (i, std::mem::take(&mut sums[i]))));
+        if work >= WORK_BETWEEN_POLLS {
+            work = 0;
+            interrupt::check()?;
+        }
+    }
+    Ok(result.finish())
 }
 
 /// [top; bottom]

@@ -40,6 +40,10 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
     let Circumstances { solver, prob, is_program, seconds, cpu_seconds, toolbox } = circumstances;
     solution.warnings.iter().try_for_each(|message| warn(message))?;
     let copy = |path: &str| prob.0.find("Prob", path)?.map_or(Ok(Owned::blank()), Owned::copy_of);
+    let name = match prob.get("Name")?.filter(|name| name.is_string()) {
+        Some(name) => Owned::text(&name.text("Prob.Name")?)?,
+        None => copy("Name")?,
+    };
     let states = |states: &[BoundState]| {
         Owned::column_or_blank(&states.iter().map(|&state| f64::from(state as u8)).collect::<Vec<_>>())
     };
@@ -89,7 +93,7 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
         ("PENOPT", if is_pennon { super::matrices::results(problem, solution)? } else { Owned::blank() }),
         ("Warnings", Owned::texts(&solution.warnings)?),
         ("Certificate", certificate(solution.certificate.as_ref())?),
-        ("Name", copy("Name")?),
+        ("Name", name),
         ("P", copy("P")?),
         ("probType", copy("probType")?),
         ("solvType", copy("probType")?),

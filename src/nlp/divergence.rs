@@ -15,6 +15,9 @@ pub const STALLED_GROWTH: f64 = 1e12;
 const STEEP_DECREASE: f64 = 1e15;
 /// A fall of this multiple of the objective's present variation proves nothing, but raises a doubt.
 const SUSPECT_FALL: f64 = 1e8;
+/// That variation grows with the variables. So a doubt is also raised by this multiple of the first
+/// variation, if a variable has moved by this many times its first extent.
+const SUSPECT_MOVE: (f64, f64) = (1e3, 1e9);
 
 /// For a feasible point.
 pub fn has_diverged(evaluator: &Evaluator, at: &Values, least_growth: f64) -> bool {
@@ -33,9 +36,14 @@ pub fn has_diverged(evaluator: &Evaluator, at: &Values, least_growth: f64) -> bo
 
 /// Whether the objective has fallen so far, with no bound ahead, that a stall says nothing of a minimum.
 pub fn may_be_diverging(evaluator: &Evaluator, point: &Candidate) -> bool {
-    let (at, start) = (&*point.values, &evaluator.sizes.start);
-    (0..start.len()).any(|j| evaluator.bounds().side(j, start[j] - at.x[j]).is_infinite())
-        && fall(evaluator, at) > SUSPECT_FALL * point.errors(evaluator).1.objective
+    let (at, sizes, bounds) = (&*point.values, &evaluator.sizes, evaluator.bounds());
+    let fall = fall(evaluator, at);
+    let is_long = fall > SUSPECT_FALL * point.errors(evaluator).1.objective;
+    let is_clear = fall > SUSPECT_MOVE.0 * evaluator.first_variation;
+    at.x.iter().zip(&sizes.start).enumerate().any(|(j, (&x, &start))| {
+        let is_far = || (x - start).abs() > SUSPECT_MOVE.1 * sizes.extent(j, start, bounds);
+        bounds.side(j, start - x).is_infinite() && (is_long || (is_clear && is_far()))
+    })
 }
 
 /// Of the objective, beyond a multiple of its first value.

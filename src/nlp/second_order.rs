@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Iterate, Nlp, Run};
 use crate::error::Result;
 use crate::linalg::memory;
-use crate::linalg::sparse::{Columns, SparseMatrix, scale_entries, sum};
+use crate::linalg::sparse::{Columns, SparseMatrix, product, scale_entries, sum};
 use crate::linalg::vector::{larger, max_abs, scale};
 use crate::model::nonlinear::FORWARD_STEP;
 
@@ -72,6 +72,6 @@ impl Nlp<'_, '_> {
             format!("J'J of order {}", rows.height())
         })?;
         scale(self.evaluator.gate.progress.sense.sign() / self.scaling.objective, rows.data_mut());
-        Ok(sum(&self.program.hessian, 1.0, &(&rows * &jacobian).into_csc()))
+        Ok(sum(&self.program.hessian, 1.0, &product(&rows, &jacobian)?))
     }
 }

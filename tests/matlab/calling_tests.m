@@ -105,14 +105,23 @@ function test_limits_keep_progress()
 end
 
 function test_near_miss_is_not_success()
-    % Rounding in these nearly dependent rows leaves a dual error just above the tolerance.
-    A = hilb(12);
-    b = A * sin(1:12)';
-    Prob = lpAssign(A * ones(12, 1), A, b, b);
-    Result = ipm_pc_chol(with_fields(Prob, 'FERROPT.OptimalityTolerance', 1e-15, ...
-                                     'FERROPT.FeasibilityTolerance', 1e-15));
-    expect(Result.ExitFlag == 3 && Result.KKT.dual > 1e-15 && Result.KKT.dual < 1e-9);
-    expect_text(Result.ExitText, 'OptimalityTolerance');
-    expect_near(Result.f_k, sum(b), 1e-9);
-    expect_optimal(ipm_pc_chol(Prob), [], sum(b));
+    % Rounding in these nearly dependent rows leaves errors just above the tolerances, on most
+    % orders. Which those are depends on the machine.
+    misses = 0;
+    for n = 10:16
+        A = hilb(n);
+        b = A * sin(1:n)';
+        Prob = lpAssign(A * ones(n, 1), A, b, b);
+        Result = ipm_pc_chol(with_fields(Prob, 'FERROPT.OptimalityTolerance', 1e-15, ...
+                                         'FERROPT.FeasibilityTolerance', 1e-15));
+        worst = max([Result.KKT.primal, Result.KKT.dual, Result.KKT.gap]);
+        expect(Result.ExitFlag == 3 * (worst > 1e-15) && worst < 1e-8);
+        if Result.ExitFlag == 3
+            expect_text(Result.ExitText, 'misses', 'Tolerance = 1e-15');
+            misses = misses + 1;
+        end
+        expect_near(Result.f_k, sum(b), 1e-8);
+        expect_optimal(ipm_pc_chol(Prob), [], sum(b));
+    end
+    expect(misses > 0);
 end

@@ -1,16 +1,16 @@
 function tests = file_tests()
-    % load_problem and save_problem. The MPS grammar has its own tests in Rust.
+    % load_problem and save_problem. The grammars have their own tests in Rust.
     tests = localfunctions;
 end
 
 function Prob = rich_problem()
     Prob = known_problem(7, 9, 6, 0.5);
     Prob = with_fields(Prob, 'ObjSense', -1, 'QP.c', -Prob.QP.c, 'ObjConstant', 1 / 3, ...
-                       'RowNames', cellstr(('a':'f')'), 'ColNames', cellstr(('r':'z')'), ...
+                       'RowNames', cellstr(('f':'k')'), 'ColNames', cellstr(('r':'z')'), ...
                        'MIP.IntVars', [2; 3; 9]);
 end
 
-function test_mps_round_trip()
+function test_mps_and_lp_round_trip()
     [folder, remover] = scratch_folder(); %#ok
     Prob = rich_problem();
     for name = {'a.mps', 'b.MPS.gz'}
@@ -21,6 +21,15 @@ function test_mps_round_trip()
             expect(isequal(Back.(field{1}), Prob.(field{1})), '%s differs.', field{1});
         end
         expect_near([Back.b_L, Back.b_U], [Prob.b_L, Prob.b_U], 2 * eps);
+    end
+    Prob.b_U(isfinite(Prob.b_L) & Prob.b_L < Prob.b_U) = Inf;
+    for name = {'a.lp', 'b.LP.gz'}
+        save_problem(Prob, fullfile(folder, name{1}));
+        Back = load_problem(fullfile(folder, name{1}));
+        for field = {'QP', 'A', 'b_L', 'b_U', 'x_L', 'x_U', 'ObjSense', 'ObjConstant', 'MIP', ...
+                     'RowNames', 'ColNames'}
+            expect(isequal(Back.(field{1}), Prob.(field{1})), '%s differs.', field{1});
+        end
     end
     Prob.RowNames{1} = 'a b';
     expect_warning(@() save_problem(Prob, fullfile(folder, 'c.mps')), 'ferropt:names');
@@ -62,6 +71,70 @@ function test_mat_layouts()
     expect_error(@() saved_and_loaded(struct('other', 1), '-v7'), 'ferropt:format', 'other');
     future = struct('Prob', lpAssign(1), 'ferropt_format', 99);
     expect_error(@() saved_and_loaded(future, '-v7'), 'ferropt:format', 'newer');
+end
+
+function test_no_variable_of_a_mat_file_is_passed_over()
+    data = struct('A', [1 1], 'b', 2, 'c', [1; 5]);
+    expect_error(@() saved_and_loaded(with_fields(data, 'sense', '<')), 'ferropt:format', 'sense');
+    expect_error(@() saved_and_loaded(with_fields(data, 'Q', eye(2))), 'ferropt:format', 'Q');
+    expect_warning(@() saved_and_loaded(with_fields(data, 'notes', 1)), 'ferropt:convention');
+    cones = with_fields(data, 'K.l', 2);
+    expect_optimal(tomRun('auto', saved_and_loaded(cones)), 1, 2);
+    expect_error(@() saved_and_loaded(with_fields(cones, 'K.xcomplex', 1)), 'ferropt:value', ...
+                 'K.xcomplex');
+    Prob = saved_and_loaded(struct('f', [1; 5], 'A', [-1 -1], 'b', -2.5, 'intcon', 2));
+    expect_error(@() tomRun('auto', Prob), 'ferropt:integer');
+end
+
+function test_lines_that_carry_meaning_are_read_or_refused()
+    [folder, remover] = scratch_folder(); %#ok
+    solved = @(lines) tomRun('auto', load_problem(write_lines(folder, 'problem', lines)));
+    % Minimise u + 5v with u + v >= 2 and 0 <= u, v <= 3.
+    plain = {'NAME', 'ROWS', ' N cost', ' G need', 'COLUMNS', ' u cost 1 need 1', ...
+             ' v cost 5 need 1', 'RHS', ' set need 2', 'BOUNDS', ' UP b u 3', ' UP b v 3', 'ENDATA'};
+    old = warning('off', 'ferropt:convention');
+    restore = onCleanup(@() warning(old));
+    no_break = native2unicode(uint8([194, 160]), 'UTF-8');
+    for change = {{' set', ' *RHS*'}, {' u', ' #'}, {' u', ' *'}, {'1 need', ['1' no_break 'need']}}
+        expect_optimal(solved(strrep(plain, change{1}{:})), [2; 0], 2, [0; 4; 1]);
+    end
+    expect_optimal(solved([{'*SENSE:Maximize'}, plain]), [3; 3], 18, [1; 5; 0]);
+    expect_error(@() solved(strrep(plain, ' set need 2', ' set,need,2')), 'ferropt:format', 'line 9');
+    triangles = {'QUADOBJ', ' u u 2', ' u v 1', ' v u 1', ' v v 2', 'ENDATA'};
+    expect_optimal(solved([plain(1:end - 1), triangles]), [2; 0], 6, [0; 2; 5]);
+    triangles{4} = ' v u 3';
+    expect_error(@() solved([plain(1:end - 1), triangles]), 'ferropt:format', 'line 16');
+    algebra = {'Minimize', ' cost: u + 5 v + 7', 'Subject To', ' need: u + v >= 2', 'End'};
+    expect_optimal(solved(algebra), [2; 0], 9, [0; 4; 1]);
+    expect_error(@() solved([algebra(1:4), {'SOS', ' s: S1:: u:1 v:2', 'End'}]), ...
+                 'ferropt:format', 'ordered sets');
+    expect_error(@() solved({'1', '1', '1', '1', '0 1 1 1 0.5', '1 1 1 1 1', '*INTEGER', '*1'}), ...
+                 'ferropt:integer');
+    expect_error(@() solved({'<problem>', '</problem>'}), 'ferropt:format', 'format is unknown');
+end
+
+function test_fields_that_change_the_problem_are_honoured_or_refused()
+    [folder, remover] = scratch_folder(); %#ok
+    Prob = lpAssign([1; 5], [1 1], 2, [], [0; 0], [], [], 'plan');
+    with = @(field) with_fields(Prob, field, struct('var', [1 2]));
+    for field = {'MIP.sos1', 'MIP.sos2', 'MIP.SC', 'MIP.SI', 'MIP.PI', 'MIP.logcon'}
+        expect_error(@() tomRun('auto', with(field{1})), 'ferropt:integer', field{1});
+    end
+    for field = {'QP.qc', 'QP.D', 'QP.c2', 'LS.C', 'CPLEX.logcon', 'KNITRO.mpec', 'FUNCS.cdc'}
+        expect_error(@() tomRun('auto', with(field{1})), 'ferropt:solver', field{1});
+        expect_optimal(tomRun('auto', with_fields(Prob, field{1}, [])), [2; 0], 2);
+    end
+    expect_error(@() save_problem(with('QP.qc'), fullfile(folder, 'a.mps')), 'ferropt:solver');
+    save_problem(with('QP.qc'), fullfile(folder, 'a.mat'));
+    expect(isequal(load_problem(fullfile(folder, 'a.mat')), with('QP.qc')));
+    Prob = with_fields(Prob, 'fConstant', 10, 'ObjConstant', 100);
+    save_problem(Prob, fullfile(folder, 'a.lp'));
+    for Given = {Prob, load_problem(fullfile(folder, 'a.lp'))}
+        Result = tomRun('auto', Given{1});
+        expect_near([Result.ExitFlag; Result.x_k; Result.f_k], [0; 2; 0; 112], 1e-8);
+    end
+    Result = tomRun('auto', with_fields(disc_problem(), 'fConstant', 10));
+    expect_near([Result.ExitFlag; Result.x_k; Result.f_k], [0; -1; -1; 8], 1e-6);
 end
 
 function test_quadratic_files()

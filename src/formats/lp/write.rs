@@ -15,7 +15,7 @@ const LINE_WIDTH: usize = 100;
 
 /// The text, and warnings about names that had to change.
 pub fn write(problem: &Problem) -> Result<(String, Vec<String>)> {
-    let labelled = Labelled::new(problem, "The LP format", usable)?;
+    let labelled = Labelled::new(problem, "CPLEX LP", usable)?;
     let mut writer = Writer { problem, labelled: &labelled, text: String::new(), line_start: 0 };
     writer.objective()?;
     writer.rows();
@@ -103,9 +103,7 @@ impl Writer<'_> {
                 h if i == j => self.term(h, &format!("{} ^ 2", columns[j])),
                 h if (2.0 * h).is_finite() => self.term(2.0 * h, &format!("{} * {}", columns[j], columns[i])),
                 h => {
-                    return Err(Error::Value(format!(
-                        "The LP format cannot hold twice the entry {h:e} of F."
-                    )));
+                    return Err(Error::Value(format!("CPLEX LP cannot hold twice the entry {h:e} of F.")));
                 }
             }
         }

@@ -85,6 +85,20 @@ pub fn require(bytes: f64, purpose: impl FnOnce() -> String) -> Result<()> {
     Ok(())
 }
 
+/// The room for something that is made again in each iteration. Only its growth needs a check.
+#[derive(Clone, Copy, Default)]
+pub struct Allowance(f64);
+
+impl Allowance {
+    pub fn require(&mut self, bytes: f64, purpose: impl FnOnce() -> String) -> Result<()> {
+        if bytes - self.0 > NEGLIGIBLE {
+            require(bytes - self.0, purpose)?;
+            self.0 = bytes;
+        }
+        Ok(())
+    }
+}
+
 fn shortage(purpose: &str, bytes: f64, free: Option<f64>) -> Error {
     let amount = |bytes: f64| match bytes {
         ..1e9 => format!("{:.0} MB", bytes / 1e6),

@@ -5,9 +5,13 @@ use std::rc::Rc;
 
 use super::functions::{Evaluations, Functions, Part};
 use crate::error::Error;
+use crate::linalg::memory::Allowance;
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::program::Bounds;
 use crate::model::progress::{Limit, Progress};
+
+/// Of a derivative, with its scaled copies at the iterate, the trial point and the best point.
+const BYTES_PER_ENTRY: f64 = 120.0;
 
 /// Why a nonlinear method has to return at once. Its best point is kept by the review.
 #[derive(Debug)]
@@ -46,6 +50,7 @@ pub struct Gate<'m> {
     constraint_count: usize,
     residual_count: Option<usize>,
     last_calls: [Option<LastCall>; Part::COUNT],
+    allowances: [Allowance; Part::COUNT],
     pub evaluations: Evaluations,
     /// Limits apply only once there is a point to return.
     pub enforces_limits: bool,
@@ -67,6 +72,7 @@ impl<'m> Gate<'m> {
             constraint_count,
             residual_count: None,
             last_calls: Default::default(),
+            allowances: Default::default(),
             evaluations: Evaluations::default(),
             enforces_limits: false,
             complaint: String::new(),
@@ -89,6 +95,9 @@ impl<'m> Gate<'m> {
     pub fn matrix(&mut self, part: Part, x: &[f64], multipliers: &[f64]) -> Run<Option<Rc<SparseMatrix>>> {
         let value = self.call(part, x, multipliers, |gate, x| {
             let matrix = gate.functions.matrix(part, x, multipliers)?;
+            gate.allowances[part as usize].require(BYTES_PER_ENTRY * matrix.nnz() as f64, || {
+                format!("{}, with {} entries,", part.describe(), matrix.nnz())
+            })?;
             gate.screened_matrix(part, matrix.into_csc()).map(|matrix| Value::Matrix(Rc::new(matrix)))
         })?;
         Ok(if let Value::Matrix(matrix) = value { Some(matrix) } else { None })

@@ -8,7 +8,7 @@ use super::block::Block;
 use super::lagrangian::{BlockState, Lagrangian, State};
 use crate::error::Result;
 use crate::linalg::memory;
-use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, scale_entries, sum};
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, product, scale_entries, sum};
 use crate::linalg::vector::{axpy, max_abs};
 use crate::model::program::Bounds;
 use crate::model::semidefinite::Factor;
@@ -119,7 +119,7 @@ impl<'s> Curvature<'s> {
         memory::require(100.0 * entries, || {
             format!("A Hessian with {entries:.1e} entries (Prob.FERROPT.Preconditioner)")
         })?;
-        let scalars = sum(&(&by_rows * &weighted).into_csc(), 1.0, &diagonal_matrix(&slopes.curvatures));
+        let scalars = sum(&product(&by_rows, &weighted)?, 1.0, &diagonal_matrix(&slopes.curvatures));
         let (whole, mut matrix) = (sum(&self.without_scalars(blocks), 1.0, &scalars), ColumnBuilder::new(n));
         (0..n).for_each(|j| {
             matrix.push_column(

@@ -2,6 +2,7 @@
 //! of the subgradient. The direction is -H h with H⁻¹ = R'R, so H stays positive definite.
 
 use super::face::Face;
+use crate::linalg::interrupt;
 use crate::linalg::vector::{axpy, dot, max_abs, norm, scale};
 use crate::model::nonlinear::CENTRAL_STEP;
 use crate::nlp::{Nlp, Run};
@@ -98,6 +99,7 @@ fn round(nlp: &mut Nlp, face: &mut Face, stride: f64, bundle: &mut Bundle) -> Ru
 fn feasible_direction(nlp: &mut Nlp, face: &mut Face) -> Run<Option<(Vec<Move>, Option<Block>)>> {
     let mut gradient = face.superbasic_gradient();
     for _ in 0..100 + 10 * face.engine.x.len() {
+        interrupt::check()?;
         let mut along = dilated(face, gradient.clone());
         let size = norm(&along);
         if !size.is_normal() {
