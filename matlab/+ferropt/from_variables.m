@@ -37,7 +37,8 @@ function account_for(S, layout, file)
     for entry = layout
         names = cellstr(entry{1});
         present = names(isfield(S, names));
-        repeats = cellfun(@(name) is_repeat(S.(name), S.(present{1})), present);
+        repeats = true(size(present));
+        repeats(2:end) = cellfun(@(name) is_repeat(S.(name), S.(present{1})), present(2:end));
         read = [read, present(repeats)]; %#ok
     end
     given = fieldnames(S);
@@ -58,8 +59,7 @@ function account_for(S, layout, file)
 end
 
 function answer = is_repeat(value, first)
-    answer = isequaln(value, first) || (isnumeric(value) && ismatrix(value) && ...
-                                        isequaln(value.', first));
+    answer = isequal(value, first) || (ismatrix(value) && isequal(value.', first));
 end
 
 function Prob = from_saved_prob(S, file)

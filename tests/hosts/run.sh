@@ -15,7 +15,8 @@ has() { command -v "$1" >/dev/null 2>&1; }
 suite() {
     pattern=$1
     shift
-    "$@" --norc --quiet --no-history --eval "addpath('matlab'); ferropt_setup; ferropt_test('$pattern');"
+    "$@" --norc --quiet --no-history --eval "printf('Octave %s\n', version());
+        addpath('matlab'); ferropt_setup; ferropt_test('$pattern');"
 }
 
 # Callbacks keep their arguments in an Octave that only lends them. Freed memory is overwritten.

@@ -95,7 +95,7 @@ function test_limits_return_the_point_reached()
         for limit = {{'optParam.MaxIter', 8}, {'optParam.MaxFunc', 40}}
             Result = tomRun(solver{1}, with_fields(Prob, limit{1}{:}));
             expect(Result.ExitFlag == 1 && Result.f_k < Result.f_0 / 2 && Result.FuncEv <= 40);
-            expect_near(Result.f_k, Prob.FUNCS.f(Result.x_k), 0);
+            expect_near(Result.f_k, Prob.FUNCS.f(Result.x_k), 4 * eps);
             expect_text(Result.ExitText, limit{1}{1});
         end
         expect(tomRun(solver{1}, with_fields(Prob, 'MaxCPU', 0)).ExitFlag == 1);

@@ -78,6 +78,8 @@ function test_no_variable_of_a_mat_file_is_passed_over()
     expect_error(@() saved_and_loaded(with_fields(data, 'sense', '<')), 'ferropt:format', 'sense');
     expect_error(@() saved_and_loaded(with_fields(data, 'Q', eye(2))), 'ferropt:format', 'Q');
     expect_warning(@() saved_and_loaded(with_fields(data, 'notes', 1)), 'ferropt:convention');
+    wide = struct('A', speye(2e5), 'At', speye(2e5), 'b', ones(2e5, 1), 'c', ones(2e5, 1));
+    expect(getfield(saved_and_loaded(with_fields(wide, 'K.l', 2e5)), 'N') == 2e5);
     cones = with_fields(data, 'K.l', 2);
     expect_optimal(tomRun('auto', saved_and_loaded(cones)), 1, 2);
     expect_error(@() saved_and_loaded(with_fields(cones, 'K.xcomplex', 1)), 'ferropt:value', ...
@@ -91,7 +93,8 @@ function test_lines_that_carry_meaning_are_read_or_refused()
     solved = @(lines) tomRun('auto', load_problem(write_lines(folder, 'problem', lines)));
     % Minimise u + 5v with u + v >= 2 and 0 <= u, v <= 3.
     plain = {'NAME', 'ROWS', ' N cost', ' G need', 'COLUMNS', ' u cost 1 need 1', ...
-             ' v cost 5 need 1', 'RHS', ' set need 2', 'BOUNDS', ' UP b u 3', ' UP b v 3', 'ENDATA'};
+             ' v cost 5 need 1', 'RHS', ' set need 2', 'BOUNDS', ' UP b u 3', ' UP b v 3', ...
+             'ENDATA'};
     old = warning('off', 'ferropt:convention');
     restore = onCleanup(@() warning(old));
     no_break = native2unicode(uint8([194, 160]), 'UTF-8');
@@ -99,7 +102,8 @@ function test_lines_that_carry_meaning_are_read_or_refused()
         expect_optimal(solved(strrep(plain, change{1}{:})), [2; 0], 2, [0; 4; 1]);
     end
     expect_optimal(solved([{'*SENSE:Maximize'}, plain]), [3; 3], 18, [1; 5; 0]);
-    expect_error(@() solved(strrep(plain, ' set need 2', ' set,need,2')), 'ferropt:format', 'line 9');
+    expect_error(@() solved(strrep(plain, ' set need 2', ' set,need,2')), 'ferropt:format', ...
+                 'line 9');
     triangles = {'QUADOBJ', ' u u 2', ' u v 1', ' v u 1', ' v v 2', 'ENDATA'};
     expect_optimal(solved([plain(1:end - 1), triangles]), [2; 0], 6, [0; 2; 5]);
     triangles{4} = ' v u 3';

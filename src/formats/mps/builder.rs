@@ -155,6 +155,13 @@ impl<'a> Builder<'a> {
         self.select_column(name)
     }
 
+    /// HiGHS leaves a column out of COLUMNS if it has only quadratic terms.
+    pub fn add_squared_column(&mut self, name: &'a str) {
+        if !self.knows(name) && self.select_column(name).is_ok() {
+            self.warn(format!("Variables such as {} are not in COLUMNS, and were put last.", quoted(name)));
+        }
+    }
+
     /// A word that no later section names is refused if it looks like several fields.
     pub fn check_bare_columns(&mut self) -> Result<(), (usize, String)> {
         for (&j, &line) in &self.bare_columns {

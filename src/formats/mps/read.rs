@@ -1,5 +1,7 @@
 //! The sections of an MPS file and the shape of their lines.
 
+use std::str::Lines;
+
 use super::builder::{Builder, LineResult};
 use super::fields::{Layout, split};
 use crate::error::{Error, Result};
@@ -51,10 +53,15 @@ fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {
         has_unindented_data: false,
     };
     let (mut lines, mut line_number) = (text.lines(), 0);
+    let mut has_all_columns = false;
     while let Some(line) = lines.next() {
         line_number += 1;
         interrupt::check_at(line_number).map_err(|error| (line_number, error.to_string()))?;
         reader.line(line, line_number).map_err(|cause| (line_number, cause))?;
+        if !has_all_columns && matches!(reader.section, Section::Bounds | Section::Quadratic(_)) {
+            has_all_columns = true;
+            squared_columns(line, lines.clone()).for_each(|name| reader.builder.add_squared_column(name));
+        }
         if reader.section != Section::End {
             continue;
         }
@@ -74,6 +81,18 @@ fn read_as(text: &str, layout: Layout) -> Result<Loaded, (usize, String)> {
         return Ok(loaded);
     }
     Err((line_number.max(1), "the file ends before ENDATA, so it may be cut short".into()))
+}
+
+/// The columns with a diagonal entry in a quadratic section, from the `current` line on.
+fn squared_columns<'a>(current: &'a str, rest: Lines<'a>) -> impl Iterator<Item = &'a str> {
+    let is_header = |line: &str| QUADRATIC_SECTIONS.iter().any(|name| starts_with_word(line, name));
+    let section = std::iter::once(current).chain(rest).skip_while(move |line| !is_header(line));
+    section.take_while(|line| !starts_with_word(line, "ENDATA")).filter(|line| !is_blank(line)).filter_map(
+        |line| {
+            let mut words = line.split_ascii_whitespace();
+            words.next().filter(|&first| words.next() == Some(first) && words.next().is_some_and(is_numeric))
+        },
+    )
 }
 
 struct Reader<'a> {

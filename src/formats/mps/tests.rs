@@ -223,3 +223,16 @@ fn remarks_and_what_follows_the_end() {
             .any(|warning| warning.contains("line 43"))
     );
 }
+
+#[test]
+fn a_column_with_only_quadratic_terms() {
+    let text = "ROWS\n N f\nCOLUMNS\n a f 1\nBOUNDS\n UP set b 3\nQUADOBJ\n a b 1\n b b 4\nENDATA\n";
+    let loaded = read(text).unwrap();
+    assert_eq!(loaded.problem.variable_names, ["a", "b"]);
+    assert_eq!(
+        (loaded.problem.bounds.upper[1], loaded.problem.hessian.values()),
+        (3.0, &[1.0, 1.0, 4.0][..])
+    );
+    assert!(loaded.warnings[0].contains("'b'"));
+    assert!(read(&text.replace(" b b 4\n", "")).unwrap_err().to_string().contains("line 6"));
+}
