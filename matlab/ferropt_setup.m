@@ -4,9 +4,9 @@ function ferropt_setup(varargin)
     %   ferropt_setup adds the toolbox's folders to the path, and checks that its
     %   compiled part loads. Call it once in each session, or from your startup file.
     %
-    %   ferropt_setup('compat') also adds linprog, quadprog, lsqlin, fmincon, fminunc,
-    %   lsqnonlin and optimoptions, ahead of any others of those names. In a MATLAB without the
-    %   Optimization Toolbox it adds optimset and optimget too.
+    %   ferropt_setup('compat') also adds the names of the Optimization Toolbox, such as linprog,
+    %   fmincon, fsolve, optimoptions and MultiStart, ahead of any others of those names. It adds
+    %   optimset and optimget too, except in a MATLAB that has that toolbox.
     %
     %   ferropt_setup('matpower') and ferropt_setup('yalmip') do that too, and add what those
     %   programs need under Octave. Call them after the program is on the path, and before its
@@ -69,18 +69,16 @@ function add_compat(compat, adapters)
         if ~isappdata(0, 'ferropt_original_version')
             keep_original('version', {});
         end
-        addpath(compat, adapters{:});
-        % Octave's optimset warns of every option that no registered function has.
-        for solver = {'linprog', 'quadprog', 'lsqlin', 'fmincon', 'fminunc', 'lsqnonlin'}
-            [~] = feval('__all_opts__', solver{1});
-        end
+        % Octave collects the options of its own functions before those are hidden.
+        [~] = feval('__all_opts__');
+        addpath(compat, fullfile(compat, 'optimset'), adapters{:});
     else
         addpath(compat);
-    end
-    try
-        [~] = optimset('GradObj', 'on');
-    catch
-        addpath(fullfile(compat, 'optimset'));
+        try
+            [~] = optimset('GradObj', 'on');
+        catch
+            addpath(fullfile(compat, 'optimset'));
+        end
     end
 end
 

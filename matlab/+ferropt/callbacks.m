@@ -20,10 +20,27 @@ function table = callbacks(Prob, extras)
             calls.(part) = call_of(functions.(part), part, [{Prob}, extras]);
         end
     end
+    if ~isfield(calls, 'f') && ~isempty(ferropt.field(functions, 'fc'))
+        calls = joint_calls(calls, functions, Prob, [{Prob}, extras]);
+    end
     if isfield(calls, 'r') && isfield(Prob, 'LS')
         calls = ferropt.weighted_residuals(calls, Prob);
     end
     table = {calls};
+end
+
+function calls = joint_calls(calls, functions, Prob, offered)
+    % The functions of simAssign each serve two parts.
+    calls.is_joint = true;
+    has_rows = ~(isempty(ferropt.field(Prob, 'c_L')) && isempty(ferropt.field(Prob, 'c_U')));
+    for names = {'fc', 'gdc'; 'f', 'g'; 'c', 'dc'}
+        if ~isempty(ferropt.field(functions, names{1}))
+            calls.(names{2}) = call_of(functions.(names{1}), names{1}, offered);
+            if has_rows
+                calls.(names{3}) = calls.(names{2});
+            end
+        end
+    end
 end
 
 function functions = given_functions(Prob)

@@ -4,5 +4,5 @@ function Result = direct_call(solver, inputs)
     if isempty(inputs)
         error('ferropt:arguments', 'Call Result = %s(Prob). See help %s.', solver, solver);
     end
-    Result = ferropt.solve(solver, inputs{:});
+    Result = ferropt.dispatch(solver, inputs{:});
 end

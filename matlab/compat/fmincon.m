@@ -45,6 +45,9 @@ function [x, fval, exitflag, output, lambda, grad, hessian] = fmincon(varargin)
     [Result, exitflag, message] = ferropt.toolbox.minimise(Prob, S, fun, x0, nonlcon, extras);
     x = reshape(Result.x_k, size(x0));
     fval = Result.f_k;
+    if strcmp(Result.Status, 'crossed')
+        [x, fval] = deal(x0, []);
+    end
     if nargout > 3
         [output, lambda] = ferropt.toolbox.outputs(Result, message);
         grad = Result.g_k;

@@ -13,6 +13,7 @@ function [x, resnorm, residual, exitflag, output, lambda, jacobian] = lsqnonlin(
     %   lambda belongs to half of resnorm, whose gradient is J'r. exitflag and the options for
     %   differences and stalls are those of fmincon. With bounds only and up to 200 variables,
     %   the default method is Levenberg-Marquardt with scaled variables and a QR factorisation.
+    %   Without constraints, x0 may be complex, or ComplexEqn 'on', for a complex fit.
     %
     %   Example:
     %     t = (0:4)';
@@ -23,22 +24,9 @@ function [x, resnorm, residual, exitflag, output, lambda, jacobian] = lsqnonlin(
     if nargin == 1 && strcmp(varargin{1}, 'defaults')
         x = ferropt.toolbox.defaults('lsqnonlin');
         return
-    elseif nargin >= 5 && (isstruct(varargin{5}) || ...
-                           (isempty(varargin{5}) && nargin > 5 && ~isempty(varargin{6})))
-        varargin = [varargin(1:4), cell(1, 5), varargin(5:end)];
     end
-    fields = {'objective', 'x0', 'lb', 'ub', 'Aineq', 'bineq', 'Aeq', 'beq', 'nonlcon', 'options'};
-    [given, extras] = ferropt.toolbox.inputs('lsqnonlin', varargin, fields, 2);
-    [fun, x0, nonlcon, options] = given{[1, 2, 9, 10]};
-    Prob = ferropt.toolbox.constrained(numel(x0), given{[5:8, 3, 4]});
-    S = ferropt.toolbox.settings('lsqnonlin', options);
-    [Result, exitflag, message] = ferropt.toolbox.minimise(Prob, S, fun, x0, nonlcon, extras);
-    x = reshape(Result.x_k, size(x0));
-    [resnorm, residual, jacobian] = deal(2 * Result.f_k, Result.r_k, Result.J_k);
-    if numel(residual) == prod(Result.TOOLBOX.value_size)
-        residual = reshape(residual, Result.TOOLBOX.value_size);
-    end
-    if nargout > 4
-        [output, lambda] = ferropt.toolbox.outputs(Result, message);
-    end
+    [given, extras] = ferropt.toolbox.fit_inputs('lsqnonlin', varargin, {'objective', 'x0'});
+    [x, resnorm, residual, exitflag, output, lambda, jacobian] = ...
+        ferropt.toolbox.fit(ferropt.toolbox.settings('lsqnonlin', given{10}), given, extras, ...
+                            nargout);
 end

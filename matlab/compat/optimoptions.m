@@ -1,64 +1,55 @@
 function options = optimoptions(solver, varargin)
-    % OPTIMOPTIONS  Options for linprog, quadprog, lsqlin, fmincon, fminunc and lsqnonlin.
+    % OPTIMOPTIONS  Options for fmincon and the other functions of the Optimization Toolbox.
     %
     %   options = optimoptions(solver, Name, Value, ...)
     %   options = optimoptions(old, Name, Value, ...)
     %   options = optimoptions(solver, old, Name, Value, ...)    keeps what applies to solver
     %
     %   solver is a name or a handle. A Name may be old (MaxIter) or new (MaxIterations), in any
-    %   case, and shortened while it stays unique. The result is a struct, whose fields you may
-    %   assign. An empty one has its default. docs/from-the-toolbox.md says which have an effect.
-    %   For other solvers, the optimoptions that this one hides is called, if there is one.
+    %   case, and shortened while it stays unique. The result is used as a struct is, and the last
+    %   setting of an option holds. docs/from-the-toolbox.md says which have an effect.
+    %
+    %   An option that is not set shows its default. For the limits on iterations and evaluations
+    %   that is the Toolbox's number, but only a limit that you set ends a solve so early.
+    %
+    %   For a solver that Ferropt lacks, such as ga, the optimoptions that this one hides is
+    %   called. If there is none, any options are kept as they are given.
     %
     %   Example:
     %     options = optimoptions('fmincon', 'Display', 'off', 'MaxIterations', 50);
     %     options.OptimalityTolerance = 1e-8;
     %     x = fmincon(@(x) (x - 3)^2, 0, 1, 2, [], [], [], [], [], options);
     %
-    %   See also fmincon, linprog, quadprog.
+    %   See also optimset, fmincon, linprog, quadprog.
 
     if nargin == 0
         error('ferropt:arguments', 'optimoptions needs the name of a solver, such as ''fmincon''.');
     end
     given = [{solver}, varargin];
-    [solver, varargin] = solver_and_rest(given{:});
-    own = {'linprog', 'quadprog', 'lsqlin', 'fmincon', 'fminunc', 'lsqnonlin'};
+    [solver, rest] = solver_and_rest(given{:});
+    [new, old] = ferropt.toolbox.option_names(solver);
     original = getappdata(0, 'ferropt_original_optimoptions');
-    if ~isempty(original) && ~any(strcmp(solver, own))
+    if isempty(new) && ~isempty(original)
         options = original(given{:});
         return
     end
-    [new, old] = ferropt.toolbox.option_names(solver);
-    options = cell2struct(cell(size(new)), new, 1);
-    options.Algorithm = 'auto';
-    options.Display = 'final';
-    % It is the last field, which tells those that are assigned later.
-    options.SolverName = solver;
-    if ~isempty(varargin) && isobject(varargin{1})
-        varargin{1} = ferropt.toolbox.from_object(varargin{1});
+    [sources, pairs] = ferropt.toolbox.option_arguments(rest);
+    inherited = cell(2, 0);
+    for source = sources
+        entries = [fieldnames(source{1}), struct2cell(source{1})]';
+        applies = isempty(new) | ismember(lower(entries(1, :)), lower([new; old]));
+        inherited = [inherited, entries(:, applies & ~cellfun('isempty', entries(2, :)))]; %#ok
     end
-    if ~isempty(varargin) && isstruct(varargin{1}) && isscalar(varargin{1})
-        options = inherited(options, varargin{1}, new, old);
-        varargin(1) = [];
+    options = SolverOptions(solver);
+    for pair = [inherited, pairs]
+        options = subsasgn(options, struct('type', '.', 'subs', pair{1}), pair{2});
     end
-    if mod(numel(varargin), 2) == 1
-        error('ferropt:arguments', 'Options come in pairs of a name and a value.');
-    end
-    for k = 1:2:numel(varargin)
-        name = ferropt.text(varargin{k}, 'The name of an option');
-        options.(ferropt.toolbox.option_name(solver, name)) = varargin{k + 1};
-    end
-    ferropt.toolbox.settings(solver, options);
 end
 
 function [solver, rest] = solver_and_rest(first, varargin)
     % Old options in the first place name their solver, and stay among the rest.
-    [solver, rest] = deal('', [{first}, varargin]);
-    if isobject(first)
-        [~, solver] = ferropt.toolbox.from_object(first);
-    elseif isstruct(first) && isscalar(first) && isfield(first, 'SolverName')
-        solver = first.SolverName;
-    end
+    [~, solver] = ferropt.toolbox.from_object(first);
+    rest = [{first}, varargin];
     if isempty(solver)
         [solver, rest] = deal(first, varargin);
     end
@@ -66,13 +57,4 @@ function [solver, rest] = solver_and_rest(first, varargin)
         solver = regexprep(func2str(solver), '^@', '');
     end
     solver = lower(ferropt.text(solver, 'The solver'));
-end
-
-function options = inherited(options, source, new, old)
-    for name = fieldnames(source)'
-        own = new(strcmpi(name{1}, new) | strcmpi(name{1}, old));
-        if ~isempty(own) && ~isempty(source.(name{1}))
-            options.(own{1}) = source.(name{1});
-        end
-    end
 end

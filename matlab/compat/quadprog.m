@@ -9,8 +9,9 @@ function [x, fval, exitflag, output, lambda] = quadprog(varargin)
     %
     %   Algorithm may be 'interior-point-convex' or 'active-set'. If H is indefinite, the result
     %   is a local minimum, and x0 decides which. exitflag is 1 (solved), 4 (local minimum),
-    %   2 (solved only to the default tolerances), 0 (limit), -2 (infeasible), -3 (unbounded)
-    %   or -7 (stalled).
+    %   2 (solved only to the default tolerances), 0 (limit), -2 (infeasible), -3 (unbounded,
+    %   or below ObjectiveLimit), -6 (a local minimum, although Algorithm is
+    %   'interior-point-convex') or -7 (stalled).
     %
     %   Example:
     %     [x, fval] = quadprog([2 0; 0 2], [-2; -5], [1 2], 4, [], [], [0; 0]);
@@ -36,8 +37,8 @@ function [x, fval, exitflag, output, lambda] = quadprog(varargin)
     S = ferropt.toolbox.settings('quadprog', options);
     [Result, exitflag, message] = ferropt.toolbox.run(Prob, S);
     [x, fval] = deal(Result.x_k, Result.f_k);
-    if exitflag == 1 && strncmp(message, 'Locally', 7)
-        exitflag = 4;
+    if strcmp(Result.Status, 'crossed')
+        [x, fval] = deal(x0, []);
     end
     if nargout > 3
         [output, lambda] = ferropt.toolbox.outputs(Result, message);

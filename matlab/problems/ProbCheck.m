@@ -17,6 +17,10 @@ function Prob = ProbCheck(varargin)
 
     [Prob, solver, ~, ~] = ferropt.padded('ProbCheck', varargin, 1);
     solver = ferropt.text(solver, 'The solver''s name');
+    listed = ferropt.solvers();
+    if any(strcmpi(solver, {listed([listed.class] < 0).name, 'multiMin', 'oqnlp'}))
+        solver = 'auto';
+    end
     sizes = ferropt.gateway('check', solver, ferropt.portable(Prob));
     Prob = ferropt.completed(ferropt.with_defaults(Prob, ProbDef()), sizes);
     Prob.CHECK = 1;

@@ -8,9 +8,10 @@ function Result = multiMin(Prob, xInit, varargin)
     %   start in each column. Drawn starts are Prob.x_0, if given, and a Latin hypercube within
     %   the bounds. For a missing bound it takes Prob.x_min or x_max, or else goes ten times the
     %   size of x_0 from it. The names and values are those of tomRunBatch, but the defaults
-    %   are one worker and no progress line.
+    %   are one worker, and a progress line only with Prob.PriLevOpt.
     %
     %     Prob.GO.localSolver   the solver, 'auto' by default
+    %     Prob.GO.MaxCPU        no start is begun after so many seconds
     %     Prob.RandState        the seed, 0 by default; rand is not touched
     %     Prob.xEqTol           minima this close, relatively, in every variable are one (1e-3)
     %
@@ -40,7 +41,10 @@ function Result = multiMin(Prob, xInit, varargin)
         Probs(k).x_0 = starts(:, k);
     end
     solver = ferropt.field(ferropt.field(Prob, 'GO'), 'localSolver');
-    Results = tomRunBatch(solver, Probs, 'Workers', 1, 'Progress', false, varargin{:});
+    is_shown = any(ferropt.field(Prob, 'PriLevOpt') > 0);
+    solve = @(Probs) tomRunBatch(solver, Probs, 'Workers', 1, 'Progress', is_shown, varargin{:});
+    Results = within_time(solve, Probs, ferropt.field(ferropt.field(Prob, 'GO'), 'MaxCPU'));
+    starts = starts(:, 1:numel(Results));
     flags = [Results.ExitFlag];
     if all(flags == 10)
         error(Results(1).Error);
@@ -55,8 +59,21 @@ function Result = multiMin(Prob, xInit, varargin)
     end
     Result.SolverAlgorithm = sprintf('the best of %d starts; %s', numel(flags), ...
                                      Result.SolverAlgorithm);
-    [Result.Solver, Result.Prob] = deal('multiMin (Ferropt''s own implementation)', Prob);
+    Result.Solver = 'multiMin (Ferropt''s own implementation)';
+    Result.Prob = Result.Prob.optParam;
+    Result = ferropt.with_prob(Result, Prob);
     Result.REALtime = toc(started);
+end
+
+function Results = within_time(solve, Probs, seconds)
+    if ~any(seconds < Inf)
+        Results = solve(Probs);
+        return
+    end
+    [started, Results] = deal(tic, solve(Probs(1)));
+    while numel(Results) < numel(Probs) && toc(started) < seconds
+        Results(end + 1) = solve(Probs(numel(Results) + 1)); %#ok
+    end
 end
 
 function starts = starting_points(Given, xInit)
@@ -103,15 +120,9 @@ end
 
 function minima = distinct(Results, Prob, n)
     tolerance = [ferropt.field(Prob, 'xEqTol'), 1e-3];
-    minima = struct('fOpt', zeros(0, 1), 'xOpt', zeros(n, 0), 'hits', zeros(0, 1));
-    for k = 1:numel(Results)
-        x = Results(k).x_k;
-        same = find(all(abs(minima.xOpt - x) <= tolerance(1) * max(1, abs(x)), 1), 1);
-        if isempty(same)
-            same = numel(minima.fOpt) + 1;
-            [minima.fOpt(same, 1), minima.xOpt(:, same), minima.hits(same, 1)] = ...
-                deal(Results(k).f_k, x, 0);
-        end
-        minima.hits(same) = minima.hits(same) + 1;
-    end
+    [f, x] = deal([Results.f_k]', [zeros(n, 0), Results.x_k]);
+    cluster = ferropt.clusters(x, tolerance(1));
+    [numbers, first] = unique(cluster, 'first');
+    minima = struct('fOpt', reshape(f(first), [], 1), 'xOpt', x(:, first), ...
+                    'hits', sum(cluster == numbers(:), 2));
 end

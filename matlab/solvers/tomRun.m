@@ -7,6 +7,7 @@ function Result = tomRun(solver, varargin)
     %   Result = tomRun(Solver, Prob, [], PriLev)
     %   Result = tomRun(Solver, [], [], Prob, PriLev, ask)
     %   tomRun                                      lists the solvers
+    %   tomRun(probType)                            lists those for a type, such as 'lp' or 'glc'
     %
     %   Case does not matter in Solver. 'auto' or [] picks the default for the problem's
     %   class. PriLev defaults to Prob.PriLev, and ask is ignored. For the solver's own log
@@ -16,6 +17,7 @@ function Result = tomRun(solver, varargin)
     %     x_k, f_k      the best point, and the objective there
     %     ExitFlag      0 optimal, 1 limit reached, 2 unbounded, 3 inaccurate, 4 infeasible
     %     ExitText      the same as a sentence
+    %     Status        the same as one word, for scripts
     %     v_k           multipliers [bounds; rows], with g_k = v_k(1:n) + A' * v_k(n+1:end)
     %     KKT           primal, dual and gap errors on the original problem, and their scales;
     %                   KKT.obstacle is 'noise' or 'kink' where that caused ExitFlag 3
@@ -31,8 +33,11 @@ function Result = tomRun(solver, varargin)
     if nargin == 1 && isstruct(solver)
         error('ferropt:arguments', 'The solver''s name comes first: tomRun(''auto'', Prob).');
     elseif nargin <= 1
-        solvers = ferropt.gateway('solvers');
-        solvers = [solvers{:}];
+        solvers = ferropt.solvers();
+        if nargin == 1 && ~isempty(solver)
+            [~, class, is_global] = ferropt.problem_type(solver);
+            solvers = solvers([solvers.class] >= class & [solvers.is_global] == is_global);
+        end
         if nargout > 0
             Result = {solvers.name}';
         else
@@ -61,11 +66,7 @@ function Result = tomRun(solver, varargin)
     if ~(isnumeric(print_level) || islogical(print_level)) || numel(print_level) > 1
         error('ferropt:type', 'PriLev must be one number.');
     end
-    if strcmpi(solver, 'multiMin')
-        Result = multiMin(Prob);
-    else
-        Result = ferropt.solve(solver, Prob);
-    end
+    Result = ferropt.dispatch(solver, Prob);
     if print_level ~= 0
         PrintResult(Result, print_level);
     end

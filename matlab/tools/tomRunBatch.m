@@ -28,13 +28,15 @@ function Results = tomRunBatch(solver, Probs, varargin)
     [solver, settings] = deal(ferropt.text(solver, 'The solver''s name'), read_settings(varargin));
     Blank = blank_result(solver);
     [shape, Probs] = deal(size(Probs), Probs(:)');
-    show = @(done) show_progress(done, numel(Probs), settings.Progress);
+    show = @(done) report(done, numel(Probs), settings.Progress);
     outcomes = cell(size(Probs));
     if isempty(settings.Cluster)
         outcomes = ferropt.batch.on_threads(solver, Probs, settings.Workers, show);
     end
     rest = cellfun('isempty', outcomes);
-    outcomes(rest) = ferropt.batch.on_processes(solver, Probs(rest), settings, ...
+    is_alone = isempty(settings.Cluster) && (settings.Workers == 1 || nnz(rest) == 1);
+    task = @(Prob) ferropt.batch.solved(solver, Prob, is_alone);
+    outcomes(rest) = ferropt.batch.on_processes(task, Probs(rest), settings, ...
                                                 @(done) show(nnz(~rest) + done));
     for k = 1:numel(outcomes)
         outcomes{k} = completed(outcomes{k}, Probs{k}, Blank);
@@ -76,20 +78,16 @@ end
 
 function Result = completed(outcome, Prob, Blank)
     if isfield(outcome, 'ExitFlag')
-        Result = outcome;
+        Result = ferropt.with_prob(outcome, Prob);
         Result.Error = [];
     else
         Result = Blank;
-        [Result.Error, Result.ExitText] = deal(outcome, outcome.message);
+        [Result.Error, Result.ExitText, Result.Prob] = deal(outcome, outcome.message, Prob);
     end
-    Result.Prob = Prob;
 end
 
-function show_progress(done, count, is_wanted)
+function report(done, count, is_wanted)
     if is_wanted
-        fprintf('\r%d of %d problems done', done, count);
-        if ferropt.is_octave()
-            fflush(stdout);
-        end
+        ferropt.batch.show_progress(done, count, 'problems');
     end
 end

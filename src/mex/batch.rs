@@ -32,6 +32,7 @@ struct Job {
     functions: Native,
     is_program: bool,
     options: Options,
+    solver: Solver,
 }
 
 struct Report {
@@ -69,21 +70,21 @@ fn item(items: Array<'_>, place: usize) -> Result<(Prob<'_>, Array<'_>)> {
 impl Job {
     fn read(items: Array, place: usize, solver: Solver) -> Result<Self> {
         let (prob, table) = item(items, place)?;
-        let (mut problem, mut options) = options::with_problem(prob, solver)?;
+        let (mut problem, mut options, solver) = options::with_problem(prob, solver)?;
         (problem.variable_names, problem.row_names) =
             (prob.names("ColNames").unwrap_or_default(), prob.names("RowNames").unwrap_or_default());
         let callbacks = Callbacks::new(table, prob.get("AMPL")?)?;
         let (is_program, functions) = (!callbacks.provides_any(), callbacks.into_native());
         prob.add_patterns(&mut problem, &functions, false)?;
         options.threads = options.threads.max(1);
-        Ok(Self { place, problem, functions, is_program, options })
+        Ok(Self { place, problem, functions, is_program, options, solver })
     }
 
-    fn run(mut self, solver: Solver, is_cancelled: &AtomicBool) -> Report {
+    fn run(mut self, is_cancelled: &AtomicBool) -> Report {
         let (mut relay, started) = (Relay { log: Vec::new(), is_cancelled }, Instant::now());
-        let Self { problem, functions, options, .. } = &mut self;
+        let Self { problem, functions, options, solver, .. } = &mut self;
         let outcome = Failure::caught(catch_unwind(AssertUnwindSafe(|| {
-            solvers::run(problem, problem, functions, solver, options, &mut relay)
+            solvers::run(problem, problem, functions, *solver, options, &mut relay)
         })));
         Report { job: self, outcome, log: relay.log, seconds: started.elapsed().as_secs_f64() }
     }
@@ -110,7 +111,7 @@ pub fn solve_all(solver: Solver, items: Array, workers: usize, progress: Array) 
             let work = move || {
                 let flag = Arc::clone(is_cancelled);
                 interrupt::watch(move || flag.load(Ordering::Relaxed));
-                std::iter::from_fn(next).try_for_each(|job| sender.send(job.run(solver, is_cancelled)).ok())
+                std::iter::from_fn(next).try_for_each(|job| sender.send(job.run(is_cancelled)).ok())
             };
             std::thread::Builder::new()
                 .stack_size(STACK_BYTES)
@@ -156,7 +157,7 @@ fn written(Report { job, outcome, log, seconds }: &Report, items: Array, solver:
             let (prob, is_program, seconds) = (item(items, job.place)?.0, job.is_program, *seconds);
             let circumstances =
                 Circumstances { solver, prob, is_program, seconds, cpu_seconds: seconds, toolbox: None };
-            result::write(&job.problem, solution, circumstances)
+            result::write(&job.problem, &job.options, solution, circumstances)
         }
         Err(failure) => failure.record(),
     }

@@ -3,6 +3,8 @@
 use super::call::{Argument, feval};
 use super::expressions;
 use super::input::Array;
+use super::memo::Memo;
+use super::output::Owned;
 use super::prob::Prob;
 use crate::error::{Error, Result};
 use crate::formats::Expressions;
@@ -19,6 +21,13 @@ enum Callee<'a> {
 pub struct Callbacks<'a> {
     callees: [Option<Callee<'a>>; Part::COUNT],
     native: Option<Expressions>,
+    /// Whether one function returns [f, c], and another [g, dc], as for `simAssign`.
+    is_joint: bool,
+    /// The point and the outputs of the last call for [g, dc].
+    joint_derivatives: (Vec<f64>, Vec<Owned>),
+    pub memo: Option<Memo>,
+    /// With a memo, where each function was last really called.
+    called_at: [Vec<f64>; Part::COUNT],
 }
 
 /// The functions that need no host.
@@ -46,7 +55,8 @@ impl<'a> Callbacks<'a> {
     /// `table` has a field for each part of `Prob.FUNCS` that is given: a cell with the function
     /// and its further arguments, or anything else for the original of the model in `ampl`.
     pub fn new(table: Array<'a>, ampl: Option<Array>) -> Result<Self> {
-        let mut callbacks = Self::default();
+        let mut callbacks =
+            Self { is_joint: table.find("The callbacks", "is_joint")?.is_some(), ..Self::default() };
         for part in Part::ALL {
             match (table.find("The callbacks", part.field())?, ampl) {
                 (Some(call), _) if call.is_cell() => {
@@ -65,7 +75,7 @@ impl<'a> Callbacks<'a> {
     pub fn of_file(prob: Prob) -> Result<Option<Self>> {
         let mut callbacks = Self::default();
         let Some(functions) = prob.get("FUNCS")? else { return Ok(Some(callbacks)) };
-        if !functions.is_struct() {
+        if !functions.is_struct() || prob.get("FUNCS.fc")?.is_some() {
             return Ok(None);
         }
         for part in Part::ALL {
@@ -91,6 +101,10 @@ impl<'a> Callbacks<'a> {
         self.callees.iter().any(Option::is_some)
     }
 
+    pub fn calls_host(&self) -> bool {
+        self.callees.iter().any(|callee| matches!(callee, Some(Callee::Host(_))))
+    }
+
     pub fn into_native(self) -> Native {
         let is_provided = self.callees.map(|callee| matches!(callee, Some(Callee::Native)));
         Native { expressions: self.native, is_provided }
@@ -107,12 +121,7 @@ impl<'a> Callbacks<'a> {
         self.native.as_mut().filter(|_| matches!(self.callees[part as usize], Some(Callee::Native)))
     }
 
-    fn call<T>(
-        &self,
-        part: Part,
-        leading: &[Argument],
-        read: impl FnOnce(Array, &str) -> Result<T>,
-    ) -> Result<T> {
+    fn outputs(&self, part: Part, leading: &[Argument]) -> Result<Vec<Owned>> {
         let Some(Callee::Host(callee)) = &self.callees[part as usize] else {
             return Err(Error::Option(format!(
                 "{} comes from an .nl file, and takes no complex argument.",
@@ -122,8 +131,74 @@ impl<'a> Callbacks<'a> {
         let Some((&function, rest)) = callee.split_first() else {
             return Err(Error::Type(format!("{} is no function.", part.describe())));
         };
-        let name = format!("Prob.FUNCS.{}", part.field());
-        read(feval(function, leading, rest, 1, &name)?[0].view()?, &format!("The result of {name}"))
+        feval(function, leading, rest, 1 + usize::from(self.shares_call(part)), &self.name(part))
+    }
+
+    fn shares_call(&self, part: Part) -> bool {
+        self.is_joint && matches!(part, Part::Objective | Part::Constraints | Part::Gradient | Part::Jacobian)
+    }
+
+    fn name(&self, part: Part) -> String {
+        let joint = if part.function().is_some() { "gdc" } else { "fc" };
+        format!("Prob.FUNCS.{}", if self.shares_call(part) { joint } else { part.field() })
+    }
+
+    /// Reads a part from the outputs of its function.
+    fn read<T>(
+        &self,
+        part: Part,
+        outputs: &[Owned],
+        read: impl FnOnce(Array, &str) -> Result<T>,
+    ) -> Result<T> {
+        let place = usize::from(self.is_joint && matches!(part, Part::Constraints | Part::Jacobian));
+        read(outputs[place].view()?, &format!("The result of {}", self.name(part)))
+    }
+
+    /// Calls the objective, the constraints or the residuals, and notes all that comes back.
+    fn values(&mut self, part: Part, x: &[f64]) -> Result<Vec<f64>> {
+        let outputs = self.outputs(part, &[Argument::column(x)?])?;
+        let vector = |array: Array, name: &str| real(array)?.vector(name);
+        if self.is_joint && self.memo.is_none() {
+            // The differences of f and of c visit the same points, one after the other.
+            self.memo = Some(Memo::new(16 * (x.len() + 2)));
+        }
+        if self.memo.is_some() {
+            let both = [Part::Objective, Part::Constraints];
+            for &part in if self.shares_call(part) { &both[..] } else { std::slice::from_ref(&part) } {
+                x.clone_into(&mut self.called_at[part as usize]);
+                if let (Ok(values), Some(memo)) = (self.read(part, &outputs, vector), &mut self.memo) {
+                    memo.insert(part, x, &values);
+                }
+            }
+        }
+        self.read(part, &outputs, vector)
+    }
+
+    fn derivative<T>(
+        &mut self,
+        part: Part,
+        (x, multipliers): (&[f64], &[f64]),
+        read: impl FnOnce(Array, &str) -> Result<T>,
+    ) -> Result<T> {
+        // The memo may have answered for the function, which has to run before its derivative.
+        if let Some(function) =
+            part.function().filter(|&function| self.memo.is_some() && self.provides(function))
+            && self.called_at[function as usize] != x
+        {
+            self.values(function, x)?;
+        }
+        if self.shares_call(part) {
+            if self.joint_derivatives.0 != x {
+                self.joint_derivatives = (x.to_vec(), self.outputs(part, &[Argument::column(x)?])?);
+            }
+            return self.read(part, &self.joint_derivatives.1, read);
+        }
+        let leading = [x, multipliers].into_iter().take(1 + usize::from(part == Part::ConstraintHessian));
+        self.read(
+            part,
+            &self.outputs(part, &leading.map(Argument::column).collect::<Result<Vec<_>>>()?)?,
+            read,
+        )
     }
 }
 
@@ -137,24 +212,27 @@ impl Functions for Callbacks<'_> {
     }
 
     fn vector(&mut self, part: Part, x: &[f64]) -> Result<Vec<f64>> {
-        match self.native(part) {
-            Some(native) => native.vector(part, x),
-            None => self.call(part, &[Argument::column(x)?], |array, name| real(array)?.vector(name)),
+        if let Some(native) = self.native(part) {
+            return native.vector(part, x);
+        }
+        if part == Part::Gradient {
+            return self.derivative(part, (x, &[]), |array, name| real(array)?.vector(name));
+        }
+        match self.memo.as_ref().and_then(|memo| memo.get(part, x)) {
+            Some(values) => Ok(values.clone()),
+            None => self.values(part, x),
         }
     }
 
     fn matrix(&mut self, part: Part, x: &[f64], multipliers: &[f64]) -> Result<SparseMatrix> {
-        if let Some(native) = self.native(part) {
-            return native.matrix(part, x, multipliers);
+        match self.native(part) {
+            Some(native) => native.matrix(part, x, multipliers),
+            None => self.derivative(part, (x, multipliers), |array, name| real(array)?.matrix(name)),
         }
-        let leading = [x, multipliers]
-            .into_iter()
-            .take(1 + usize::from(part == Part::ConstraintHessian))
-            .map(Argument::column);
-        self.call(part, &leading.collect::<Result<Vec<_>>>()?, |array, name| real(array)?.matrix(name))
     }
 
     fn imaginary(&mut self, part: Part, x: &[f64], step: &[f64]) -> Result<Vec<f64>> {
-        self.call(part, &[Argument::complex_column(x, step)?], |array, name| array.imaginary_part(name))
+        let outputs = self.outputs(part, &[Argument::complex_column(x, step)?])?;
+        self.read(part, &outputs, |array, name| array.imaginary_part(name))
     }
 }

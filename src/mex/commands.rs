@@ -6,7 +6,7 @@ use super::input::Array;
 use super::output::Owned;
 use super::prob::{self, Prob};
 use super::solve::solve;
-use super::{Host, batch, derivatives, expressions, options};
+use super::{Host, batch, derivatives, expressions, opt_param, options};
 use crate::error::{Error, Result};
 use crate::formats::{self, Container};
 use crate::linalg::memory;
@@ -25,8 +25,8 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
     let command = arguments.first().map_or(Ok(String::new()), |command| command.text("The command"))?;
     let solver = |name: Array| name.text("The solver's name")?.parse::<Solver>();
     match (command.as_str(), arguments.get(1..).unwrap_or_default()) {
-        ("solve", &[name, prob]) => solve(solver(name)?, Prob(prob), None),
-        ("solve", &[name, prob, table]) => solve(solver(name)?, Prob(prob), Some(table)),
+        ("solve", &[name, prob]) => solve(&name.text("The solver's name")?, Prob(prob), None),
+        ("solve", &[name, prob, table]) => solve(&name.text("The solver's name")?, Prob(prob), Some(table)),
         ("batch", &[name, items, workers, progress]) => {
             batch::solve_all(solver(name)?, items, workers.scalar("Workers")? as usize, progress)
         }
@@ -48,6 +48,7 @@ pub fn run(arguments: &[Array]) -> Result<Owned> {
             solver(name).and_then(|solver| options::read(Prob(prob), solver)).and(sizes(Prob(prob)))
         }
         ("solvers", []) => list_solvers(),
+        ("optParam", &[prob]) => opt_param::with_defaults(Prob(prob)),
         ("options", []) => options::list(None),
         ("options", &[name]) => options::list(Some(solver(name)?)),
         ("read", &[file]) => read(&file.text("The file name")?),
@@ -112,9 +113,15 @@ fn require_linear(prob: Prob) -> Result<Owned> {
     Owned::empty()
 }
 
+/// `class` is 0 for LP, 1 for QP, 2 for functions and 3 for matrix inequalities.
 fn list_solvers() -> Result<Owned> {
     Owned::cell(Solver::all().iter().map(|solver| {
-        Owned::record([("name", Owned::text(solver.name())?), ("purpose", Owned::text(solver.purpose())?)])
+        Owned::record([
+            ("name", Owned::text(solver.name())?),
+            ("purpose", Owned::text(solver.purpose())?),
+            ("class", Owned::scalar(f64::from(solver.class() as u8))?),
+            ("is_global", Owned::scalar(f64::from(solver.is_global()))?),
+        ])
     }))
 }
 

@@ -6,15 +6,20 @@ mod callbacks;
 mod commands;
 mod derivatives;
 mod expressions;
+mod host;
 mod input;
 mod matrices;
+mod memo;
+mod opt_param;
 mod options;
 mod output;
 mod prob;
+mod products;
 mod result;
 mod solve;
 mod toolbox;
 mod unsupported;
+mod vocabulary;
 
 #[allow(non_upper_case_globals, non_camel_case_types, dead_code)]
 #[path = "shim/bindings.rs"]
@@ -25,8 +30,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{Error, Result};
 use crate::linalg::interrupt;
-use crate::model::progress::{Monitor, Snapshot};
-use call::Argument;
+use crate::model::progress::Monitor;
+use host::Host;
 use input::Array;
 use output::Owned;
 
@@ -137,35 +142,3 @@ fn c_string(text: &str) -> CString {
 
 /// A shim call failed because the host threw; that exception is raised in place of this error.
 const HOST_FAILED: Error = Error::Interrupted;
-
-/// The host's console, its Ctrl-C, and a function that watches the iterates.
-#[derive(Default)]
-struct Host<'a> {
-    watcher: Option<Array<'a>>,
-}
-
-fn show(watcher: Array, iterate: &Snapshot) -> Result<bool> {
-    let Snapshot { line, x, gradient, residuals, violation, evaluations, conventional } = *iterate;
-    let figures =
-        [line.number as f64, evaluations as f64, line.objective, violation, conventional, line.step];
-    let inputs =
-        [x, gradient, residuals, &figures].into_iter().map(Argument::column).collect::<Result<Vec<_>>>()?;
-    Ok(call::feval(watcher, &inputs, &[], 1, "The watcher")?[0].view()?.scalar("Its answer")? != 0.0)
-}
-
-impl Monitor for Host<'_> {
-    fn stops_at(&mut self, iterate: &Snapshot) -> bool {
-        // If the host threw, its exception is raised in place of the result.
-        self.watcher.is_some_and(|watcher| show(watcher, iterate).unwrap_or(true))
-    }
-
-    fn print(&mut self, line: &str) {
-        // SAFETY: the string ends in NUL and outlives the call.
-        unsafe { shim::ferropt_print(c_string(line).as_ptr()) }
-    }
-
-    fn interrupted(&mut self) -> bool {
-        // SAFETY: this is the host's thread.
-        unsafe { shim::ferropt_interrupted() }
-    }
-}

@@ -3,32 +3,45 @@
 use super::input::Array;
 use super::output::Owned;
 use super::prob::Prob;
+use super::{opt_param, products};
 use crate::error::{Error, Result};
-use crate::model::options::{DECLARATIONS, Declaration, Options};
+use crate::model::options::{DECLARATIONS, Declaration, Options, Scope};
 use crate::model::problem::{Problem, Sense};
 use crate::model::setting::{Setting, nearest};
 use crate::solvers::Solver;
 
 /// What an entry of `optPar` holds when it is not set.
-const UNSET: f64 = -999.0;
+pub const UNSET: f64 = -999.0;
 
-/// The problem too, since an option may set its sense.
-pub fn with_problem(prob: Prob, solver: Solver) -> Result<(Problem, Options)> {
-    let (options, mut problem) = (read(prob, solver)?, prob.problem()?);
-    if solver.parameter_vector() == Some("SOL.optPar")
+/// The problem too, since an option may set its sense, and the solver, since one may select its method.
+pub fn with_problem(prob: Prob, solver: Solver) -> Result<(Problem, Options, Solver)> {
+    let (mut options, mut problem) = (read(prob, solver)?, prob.problem()?);
+    if solver.origin().parameter_vector() == Some("SOL.optPar")
         && prob.vector("SOL.optPar")?.is_some_and(|entries| entries.get(31) == Some(&1.0))
     {
         problem.sense = Sense::Maximise;
     }
-    problem.warm_start = prob.warm_start(&problem)?;
-    Ok((problem, options))
+    problem.warm_start = match prob.warm_start(&problem)? {
+        None if solver.origin().wants_vertex() => prob.cplex_basis(&problem)?,
+        given => given,
+    };
+    problem.nonlinear.conventions.returns_hessian =
+        solver.origin().returns_hessian() && prob.get("FERROPT.ReturnHessian")?.is_none();
+    let solver = products::apply(prob, solver, problem.hessian.nnz() == 0, &mut options)?;
+    Ok((problem, options, solver))
 }
 
 pub fn read(prob: Prob, solver: Solver) -> Result<Options> {
     let (mut options, own) = (Options::default(), own_names(prob)?);
-    let numbered =
-        solver.parameter_vector().map_or(Ok(None), |vector| prob.vector(vector))?.unwrap_or_default();
-    for declaration in DECLARATIONS {
+    let numbered = solver
+        .origin()
+        .parameter_vector()
+        .map_or(Ok(None), |vector| prob.vector(vector))?
+        .unwrap_or_default();
+    // Scripts for local solvers may have anything in the options of a global search.
+    for declaration in
+        DECLARATIONS.iter().filter(|option| option.scope != Scope::Global || solver.is_global())
+    {
         for place in declaration.places {
             // Each look into the host's struct costs more than a look into this list.
             if place.strip_prefix("FERROPT.").is_some_and(|name| !own.iter().any(|given| given == name)) {
@@ -49,9 +62,10 @@ pub fn read(prob: Prob, solver: Solver) -> Result<Options> {
 /// A place such as `SOL.optPar(10)` counts only for the solvers that have that vector.
 fn find(prob: Prob, place: &str, solver: Solver, entries: &[f64]) -> Result<Option<Setting>> {
     let Some((vector, index)) = place.strip_suffix(')').and_then(|place| place.split_once('(')) else {
-        return prob.get(place)?.map(|value| setting(value, place)).transpose();
+        let given = prob.get(place)?.filter(|&value| !opt_param::is_filled_in(prob, place, value));
+        return given.map(|value| setting(value, place)).transpose();
     };
-    if solver.parameter_vector() != Some(vector) {
+    if solver.origin().parameter_vector() != Some(vector) {
         return Ok(None);
     }
     let entry = index.parse::<usize>().ok().and_then(|index| entries.get(index - 1));

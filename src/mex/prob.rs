@@ -11,6 +11,10 @@ use crate::model::problem::{Names, Problem, Sense, require_room};
 use crate::model::program::Bounds;
 use crate::model::warm_start::{BasisState, WarmStart};
 
+/// In the order of CPLEX's numbers.
+pub const CPLEX_STATES: [BasisState; 4] =
+    [BasisState::AtLower, BasisState::Basic, BasisState::AtUpper, BasisState::Superbasic];
+
 #[derive(Clone, Copy)]
 pub struct Prob<'a>(pub Array<'a>);
 
@@ -107,6 +111,18 @@ impl<'a> Prob<'a> {
                 _ => None,
             };
         Ok(())
+    }
+
+    /// `MIP.basis`, if it has a state for each variable and row.
+    pub fn cplex_basis(self, problem: &Problem) -> Result<Option<WarmStart>> {
+        let (n, states) = (problem.cost.len(), self.vector("MIP.basis")?.unwrap_or_default());
+        let state =
+            |&number: &f64| CPLEX_STATES.into_iter().zip(0..).find(|state| f64::from(state.1) == number);
+        let basis: Option<Vec<_>> = states.iter().map(|number| Some(state(number)?.0)).collect();
+        Ok(basis.filter(|basis| !basis.is_empty() && basis.len() == n + problem.matrix.rows()).map(|basis| {
+            let x = if problem.start.is_empty() { vec![0.0; n] } else { problem.start.clone() };
+            WarmStart { x, basis, row_multipliers: Vec::new() }
+        }))
     }
 
     /// If `WarmStart` is set: from `SOL` and `DUNDEE`, or else from `x_0`.

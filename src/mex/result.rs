@@ -1,15 +1,18 @@
 //! A solution under the field names of `Result`.
 
 use super::call::warn;
+use super::opt_param;
+use super::options::UNSET;
 use super::output::Owned;
-use super::prob::Prob;
+use super::prob::{CPLEX_STATES, Prob};
 use crate::error::Result;
 use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::nonlinear::Part;
+use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::progress::{FilterTrace, Iteration};
 use crate::model::warm_start::BasisState;
-use crate::solvers::Solver;
+use crate::solvers::{Class, Solver};
 use crate::termination::certificate::Certificate;
 use crate::termination::solution::{BoundState, Obstacle, Solution, Status};
 
@@ -24,6 +27,11 @@ const COUNTS: [(&str, Part); 8] = [
     ("JacEv", Part::ResidualJacobian),
 ];
 
+/// The fields of TOMLAB's `Result` that its scripts may read, and that no solver here fills.
+const EMPTY: [&str; 11] =
+    ["B_k", "c_0", "Ax0", "d2L", "maxTri", "p_dx", "alphaV", "LS", "F_X", "SepLS", "iwCount"];
+const LARGEST_FULL_HESSIAN: usize = 500;
+
 /// What a `Result` says beside the solution.
 pub struct Circumstances<'a> {
     pub solver: Solver,
@@ -36,7 +44,12 @@ pub struct Circumstances<'a> {
 }
 
 /// It also gives the solution's warnings.
-pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstances) -> Result<Owned> {
+pub fn write(
+    problem: &Problem,
+    options: &Options,
+    solution: &Solution,
+    circumstances: Circumstances,
+) -> Result<Owned> {
     let Circumstances { solver, prob, is_program, seconds, cpu_seconds, toolbox } = circumstances;
     solution.warnings.iter().try_for_each(|message| warn(message))?;
     let copy = |path: &str| prob.0.find("Prob", path)?.map_or(Ok(Owned::blank()), Owned::copy_of);
@@ -55,17 +68,26 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
     let matrix = |matrix: &SparseMatrix| {
         if matrix.rows() == 0 { Ok(Owned::blank()) } else { Owned::sparse(&matrix.without_zeros()) }
     };
+    let inform = solver.origin().inform(solution, options, solver.class() >= Class::Nonlinear);
+    let hessian = match &solution.hessian {
+        _ if is_program => copy("QP.F")?,
+        // Scripts that do not ask for it go on with inv or sqrt(diag(...)).
+        small if !options.returns_hessian && (1..=LARGEST_FULL_HESSIAN).contains(&small.rows()) => {
+            full(small)?
+        }
+        sparse => matrix(sparse)?,
+    };
     let computed = [
         ("Solver", Owned::text(&solver.label())?),
         ("SolverAlgorithm", Owned::text(&solution.algorithm)?),
         ("ExitFlag", Owned::scalar(flag)?),
-        ("Inform", Owned::scalar(solver.inform(solution).map_or(flag, f64::from))?),
+        ("Inform", Owned::scalar(inform.map_or(flag, f64::from))?),
         ("ExitText", Owned::text(&solution.message)?),
+        ("Status", Owned::text(status_word(solution))?),
         ("x_k", Owned::column(&solution.x)?),
         ("f_k", Owned::scalar(solution.objective)?),
         ("g_k", Owned::column(&solution.gradient)?),
-        ("H_k", if is_program { copy("QP.F")? } else { matrix(&solution.hessian)? }),
-        ("B_k", Owned::blank()),
+        ("H_k", hessian),
         ("v_k", Owned::column(&multipliers)?),
         ("y_k", Owned::column(&solution.row_multipliers)?),
         ("Ax", Owned::column(&solution.row_values[..m])?),
@@ -81,7 +103,9 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
         ("Iter", Owned::scalar(solution.iterations as f64)?),
         ("KKT", check(solution)?),
         ("MinorIter", Owned::scalar(solution.minor_iterations as f64)?),
-        ("SOL", warm_start(solution)?),
+        ("SOL", sol(problem, options, solution, prob)?),
+        ("QP", Owned::record([("B", active_set(solution)?)])?),
+        ("MIP", Owned::record([("basis", cplex_basis(solution)?)])?),
         (
             "DUNDEE",
             Owned::record([
@@ -99,7 +123,10 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
         ("solvType", copy("probType")?),
         ("CPUtime", Owned::scalar(cpu_seconds)?),
         ("REALtime", Owned::scalar(seconds)?),
-        ("Prob", Owned::blank()),
+        ("x_min", copy("x_min")?),
+        ("x_max", copy("x_max")?),
+        // `ferropt.with_prob` puts the rest of the problem around it.
+        ("Prob", opt_param::as_solved(prob, options, solution)?),
         ("Filter", filter(&solution.filter)?),
         ("History", history(&solution.history)?),
     ];
@@ -110,6 +137,7 @@ pub fn write(problem: &Problem, solution: &Solution, circumstances: Circumstance
             .into_iter()
             .map(Ok)
             .chain(counts)
+            .chain(EMPTY.into_iter().map(|name| Ok((name, Owned::blank()))))
             .chain(toolbox.map(|report| Ok(("TOOLBOX", report))))
             .collect::<Result<Vec<_>>>()?,
     )
@@ -139,12 +167,48 @@ fn check(Solution { kkt, scales, obstacle, .. }: &Solution) -> Result<Owned> {
 
 fn exit_flag(status: Status) -> f64 {
     match status {
-        Status::Optimal => 0.0,
+        Status::Optimal | Status::BestFound => 0.0,
         Status::IterationLimit | Status::EvaluationLimit | Status::TimeLimit | Status::Stopped => 1.0,
         Status::Unbounded => 2.0,
         Status::Inaccurate => 3.0,
         Status::Infeasible => 4.0,
     }
+}
+
+fn status_word(solution: &Solution) -> &'static str {
+    match solution.status {
+        Status::Optimal if solution.is_local => "local",
+        Status::Optimal => "optimal",
+        Status::BestFound => "best",
+        Status::IterationLimit => "iterations",
+        Status::EvaluationLimit => "evaluations",
+        Status::TimeLimit => "time",
+        Status::Stopped => "stopped",
+        Status::Unbounded => "unbounded",
+        Status::Inaccurate => "inaccurate",
+        Status::Infeasible if solution.has_crossed_bounds => "crossed",
+        Status::Infeasible => "infeasible",
+    }
+}
+
+fn full(matrix: &SparseMatrix) -> Result<Owned> {
+    let mut values = vec![0.0; matrix.height() * matrix.width()];
+    matrix.triplets().for_each(|(i, j, value)| values[i + j * matrix.height()] = value);
+    Owned::dense(matrix.height(), matrix.width(), &values)
+}
+
+fn cplex_basis(solution: &Solution) -> Result<Owned> {
+    let number = |state| CPLEX_STATES.iter().position(|known| known == state).unwrap_or(0) as f64;
+    Owned::column_or_blank(&solution.basis.iter().map(number).collect::<Vec<_>>())
+}
+
+/// TOMLAB's marks: 1 for a free variable, 0 on the lower bound, and -1 on the upper one.
+fn active_set(solution: &Solution) -> Result<Owned> {
+    Owned::column_of(solution.bound_states.iter().map(|state| match state {
+        BoundState::Inactive => 1.0,
+        BoundState::AtLower | BoundState::Fixed => 0.0,
+        BoundState::AtUpper => -1.0,
+    }))
 }
 
 fn certificate(certificate: Option<&Certificate>) -> Result<Owned> {
@@ -159,12 +223,22 @@ fn basis(solution: &Solution) -> Result<Owned> {
     Owned::column_or_blank(&solution.basis.iter().map(|&state| f64::from(state as u8)).collect::<Vec<_>>())
 }
 
-fn warm_start(solution: &Solution) -> Result<Owned> {
+fn sol(problem: &Problem, options: &Options, solution: &Solution, prob: Prob) -> Result<Owned> {
+    const PARAMETERS: usize = 71;
+    let given = prob.vector("SOL.optPar").ok().flatten().unwrap_or_default();
+    let parameters: Vec<f64> = (0..PARAMETERS).map(|k| given.get(k).copied().unwrap_or(UNSET)).collect();
+    let rows = problem.row_bounds.iter().chain(problem.nonlinear.constraint_bounds.iter());
+    let excesses =
+        rows.zip(&solution.row_values).map(|((lower, upper), value)| (lower - value).max(value - upper));
+    let violations: Vec<f64> = excesses.filter(|&excess| excess > options.feasibility_tolerance).collect();
     let superbasics = solution.basis.iter().filter(|&&state| state == BasisState::Superbasic).count();
     Owned::record([
         ("xs", Owned::column(&[&solution.x[..], &solution.row_values].concat())?),
         ("hs", basis(solution)?),
         ("nS", Owned::scalar(superbasics as f64)?),
+        ("nInf", Owned::scalar(violations.len() as f64)?),
+        ("sInf", Owned::scalar(violations.iter().fold(0.0, |sum, excess| sum + excess))?),
+        ("optPar", Owned::dense(1, PARAMETERS, &parameters)?),
     ])
 }
 

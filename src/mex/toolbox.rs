@@ -90,6 +90,10 @@ impl<'a> Toolbox<'a> {
         Ok(toolbox)
     }
 
+    pub fn inequalities(&self) -> usize {
+        self.counts[0]
+    }
+
     /// For `Result.TOOLBOX`.
     pub fn report(&self) -> Result<Owned> {
         let (rows, columns) =

@@ -20,11 +20,10 @@ const CONTINUOUS: [(&str, &str); 4] = [
     ("LS.SepAlg", "separable least squares"),
 ];
 /// They matter unless one of the functions in the last place is given, which may read them itself.
-const IN_PLACE_OF_FUNCTIONS: [(&str, &str, &[&str]); 7] = [
-    ("LS.C", "linear least squares", &["FUNCS.r", "FUNCS.f", "USER.r", "USER.f"]),
-    ("QP.D", "minimax objectives", &["FUNCS.f", "FUNCS.r", "USER.f", "USER.r"]),
-    ("QP.c2", "ratios as objectives", &["FUNCS.f", "USER.f"]),
-    ("FUNCS.fc", "functions that return the objective and the constraints together", &["FUNCS.f"]),
+const IN_PLACE_OF_FUNCTIONS: [(&str, &str, &[&str]); 6] = [
+    ("LS.C", "linear least squares without llsAssign", &["FUNCS.r", "FUNCS.f", "USER.r", "USER.f"]),
+    ("QP.D", "minimax objectives, unless infLinSolve runs,", &["FUNCS.f", "FUNCS.r", "USER.f", "USER.r"]),
+    ("QP.c2", "ratios as objectives, unless linRatSolve runs,", &["FUNCS.f", "USER.f"]),
     ("FUNCS.fg", "functions that return the objective and its gradient together", &["FUNCS.f"]),
     ("FUNCS.cdc", "functions that return the constraints and their Jacobian together", &["FUNCS.c"]),
     ("FUNCS.rJ", "functions that return the residuals and their Jacobian together", &["FUNCS.r"]),

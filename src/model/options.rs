@@ -35,6 +35,7 @@ pub enum Scope {
     Krylov,
     /// Those that iterate within an iteration.
     Nested,
+    Global,
 }
 
 pub struct Declaration {
@@ -45,6 +46,8 @@ pub struct Declaration {
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub meaning: &'static str,
     pub range: fn() -> String,
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    limits: Range,
     pub get: fn(&Options) -> Setting,
     store: fn(&mut Options, &Setting) -> Option<()>,
 }
@@ -58,6 +61,18 @@ impl Declaration {
     #[cfg(feature = "mex")]
     pub fn aliases(&self) -> Vec<&'static str> {
         self.places.iter().copied().filter(|&place| place != self.name()).collect()
+    }
+
+    /// A number within the option's range, and whole if the option needs that.
+    #[cfg(feature = "mex")]
+    pub fn nearest_allowed(&self, setting: Setting) -> Setting {
+        let Setting::Number(number) = setting else { return setting };
+        let (least, greatest) = if self.limits == (0.0, 0.0) { (0.0, 1.0) } else { self.limits };
+        let within = Setting::Number(number.clamp(least, greatest));
+        match (self.store)(&mut Options::default(), &within) {
+            Some(()) => within,
+            None => Setting::Number(number.clamp(least, greatest).floor()),
+        }
     }
 
     pub fn set(&self, options: &mut Options, place: &str, setting: &Setting) -> Result<()> {
@@ -89,6 +104,7 @@ macro_rules! options {
                 scope: Scope::$scope,
                 meaning: concat!($($doc),+),
                 range: || <$type>::describe_range(RANGE),
+                limits: RANGE,
                 get: |options| options.$field.setting(),
                 store: |options, setting| <$type>::parse(setting, RANGE).map(|value| options.$field = value),
             }
@@ -131,6 +147,8 @@ options! {
     objective_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["NumDiff"];
     /// The same for the nonlinear rows.
     constraint_differences: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["ConsDiff"];
+    /// Unless this is 0, the entries of a given gradient or Jacobian that are NaN are differenced.
+    check_nan: f64 = 0.0, in (-INF, INF), for Nonlinear, at ["CheckNaN"];
     /// Whether differences are central from the start. Otherwise they are forward until the
     /// solution is near.
     central_differences: bool = false, for Nonlinear, at ["FERROPT.CentralDifferences"];
@@ -195,6 +213,13 @@ options! {
     violation_bound: f64 = 100.0, in (0.0, INF), for Sqp, at ["FERROPT.ViolationBound", "DUNDEE.optPar(10)"];
     /// It may also grow to this multiple of its value at the start.
     violation_factor: f64 = 1.25, in (0.0, INF), for Sqp, at ["FERROPT.ViolationFactor", "DUNDEE.optPar(11)"];
+    /// DIRECT divides a rectangle only if it may gain this fraction of the objective. More makes the
+    /// search more global.
+    global_weight: f64 = 1e-4, in (0.0, INF), for Global, at ["optParam.EpsGlob"];
+    /// A global search ends at a feasible point that reaches this objective, if it is finite.
+    objective_goal: f64 = -INF, in (-INF, INF), for Global, at ["optParam.fGoal"];
+    /// The fraction of that goal by which the objective may miss it; an amount if the goal is 0.
+    goal_tolerance: f64 = 1e-8, in (0.0, INF), for Global, at ["optParam.eps_f"];
 }
 
 impl Options {

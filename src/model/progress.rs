@@ -47,6 +47,11 @@ pub struct Snapshot<'a> {
     /// The conventional error of the check, from which the Toolbox's measure follows.
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub(crate) conventional: f64,
+    /// Those of the bounds and then the rows, if the conventions ask for them.
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(crate) multipliers: &'a [f64],
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(crate) minor_iterations: usize,
 }
 
 pub struct Console;
@@ -127,7 +132,7 @@ pub struct Progress<'a> {
     monitor: &'a mut dyn Monitor,
     started: Instant,
     print_level: f64,
-    max_iterations: Option<usize>,
+    pub max_iterations: Option<usize>,
     max_evaluations: usize,
     max_seconds: f64,
     /// Calls of the objective.
@@ -194,6 +199,7 @@ impl<'a> Progress<'a> {
         residuals: &[f64],
         violation: f64,
         conventional: f64,
+        multipliers: &[f64],
     ) -> bool {
         let Some(&line) = self.history.last() else { return false };
         self.monitor.stops_at(&Snapshot {
@@ -203,7 +209,9 @@ impl<'a> Progress<'a> {
             residuals,
             violation,
             conventional,
+            multipliers,
             evaluations: self.evaluations,
+            minor_iterations: self.minor_iterations,
         })
     }
 

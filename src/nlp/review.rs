@@ -95,6 +95,8 @@ impl Nlp<'_, '_> {
         let (at, violation) = (&iterate.at.original, self.largest_violation(&iterate.at));
         let report = Report { objective: at.f, primal: kkt.primal, dual: kkt.dual, gap: kkt.gap, step };
         let phase = if at.f.is_nan() { Phase::Feasibility } else { Phase::Optimality };
+        let point = self.evaluator.gate.conventions.shows_multipliers.then(|| self.candidate(iterate).point);
+        let multipliers = point.map_or(Vec::new(), |point| [point.z, point.y].concat());
         let (lines, progress) = (self.progress().history.len(), self.progress());
         progress.record_once(|| (phase, report));
         progress.history.len() > lines
@@ -104,6 +106,7 @@ impl Nlp<'_, '_> {
                 at.residuals(),
                 violation,
                 kkt.conventional,
+                &multipliers,
             )
     }
 

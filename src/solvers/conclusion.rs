@@ -16,8 +16,13 @@ use crate::termination::solution::{Finding, LocalEnding, Outcome, Solution};
 pub fn conclude(course: &mut Course, names: &dyn Names) -> Result<Solution> {
     let Attempt { ending, point: best, basis } = course.winner()?;
     let Course { evaluator, extras, algorithm, .. } = course;
-    let hessian =
-        if evaluator.options.returns_hessian { final_hessian(evaluator, &best)? } else { zeros(0, 0) };
+    let hessian = if evaluator.options.returns_hessian {
+        final_hessian(evaluator, &best, &best.point.y)?
+    } else if evaluator.gate.conventions.returns_hessian && is_hessian_affordable(evaluator, &best, ending) {
+        final_hessian(evaluator, &best, &vec![0.0; best.point.y.len()])?
+    } else {
+        zeros(0, 0)
+    };
     let finding = match ending {
         LocalEnding::LinearInfeasible if best.cones.is_some() => Finding::Proved(Certificate::Infeasible {
             bounds: best.point.z.clone(),
@@ -57,21 +62,34 @@ pub fn conclude(course: &mut Course, names: &dyn Names) -> Result<Solution> {
         newton_steps: extras.newton_steps,
         line_search_steps: extras.trials,
         hessian,
+        warnings: evaluator.gate.warnings.clone(),
         ..solution
     })
 }
 
-fn final_hessian(evaluator: &mut Evaluator, best: &Candidate) -> Result<SparseMatrix> {
+/// Differences take a gradient for each variable, or 4n² values. They may cost a few times as much as the
+/// solve, and are not begun at a limit.
+fn is_hessian_affordable(evaluator: &Evaluator, best: &Candidate, ending: LocalEnding) -> bool {
+    const CALLS: (usize, usize) = (1000, 3);
+    let (n, spent) = (best.point.x.len(), evaluator.gate.progress.evaluations);
+    let needed = match (evaluator.has_hessian(), evaluator.is_differenced()) {
+        (true, _) => 0,
+        (false, false) => n,
+        (false, true) => 4 * n.saturating_mul(n + 1),
+    };
+    let left = evaluator.options.max_evaluations.map_or(usize::MAX, |most| most.saturating_sub(spent));
+    best.values.f.is_finite()
+        && (needed == 0 || !matches!(ending, LocalEnding::Limit(_)))
+        && needed <= left.min(CALLS.0.max(CALLS.1 * spent))
+}
+
+/// Of the Lagrangian with the multipliers `y`.
+fn final_hessian(evaluator: &mut Evaluator, best: &Candidate, y: &[f64]) -> Result<SparseMatrix> {
     let (at, sign) = (&best.values, evaluator.progress().sense.sign());
     let hessian = unlimited(evaluator.without_limits(|evaluator| {
         evaluator.sharpen();
         let sharp = if best.derivatives.is_rough { evaluator.differentiate(at)? } else { None };
-        evaluator.hessian(
-            &at.x,
-            sharp.as_ref().unwrap_or(&best.derivatives),
-            at.f.is_finite().into(),
-            &best.point.y,
-        )
+        evaluator.hessian(&at.x, sharp.as_ref().unwrap_or(&best.derivatives), at.f.is_finite().into(), y)
     }))?;
     Ok(hessian.map(|h| sign * h))
 }

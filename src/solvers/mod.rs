@@ -7,11 +7,13 @@ mod barrier;
 mod conclusion;
 mod course;
 mod diagnosis;
+mod global;
 pub mod interior;
 mod judge;
 mod least_squares;
 mod nonlinear;
 mod nonsmooth;
+mod origin;
 mod pennon;
 mod presets;
 mod program;
@@ -21,6 +23,8 @@ mod task;
 mod trust_region;
 
 pub use presets::Solver;
+#[cfg(feature = "mex")]
+pub use {global::default_evaluations, origin::Origin, presets::Class};
 
 use crate::error::{Error, Result};
 use crate::linalg::memory;
@@ -28,12 +32,14 @@ use crate::model::nonlinear::{Evaluator, Functions, NoFunctions, Part};
 use crate::model::options::Options;
 use crate::model::problem::{Names, Problem};
 use crate::model::program::{Bounds, Program};
-use crate::model::progress::{Console, Monitor, Progress, scientific};
+use crate::model::progress::{Console, Monitor, Progress};
 use crate::termination::check::Linearisation;
 use crate::termination::solution::{Finding, Outcome, Solution};
 use attempt::{resting_point, sizes};
 use judge::Judge;
-use presets::{Class, Strategy};
+#[cfg(not(feature = "mex"))]
+use presets::Class;
+use presets::Strategy;
 
 /// Solves a linear or quadratic program. Any log goes to standard output.
 pub fn solve(problem: &Problem, solver: Solver, options: &Options) -> Result<Solution> {
@@ -82,6 +88,12 @@ pub fn run(
     {
         memory::reserve_for_products()?;
     }
+    let crossed = crossed_bounds(names, problem, &program);
+    if strategy == Strategy::Global && crossed.is_none() {
+        return global::solve((problem, &program, names), functions, solver, options, monitor);
+    }
+    let crossover = options.crossover || (class == Class::Linear && solver.origin().wants_vertex());
+    let options = &Options { crossover, ..options.clone() };
     let mut progress = Progress::new(monitor, options, problem.sense);
     let counts = [
         (problem.nonlinear.constraint_bounds.lower.len(), "nonlinear rows"),
@@ -92,7 +104,6 @@ pub fn run(
     let heading =
         |algorithm: String| format!("Ferropt, {}: {algorithm}\n{}{others}", solver.label(), sizes(&program));
 
-    let crossed = crossed_bounds(names, problem, &program);
     let mut solution =
         if crossed.is_none() && (class >= Class::Nonlinear || matches!(strategy, Strategy::Nonlinear(_))) {
             let mut evaluator = Evaluator::new(problem, &program, functions, options, progress)?;
@@ -130,14 +141,7 @@ pub fn run(
         };
     solution.warnings.extend(problem.asymmetry());
     let seconds = progress.seconds();
-    progress.summary(|| {
-        format!(
-            "{}\nObjective {} after {} iterations and {seconds:.3} s",
-            solution.message,
-            scientific(solution.objective, 10),
-            solution.iterations
-        )
-    });
+    progress.summary(|| solution.summary(seconds));
     Ok(solution)
 }
 

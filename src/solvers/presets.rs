@@ -2,6 +2,7 @@
 
 use super::attempt::Method;
 use super::interior::{Algebra, Factorisation, Preconditioner};
+use super::origin::Origin;
 use super::pennon::recipe::Preset as Steps;
 use super::sqp::recipe::Preset;
 use super::trust_region::recipe::Leaning;
@@ -9,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::model::choices::Direction;
 use crate::model::options::Scope;
 use crate::model::setting::nearest;
-use crate::termination::solution::{Solution, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {
@@ -17,6 +17,7 @@ pub enum Strategy {
     Auto,
     Program(Method),
     Nonlinear(NonlinearMethod),
+    Global,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,22 +38,6 @@ pub enum Class {
     Quadratic,
     Nonlinear,
     Semidefinite,
-}
-
-/// Whose name a solver bears, which sets the numbers in `Result.Inform`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    Own,
-    /// Another product, whose numbers are those of `ExitFlag`.
-    Other,
-    Minos,
-    Snopt,
-    /// TOMLAB's own solvers for bounds.
-    Base,
-    Dundee,
-    NlpSolve,
-    ConSolve,
-    Penopt,
 }
 
 /// A named solver. Get one with `"ipm_pc_chol".parse()`; the default is `auto`.
@@ -86,9 +71,11 @@ const fn pennon(steps: Steps) -> Strategy {
     Strategy::Nonlinear(NonlinearMethod::Pennon(steps))
 }
 
+#[rustfmt::skip]
 const SOLVERS: &[Solver] = {
     use Class::{Linear, Nonlinear, Quadratic, Semidefinite};
-    use Origin::{Base, ConSolve, Dundee, Minos, NlpSolve, Other, Own, Penopt, Snopt};
+    use Origin::*;
+    use Strategy::{Auto, Global};
     const fn solver(
         name: &'static str,
         strategy: Strategy,
@@ -104,87 +91,66 @@ const SOLVERS: &[Solver] = {
     const LU: Strategy = interior(Algebra::Direct(Factorisation::Lu));
     const MWB: Strategy = interior(Algebra::Iterative(Preconditioner::MaximumWeightBasis));
     const ORTHOGONAL: Strategy = interior(Algebra::Iterative(Preconditioner::OrthogonalRows));
+    const FIT: Strategy = trust_region(Leaning::LeastSquares);
+    const DESCENT: Strategy = Strategy::Nonlinear(NonlinearMethod::Descent);
+    const VERTEX: &str = "LP, QP: the same as auto, with a vertex for an LP";
+    const DIRECT: &str = "global, within finite bounds: DIRECT, then a local solve";
     &[
-        solver(
-            "auto",
-            Strategy::Auto,
-            Semidefinite,
-            Own,
-            "any problem: picks a method, and a second if that fails",
-        ),
+        solver("auto", Auto, Semidefinite, Own, "any problem: picks a method, and a second if that fails"),
         solver("ipm_pc_chol", CHOLESKY, Quadratic, Own, "LP, convex QP: interior point, sparse Cholesky"),
         solver("ipm_pc_lu", LU, Quadratic, Own, "LP, convex QP: interior point, sparse LU"),
         solver("ipm_pc_cg_mwb", MWB, Linear, Own, "LP: interior point, CG under a weighted basis"),
         solver("ipm_pc_cg_ort", ORTHOGONAL, Linear, Own, "LP: interior point, CG on orthogonal rows"),
         solver("lpSimplex", ACTIVE_SET, Linear, Other, "LP: simplex method"),
         solver("lpSolve", ACTIVE_SET, Linear, Other, "LP: simplex method"),
-        solver("qpSolve", Strategy::Auto, Quadratic, Other, "LP, QP: interior point or active set"),
+        solver("lpopt", ACTIVE_SET, Linear, Lssol, "LP: simplex method"),
+        solver("lp-minos", ACTIVE_SET, Linear, Minos, "LP: simplex method"),
+        solver("milpSolve", Auto, Linear, LpSolve, "LP: the same as auto, with a vertex"),
+        solver("cplex", Auto, Quadratic, Cplex, VERTEX),
+        solver("gurobi", Auto, Quadratic, Gurobi, VERTEX),
+        solver("xpress-mp", Auto, Quadratic, OtherSimplex, VERTEX),
+        solver("xa", Auto, Quadratic, OtherSimplex, VERTEX),
+        solver("qpSolve", Auto, Quadratic, Other, "LP, QP: interior point or active set"),
         solver("qpopt", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
         solver("sqopt", ACTIVE_SET, Quadratic, Snopt, "LP, QP: active set"),
         solver("qp-minos", ACTIVE_SET, Quadratic, Minos, "LP, QP: active set"),
         solver("bqpd", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
-        solver(
-            "sTrustr",
-            trust_region(Leaning::General),
-            Nonlinear,
-            Base,
-            "NLP, mainly bounds: trust region",
-        ),
-        solver(
-            "tr_subspace",
-            trust_region(Leaning::Subspace),
-            Nonlinear,
-            Own,
-            "bounds: trust region in the span of gradients",
-        ),
-        solver(
-            "clsSolve",
-            trust_region(Leaning::LeastSquares),
-            Nonlinear,
-            Base,
-            "least squares: Levenberg-Marquardt",
-        ),
-        solver(
-            "ucSolve",
-            Strategy::Nonlinear(NonlinearMethod::Descent),
-            Nonlinear,
-            Base,
-            "NLP, mainly bounds: line search",
-        ),
+        solver("qld", ACTIVE_SET, Quadratic, Other, "LP, QP: active set"),
+        solver("lssol", Auto, Quadratic, Lssol, "linear least squares, LP, QP: the same as qpSolve"),
+        solver("lsei", Auto, Quadratic, Other, "linear least squares: the same as qpSolve"),
+        solver("Tlsqr", Auto, Quadratic, Other, "linear least squares: the same as qpSolve"),
+        solver("sTrustr", trust_region(Leaning::General), Nonlinear, Base, "NLP, mainly bounds: trust region"),
+        solver("tr_subspace", trust_region(Leaning::Subspace), Nonlinear, Own, "bounds: trust region in the span of gradients"),
+        solver("clsSolve", FIT, Nonlinear, Base, "least squares: Levenberg-Marquardt"),
+        solver("nlssol", FIT, Nonlinear, Npsol, "least squares: the same as clsSolve"),
+        solver("slsSolve", FIT, Nonlinear, Other, "least squares: the same as clsSolve"),
+        solver("ucSolve", DESCENT, Nonlinear, Base, "NLP, mainly bounds: line search"),
         solver("filterSQP", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: trust-region SQP with a filter"),
         solver("filsqp", sqp(Preset::Filter), Nonlinear, Dundee, "NLP: the same as filterSQP"),
         solver("nlpSolve", sqp(Preset::Filter), Nonlinear, NlpSolve, "NLP: the same as filterSQP"),
         solver("conSolve", sqp(Preset::LineSearch), Nonlinear, ConSolve, "NLP: line-search SQP"),
         solver("snopt", sqp(Preset::FirstOrder), Nonlinear, Snopt, "NLP: quasi-Newton SQP, elastic mode"),
-        solver("npsol", sqp(Preset::FirstOrder), Nonlinear, Minos, "NLP: the same as snopt"),
+        solver("npsol", sqp(Preset::FirstOrder), Nonlinear, Npsol, "NLP: the same as snopt"),
         solver("fsqp", sqp(Preset::Feasible), Nonlinear, Other, "NLP: SQP with feasible iterates"),
         solver("barrier", BARRIER, Nonlinear, Own, "NLP, large and sparse: interior point with a filter"),
         solver("ipopt", BARRIER, Nonlinear, Other, "NLP: the same as barrier"),
-        solver("knitro", BARRIER, Nonlinear, Other, "NLP: the same as barrier"),
+        solver("knitro", BARRIER, Nonlinear, Knitro, "NLP: the same as barrier"),
+        solver("pdco", BARRIER, Nonlinear, Other, "NLP: the same as barrier"),
+        solver("conopt", Auto, Nonlinear, Conopt, "NLP: the same as auto"),
         solver("minos", reduced_gradient(None), Nonlinear, Minos, "linear rows: reduced gradient"),
-        solver(
-            "ralg",
-            reduced_gradient(Some(Direction::Shor)),
-            Nonlinear,
-            Own,
-            "nonsmooth, linear rows: r-algorithm",
-        ),
-        solver(
-            "pennon",
-            pennon(Steps::Direct),
-            Semidefinite,
-            Penopt,
-            "NLP, SDP: augmented Lagrangian, Cholesky",
-        ),
-        solver(
-            "pennon_cg",
-            pennon(Steps::Iterative),
-            Semidefinite,
-            Penopt,
-            "NLP, SDP: the same with Krylov steps",
-        ),
+        solver("ralg", reduced_gradient(Some(Direction::Shor)), Nonlinear, Own, "nonsmooth, linear rows: r-algorithm"),
+        solver("pennon", pennon(Steps::Direct), Semidefinite, Penopt, "NLP, SDP: augmented Lagrangian, Cholesky"),
+        solver("pennon_cg", pennon(Steps::Iterative), Semidefinite, Penopt, "NLP, SDP: the same with Krylov steps"),
         solver("pensdp", pennon(Steps::ByCost), Semidefinite, Penopt, "SDP: the same with the cheaper steps"),
         solver("penbmi", pennon(Steps::ByCost), Semidefinite, Penopt, "BMI: the same as pensdp"),
+        solver("glbDirect", Global, Nonlinear, Other, DIRECT),
+        solver("glbFast", Global, Nonlinear, Other, DIRECT),
+        solver("glbSolve", Global, Nonlinear, Other, DIRECT),
+        solver("glcDirect", Global, Nonlinear, Other, DIRECT),
+        solver("glcFast", Global, Nonlinear, Other, DIRECT),
+        solver("glcSolve", Global, Nonlinear, Other, DIRECT),
+        solver("glcCluster", Global, Nonlinear, Other, DIRECT),
+        solver("lgo", Global, Nonlinear, Other, DIRECT),
     ]
 };
 
@@ -248,7 +214,8 @@ impl Solver {
                 | Scope::Nested,
                 Strategy::Auto,
             ) => self.class >= Class::Nonlinear,
-            (Scope::Program, Strategy::Program(_))
+            (Scope::Global | Scope::Nonlinear, Strategy::Global)
+            | (Scope::Program, Strategy::Program(_))
             | (Scope::Basis, Strategy::Program(Method::ActiveSet))
             | (Scope::Interior, Strategy::Program(Method::Interior(_))) => true,
             (scope, Strategy::Nonlinear(method)) => matches!(
@@ -272,42 +239,48 @@ impl Solver {
         self.origin == Origin::Penopt
     }
 
-    /// The vector of numbered options that the product of this name has.
-    pub(crate) fn parameter_vector(self) -> Option<&'static str> {
-        match self.origin {
-            Origin::Minos | Origin::Snopt => Some("SOL.optPar"),
-            Origin::Dundee => Some("DUNDEE.optPar"),
-            _ => None,
-        }
+    pub(crate) fn origin(self) -> Origin {
+        self.origin
     }
 
-    /// The status as the product of this name numbers it. None where that is `ExitFlag`.
-    pub(crate) fn inform(self, solution: &Solution) -> Option<u8> {
-        let [optimal, iterations, time, unbounded, inaccurate, infeasible, locally_infeasible] =
-            match self.origin {
-                Origin::Own | Origin::Other => return None,
-                Origin::Base => [2, 101, 101, 102, 8, 104, 104],
-                Origin::Minos => [0, 3, 3, 2, 9, 1, 1],
-                Origin::Snopt if self.class == Class::Nonlinear => [1, 32, 34, 21, 41, 11, 13],
-                Origin::Snopt => [1, 31, 34, 21, 41, 11, 11],
-                Origin::Penopt => [0, 4, 4, 7, 3, 2, 2],
-                Origin::Dundee => [0, 6, 6, 1, 5, 2, 3],
-                Origin::NlpSolve => [10, 101, 101, 3, 2, 104, 104],
-                Origin::ConSolve => [4, 101, 101, 102, 8, 104, 104],
-            };
-        Some(match solution.status {
-            Status::Optimal => optimal,
-            Status::IterationLimit | Status::EvaluationLimit | Status::Stopped => iterations,
-            Status::TimeLimit => time,
-            Status::Unbounded => unbounded,
-            Status::Inaccurate => inaccurate,
-            Status::Infeasible if solution.certificate.is_none() => locally_infeasible,
-            Status::Infeasible => infeasible,
-        })
+    pub(crate) fn class(self) -> Class {
+        self.class
+    }
+
+    pub(crate) fn is_global(self) -> bool {
+        self.strategy == Strategy::Global
+    }
+
+    /// Under its own name and conventions.
+    pub(crate) fn with_method_of(self, other: Self) -> Self {
+        Self { strategy: other.strategy, ..self }
+    }
+
+    /// The error for a name that no solver has. With the problem's class, it names only solvers that take it.
+    pub(crate) fn unknown(name: &str, class: Option<Class>) -> Error {
+        let fitting = SOLVERS.iter().filter(|solver| class.is_none_or(|class| class <= solver.class));
+        let closest = nearest(name, fitting.map(|solver| solver.name));
+        let is_misspelt =
+            strsim::osa_distance(&name.to_lowercase(), &closest.to_lowercase()) <= name.len() / 4;
+        let hint = if is_misspelt { format!(" The nearest name is '{closest}'.") } else { String::new() };
+        let advice =
+            class.map_or(String::new(), |class| format!(" For {}, try {}.", class.plural(), class.advice()));
+        Error::Solver(format!(
+            "There is no solver '{name}'.{hint}{advice} tomRun without arguments lists all."
+        ))
     }
 }
 
 impl Class {
+    fn advice(self) -> &'static str {
+        match self {
+            Self::Linear => "'auto', 'ipm_pc_chol' or 'lpSimplex'",
+            Self::Quadratic => "'auto', 'ipm_pc_chol' or 'qpopt'",
+            Self::Nonlinear => "'auto', 'filterSQP' or 'barrier', or 'glcDirect' for a global search",
+            Self::Semidefinite => "'auto' or 'pensdp'",
+        }
+    }
+
     fn plural(self) -> &'static str {
         match self {
             Self::Linear => "linear programs",
@@ -330,9 +303,6 @@ impl std::str::FromStr for Solver {
     /// Case is ignored, and an empty name means the default.
     fn from_str(name: &str) -> Result<Self> {
         let named = SOLVERS.iter().copied().find(|solver| solver.name.eq_ignore_ascii_case(name));
-        named.or_else(|| name.is_empty().then(Self::default)).ok_or_else(|| {
-            let closest = nearest(name, SOLVERS.iter().map(|solver| solver.name));
-            Error::Solver(format!("There is no solver '{name}'. The nearest name is '{closest}'; tomRun without arguments lists all."))
-        })
+        named.or_else(|| name.is_empty().then(Self::default)).ok_or_else(|| Self::unknown(name, None))
     }
 }

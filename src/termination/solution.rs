@@ -7,11 +7,11 @@ use super::verdict::Evidence;
 use crate::linalg::sparse::Columns;
 use crate::linalg::sparse::zeros;
 use crate::linalg::vector::scale;
-use crate::model::nonlinear::Evaluations;
+use crate::model::nonlinear::{Evaluations, Evaluator, Values};
 use crate::model::options::Options;
 use crate::model::problem::Names;
 use crate::model::program::{Bounds, Point};
-use crate::model::progress::{Ending, FilterTrace, Iteration, Limit, Progress};
+use crate::model::progress::{Ending, FilterTrace, Iteration, Limit, Progress, scientific};
 use crate::model::warm_start::{BasisState, WarmStart};
 
 /// How a solve ended.
@@ -34,6 +34,8 @@ pub enum Status {
     Inaccurate,
     /// No point satisfies the constraints.
     Infeasible,
+    /// A global search ended with a feasible point, which is the best that it found.
+    BestFound,
 }
 
 /// Where a variable or a row stands.
@@ -116,6 +118,14 @@ pub struct Solution {
     /// What ended the progress at a feasible point than which no polled one is better.
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub(crate) obstacle: Option<Obstacle>,
+    /// Whether a point that passes the check need not be a global optimum.
+    #[cfg_attr(not(feature = "mex"), allow(dead_code))]
+    pub(crate) is_local: bool,
+    pub(crate) has_crossed_bounds: bool,
+    /// The limits on iterations and evaluations that were in force.
+    pub(crate) limits: (Option<usize>, Option<usize>),
+    /// The iterations and evaluations of a global search before its local solve.
+    pub(crate) searched: (usize, usize),
 }
 
 /// What the methods found, before the final check.
@@ -195,6 +205,7 @@ impl Solution {
         let (status, message) =
             Evidence { names, at: &at, y: &point.y, kkt, options, progress }.verdict(&finding);
         let (bound_states, row_states) = at.states(&point, &scales);
+        let is_linear_cone = at.cones.is_some_and(|cones| cones.is_linear);
         let (rows, mut gradient) = (at.rows, at.objective.gradient);
         let scales = Scales {
             moves: at.objective.variation.moves,
@@ -230,6 +241,11 @@ impl Solution {
             row_states,
             kkt,
             scales,
+            is_local: matches!(finding, Finding::EndedNonconvex(_))
+                || (matches!(finding, Finding::Local(_)) && !is_linear_cone),
+            has_crossed_bounds: matches!(finding, Finding::CrossedBounds(_)),
+            limits: (progress.max_iterations, options.max_evaluations),
+            searched: (0, 0),
             obstacle: if let Finding::Settled(obstacle, _) = finding { Some(obstacle) } else { None },
             certificate: if let Finding::Proved(certificate) = finding { Some(certificate) } else { None },
             iterations: progress.iterations,
@@ -239,6 +255,58 @@ impl Solution {
             history: progress.history.clone(),
             filter: progress.filter.clone(),
         }
+    }
+
+    /// For a point at which no derivative was taken, so that its multipliers are unknown.
+    pub(crate) fn of_sample(evaluator: &Evaluator, at: &Values, primal: f64) -> Self {
+        let (progress, n, unknown) = (&evaluator.gate.progress, at.x.len(), f64::NAN);
+        let states = |bounds: &Bounds| {
+            let state = |k: usize| if bounds.is_fixed(k) { BoundState::Fixed } else { BoundState::Inactive };
+            (0..bounds.len()).map(state).collect()
+        };
+        Self {
+            status: Status::Inaccurate,
+            message: String::new(),
+            algorithm: String::new(),
+            x: at.x.clone(),
+            objective: progress.sense.sign() * at.f,
+            gradient: vec![unknown; n],
+            first_objective: evaluator.first_objective.map_or(unknown, |f| progress.sense.sign() * f),
+            jacobian: zeros(0, n),
+            hessian: zeros(0, 0),
+            residuals: if evaluator.is_least_squares() { at.residuals().to_vec() } else { Vec::new() },
+            residual_jacobian: zeros(0, n),
+            evaluations: evaluator.gate.evaluations,
+            row_values: at.rows.clone(),
+            bound_multipliers: vec![unknown; n],
+            row_multipliers: vec![unknown; at.rows.len()],
+            matrix_multipliers: Vec::new(),
+            dimacs_errors: None,
+            bound_states: states(evaluator.bounds()),
+            row_states: states(&evaluator.row_bounds),
+            kkt: Kkt { primal, dual: unknown, gap: unknown, conventional: unknown },
+            scales: Scales::default(),
+            certificate: None,
+            iterations: progress.iterations,
+            minor_iterations: 0,
+            newton_steps: 0,
+            line_search_steps: 0,
+            basis: Vec::new(),
+            warnings: Vec::new(),
+            history: progress.history.clone(),
+            filter: FilterTrace::default(),
+            obstacle: None,
+            is_local: true,
+            has_crossed_bounds: false,
+            limits: (None, None),
+            searched: (0, 0),
+        }
+    }
+
+    /// The last lines of the log.
+    pub(crate) fn summary(&self, seconds: f64) -> String {
+        let (objective, iterations) = (scientific(self.objective, 10), self.iterations);
+        format!("{}\nObjective {objective} after {iterations} iterations and {seconds:.3} s", self.message)
     }
 }
 

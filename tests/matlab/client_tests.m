@@ -96,3 +96,16 @@ function test_yalmip_bilinear()
     solved_by('penbmi', [[x(1), 1]; [1, 9]] >= 0, x' * [1 1.5; 1.5 5] * x - [7 16] * x);
     expect_near(value(x), [2; 1], 1e-4);
 end
+
+function test_matpower_passes_its_own_tests()
+    restore = with_client('matpower'); %#ok
+    folders = fullfile(getenv('FERROPT_MATPOWER'), {'lib/t', 'mp-opt-model/lib/t'});
+    addpath(folders{:});
+    for name = {'t_qps_master', 't_nlps_master', 't_opf_dc_ot', 't_opf_fmincon'}
+        printed = evalc([name{1} '(false);']);
+        expect_text(printed, 'All tests successful');
+        skipped = regexp(printed, 'skipped[^\n]*(linprog|quadprog|fmincon|Toolbox)[^\n]*', ...
+                         'match', 'once');
+        expect(isempty(skipped), '%s: %s', name{1}, skipped);
+    end
+end

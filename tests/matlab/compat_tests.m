@@ -241,7 +241,7 @@ function test_options()
     expect_error(@() optimoptions('linprog', 'OutputFcn', @sin), 'ferropt:option', 'linprog');
     expect_error(@() optimoptions('fmincon', 'MaxIterations', -1), 'ferropt:option');
     expect_error(@() optimoptions('fmincon', 'HessMult', @sin), 'ferropt:option', 'not supported');
-    expect_error(@() optimoptions('ga'), 'ferropt:solver');
+    expect_error(@() optimoptions('fmincom'), 'ferropt:solver');
     expect_error(@() fminunc(@cos, 1, quiet('fminunc', 'Algorithm', 'best')), 'ferropt:option');
     for solver = {'linprog', 'quadprog', 'lsqlin', 'fmincon', 'fminunc', 'lsqnonlin'}
         defaults = feval(solver{1}, 'defaults');

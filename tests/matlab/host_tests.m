@@ -4,10 +4,6 @@ function tests = host_tests()
     tests = localfunctions;
 end
 
-function expect_point(Result, x, f, v)
-    expect_near([Result.ExitFlag; Result.x_k; Result.f_k; Result.v_k], [0; x; f; v], 1e-5);
-end
-
 function f = cached_distance(x)
     persistent last_x last_f
     if ~isequal(x, last_x)
@@ -110,7 +106,7 @@ function test_with_the_toolbox_its_options_and_other_solvers_still_work()
     restore = with_stand_ins('toolbox'); %#ok
     ferropt_setup('compat');
     forget = onCleanup(@() setappdata(0, 'ferropt_original_optimoptions', []));
-    expect(isequal(optimoptions('fsolve', 'Display', 'off'), {'fsolve', 'Display', 'off'}));
+    expect(isequal(optimoptions('ga', 'Display', 'off'), {'ga', 'Display', 'off'}));
     object = optim.options.Fmincon();
     object.Display = 'off';
     object.MaxIterations = 2;

@@ -24,7 +24,8 @@ function test_result_fields()
     expect_near(Result.Ax, [2; 12; 18], 1e-6);
     expect(isequal({Result.xState, Result.bState}, {[0; 0; 3], [0; 2; 2]}));
     expect(isequal({Result.g_k, Result.f_0, Result.x_0}, {Prob.QP.c, -7, [1; 1; 1]}));
-    expect(isequal({Result.Name, Result.Solver, Result.Prob}, {'plant', 'ipm_pc_chol', Prob}));
+    expect(isequal({Result.Name, Result.Solver}, {'plant', 'ipm_pc_chol'}));
+    expect(isequal(with_fields(Result.Prob, 'optParam', Prob.optParam, 'MaxCPU', []), Prob));
     expect([Result.KKT.primal, Result.KKT.dual, Result.KKT.gap] <= 1e-8);
     expect(isempty(Result.Certificate));
 end

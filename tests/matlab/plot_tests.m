@@ -32,3 +32,18 @@ function test_every_kind_of_result_can_be_drawn()
     plotResult(tomRun('filterSQP', hanging_chain(20)));
     expect_error(@() plotResult(disc_problem()), 'ferropt:type');
 end
+
+function test_plot_functions_of_the_toolbox()
+    closer = hidden_figure(); %#ok
+    window = gcf();
+    set(window, 'Tag', 'ferropt_progress');
+    restore = with_compat(); %#ok
+    own = @(~, values, ~) values.iteration == 3;
+    options = optimoptions('fminunc', 'Display', 'off', 'PlotFcn', ...
+                           {@optimplotfval, 'optimplotx', own});
+    [x, f, flag] = fminunc(@(x) sum((x - [1; 2]).^4), [0; 0], options);
+    curves = get(findobj(window, 'Tag', 'progress'), 'YData');
+    [~, order] = sort(cellfun('prodofsize', curves));
+    expect(flag == -1 && isequal(curves{order(1)}, x') && isequal(curves{order(2)}([1, end]), ...
+                                                                  [17, f]));
+end

@@ -227,8 +227,9 @@ function test_limits_return_the_point_reached()
         expect_text(tomRun(solver{1}, slow).ExitText, 'MaxCPU');
         for Prob = limited
             Result = tomRun(solver{1}, Prob{1});
-            % Phase 1 of fsqp needs no objective.
-            is_spared = strcmp(solver{1}, 'fsqp') && Result.FuncEv <= 5;
+            % Phase 1 of fsqp needs no objective, and the check may take five calls beyond the
+            % limit.
+            is_spared = strcmp(solver{1}, 'fsqp') && Result.FuncEv <= 10;
             expect(Result.ExitFlag == 1 || is_spared, Result.ExitText);
             expect(Result.c_k < 25 && Result.c_k == Prob{1}.FUNCS.c(Result.x_k));
         end

@@ -1,9 +1,8 @@
-function outcome = guarded(solver, Prob)
-    % The Result without its Prob, which the caller has, or else the error.
+function outcome = guarded(task, item)
+    % What the task returns, which is a struct with an ExitFlag, or else its error.
 
     try
-        outcome = ferropt.solve(solver, Prob);
-        outcome.Prob = [];
+        outcome = task(item);
     catch failure
         outcome = struct('identifier', failure.identifier, 'message', failure.message);
     end

@@ -1,7 +1,14 @@
 function [options, solver] = from_object(options)
-    % The options that were set in an object of MATLAB's own optimoptions, as a struct, and the
-    % solver that it is for. Anything else is returned as it is.
+    % The options that were set in an object of Ferropt's or MATLAB's optimoptions, as a struct,
+    % and the solver that it is for. Anything else is returned as it is.
 
+    if isa(options, 'SolverOptions')
+        options = struct(options);
+    end
+    if isstruct(options)
+        solver = ferropt.field(options, 'SolverName');
+        return
+    end
     solver = lower(regexp(class(options), '(?<=^optim\.options\.)\w+$', 'match', 'once'));
     if isempty(solver)
         return

@@ -1,11 +1,36 @@
 function [new, old] = option_names(solver)
     % The options of a solver, by the names of optimoptions and by those of optimset. Without
-    % a solver, those of all.
+    % a solver, those of all. There are none for the Toolbox's solvers that Ferropt lacks.
 
-    smooth = {'fmincon', 'fminunc', 'lsqnonlin'};
-    linear = {'linprog', 'quadprog', 'lsqlin'};
+    persistent table known
+    if isempty(table)
+        [table, known] = deal(all_options(), struct());
+        for name = table{1, 3}
+            known.(name{1}) = table(cellfun(@(own) any(strcmp(name{1}, own)), table(:, 3)), 1:2);
+        end
+        for name = {'ga', 'gamultiobj', 'particleswarm', 'patternsearch', 'paretosearch', ...
+                    'simulannealbnd', 'surrogateopt', 'intlinprog', 'coneprog', 'fseminf'}
+            known.(name{1}) = cell(0, 2);
+        end
+    end
+    if nargin == 0
+        own = table;
+    elseif isfield(known, solver)
+        own = known.(solver);
+    else
+        error('ferropt:solver', 'There are options for %s, but none for ''%s''.', ...
+              strjoin(fieldnames(known)', ', '), solver);
+    end
+    [new, old] = deal(own(:, 1), own(:, 2));
+end
+
+function table = all_options()
+    squares = {'lsqnonlin', 'lsqcurvefit', 'fsolve'};
+    goals = {'fminimax', 'fgoalattain'};
+    smooth = [{'fmincon', 'fminunc'}, squares, goals];
+    linear = {'linprog', 'quadprog', 'lsqlin', 'lsqnonneg'};
     every = [smooth, linear];
-    fitting = {'lsqnonlin', 'lsqlin'};
+    fitting = [squares, {'lsqlin'}];
     curved = {'fmincon', 'fminunc'};
     table = {'Algorithm', 'Algorithm', every
              'Display', 'Display', every
@@ -27,9 +52,12 @@ function [new, old] = option_names(solver)
              'Preprocess', 'Preprocess', linear
              'LinearSolver', '', linear
              'MaxFunctionEvaluations', 'MaxFunEvals', smooth
-             'SpecifyObjectiveGradient', 'GradObj', curved
-             'SpecifyObjectiveGradient', 'Jacobian', {'lsqnonlin'}
-             'SpecifyConstraintGradient', 'GradConstr', {'fmincon', 'lsqnonlin'}
+             'SpecifyObjectiveGradient', 'GradObj', [curved, goals]
+             'SpecifyObjectiveGradient', 'Jacobian', squares
+             'SpecifyConstraintGradient', 'GradConstr', [{'fmincon'}, squares(1:2), goals]
+             'AbsoluteMaxObjectiveCount', 'MinAbsMax', {'fminimax'}
+             'EqualityGoalCount', 'GoalsExactAchieve', {'fgoalattain'}
+             'MeritFunction', 'MeritFunction', goals
              'CheckGradients', 'DerivativeCheck', smooth
              'OutputFcn', 'OutputFcn', smooth
              'PlotFcn', 'PlotFcns', smooth
@@ -44,8 +72,8 @@ function [new, old] = option_names(solver)
              'HessPattern', 'HessPattern', curved
              'HessUpdate', 'HessUpdate', {'fminunc'}
              'HessianMultiplyFcn', 'HessMult', [curved, {'quadprog'}]
-             'JacobPattern', 'JacobPattern', {'lsqnonlin'}
-             'InitDamping', 'InitDamping', {'lsqnonlin'}
+             'JacobPattern', 'JacobPattern', squares
+             'InitDamping', 'InitDamping', squares
              'JacobianMultiplyFcn', 'JacobMult', fitting
              'HonorBounds', 'AlwaysHonorConstraints', {'fmincon'}
              'BarrierParamUpdate', '', {'fmincon'}
@@ -53,20 +81,10 @@ function [new, old] = option_names(solver)
              'InitBarrierParam', 'InitBarrierParam', {'fmincon'}
              'InitTrustRegionRadius', 'InitTrustRegionRadius', {'fmincon'}
              'MaxProjCGIter', 'MaxProjCGIter', {'fmincon'}
-             'MaxSQPIter', 'MaxSQPIter', {'fmincon'}
+             'MaxSQPIter', 'MaxSQPIter', [{'fmincon'}, goals]
              'RelLineSrchBnd', 'RelLineSrchBnd', {'fmincon'}
              'RelLineSrchBndDuration', 'RelLineSrchBndDuration', {'fmincon'}
-             'TolConSQP', 'TolConSQP', {'fmincon'}
+             'TolConSQP', 'TolConSQP', [{'fmincon'}, goals]
              'TolProjCG', 'TolProjCG', {'fmincon'}
              'TolProjCGAbs', 'TolProjCGAbs', {'fmincon'}};
-    if nargin == 0
-        [new, old] = deal(table(:, 1), table(:, 2));
-        return
-    elseif ~any(strcmp(solver, every))
-        error('ferropt:solver', 'There are options for %s, but none for ''%s''.', ...
-              strjoin(every, ', '), solver);
-    end
-    is_own = cellfun(@(solvers) any(strcmp(solver, solvers)), table(:, 3));
-    new = table(is_own, 1);
-    old = table(is_own, 2);
 end

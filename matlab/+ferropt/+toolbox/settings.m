@@ -5,7 +5,12 @@ function S = settings(solver, options)
     S = struct('solver', solver, 'Algorithm', 'auto', 'Display', 'final', 'MaxIter', [], ...
                'MaxFunc', [], 'MaxCPU', [], 'FERROPT', struct(), 'gradient', false, ...
                'row_gradients', false, 'hessian', [], 'pattern', [], 'NumDiff', 0, ...
-               'optParam', struct(), 'check', false, 'watchers', [], 'lowest', -Inf);
+               'optParam', struct(), 'check', false, 'watchers', [], 'lowest', -Inf, ...
+               'plots', [], 'absolutes', 0, 'is_fit', false, 'uses_hessian', true, ...
+               'own_values', @(values, ~, ~) values, 'shown', @(x) x, 'is_complex', false);
+    if strcmp(solver, 'lsqnonneg')
+        S.Display = 'notify';
+    end
     if isobject(options)
         options = ferropt.toolbox.from_object(options);
     end
@@ -22,6 +27,9 @@ function S = settings(solver, options)
     for k = find(~cellfun('isempty', values))'
         S = with_option(S, names{k}, values{k});
     end
+    if ~S.uses_hessian
+        S.hessian = [];
+    end
 end
 
 function refuse_strangers(solver, names)
@@ -35,11 +43,24 @@ function S = with_option(S, name, value)
     if isstring(value)
         value = char(value);
     end
+    % Some defaults are formulas in words, such as '100*numberOfVariables'.
+    if ischar(value) && ~isempty(regexpi(value, 'numberof|\(eps\)|^eps|jacobrows', 'once'))
+        return
+    end
     switch lower(name)
         case 'algorithm'
+            % A cell also holds the first damping of Levenberg-Marquardt.
+            if iscell(value)
+                value = value{1};
+            end
             S.Algorithm = lower(ferropt.text(value, name));
         case 'display'
             S.Display = lower(ferropt.text(value, name));
+            levels = '^(off|none|on|testing|(final|iter|notify)(-detailed)?)$';
+            if isempty(regexp(S.Display, levels, 'once'))
+                error('ferropt:option', ...
+                      'Display must be off, final, notify or iter, but is %s.', value);
+            end
         case {'maxiter', 'maxiterations'}
             S.MaxIter = floor(number(value, name));
         case {'maxfunevals', 'maxfunctionevaluations'}
@@ -89,6 +110,12 @@ function S = with_option(S, name, value)
             S.FERROPT.Presolve = ~strcmpi(value, 'none');
         case 'outputfcn'
             S.watchers = value;
+        case 'complexeqn'
+            S.is_complex = is_on(value, name);
+        case {'plotfcn', 'plotfcns'}
+            S.plots = value;
+        case {'minabsmax', 'absolutemaxobjectivecount', 'goalsexactachieve', 'equalitygoalcount'}
+            S.absolutes = floor(number(value, name));
         case 'objectivelimit'
             S.lowest = value;
         case {'jacobmult', 'jacobianmultiplyfcn', 'hessmult', 'hessianmultiplyfcn'}
@@ -110,7 +137,9 @@ function S = with_curvature(S, name, value)
             S.NumDiff = -1;
         case {'lbfgs', 'dfp'}
             S.FERROPT.Curvature = lower(char(value));
-        case {'off', 'bfgs', 'steepdesc'}
+        case 'off'
+            S.uses_hessian = false;
+        case {'bfgs', 'steepdesc'}
         otherwise
             error('ferropt:option', ['%s must be ''bfgs'', ''lbfgs'', ''dfp'', ' ...
                                      '''finite-difference'' or ''user-supplied''.'], name);

@@ -5,6 +5,7 @@ use super::noise;
 use super::plan::{Column, Estimate, Plan, assemble, relative_step, rounding};
 use super::stencil::{Scheme, Site, Stencil};
 use super::steps::{CENTRAL_STEP, Lengths, Observation, StepOptions, better_step};
+use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::linalg::vector::{max_abs, uneven};
 
 /// Steps that one group may try for one derivative.
@@ -76,18 +77,25 @@ impl Differences {
 
     /// Central steps are fitted at every point, and forward ones where they are in doubt at the start.
     /// None if the function is undefined on both sides.
+    ///
+    /// The entries of `given` that are not NaN prevail. Forward differences then skip its whole columns,
+    /// but central ones do not, since the check needs their curvature.
     pub fn estimate(
         &mut self,
         site: &mut Site,
         lengths: &[Lengths],
         scheme: Scheme,
+        given: Option<&SparseMatrix>,
     ) -> Run<Option<Estimate>> {
         let is_first = self.first.is_empty();
         if is_first {
             self.first = site.base.to_vec();
         }
         let mut steps = self.steps(site.x, lengths, scheme);
-        let Some(columns) = self.plan.columns(site, &mut steps, scheme)? else { return Ok(None) };
+        let whole = given.filter(|_| scheme == Scheme::Forward && !is_first);
+        let is_needed =
+            |j: usize| whole.is_none_or(|given| given.entries(j).any(|(_, slope)| slope.is_nan()));
+        let Some(columns) = self.plan.columns(site, &mut steps, scheme, is_needed)? else { return Ok(None) };
         let mut work = Work { noise: self.noise_at(site, &columns), site, lengths, steps, columns };
         if !self.options.is_given(scheme)
             && (scheme == Scheme::Central || (scheme == Scheme::Forward && is_first))
@@ -107,7 +115,11 @@ impl Differences {
                 }
             }
         }
-        Ok(Some(assemble(&work.columns, &work.noise, lengths, scheme)))
+        let estimate = assemble(&work.columns, &work.noise, lengths, scheme);
+        Ok(Some(match given {
+            Some(given) => estimate.filling(given),
+            None => estimate,
+        }))
     }
 
     /// A function that has fallen to zero may still carry the rounding of the terms that cancelled.

@@ -10,7 +10,7 @@ use super::plan::{Estimate, Plan};
 use super::stencil::{Scheme, Site, room_within_rows};
 use super::steps::{CENTRAL_STEP, Lengths, StepOptions};
 use crate::error::{Error, Result};
-use crate::linalg::sparse::{Columns, SparseMatrix, stacked};
+use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, stacked};
 use crate::linalg::vector::{axpy, dot};
 use crate::model::options::Options;
 use crate::model::problem::{Problem, clean_bounds};
@@ -115,6 +115,10 @@ pub struct Accuracy {
 pub(super) struct Source {
     pub differences: Option<Differences>,
     is_complex: bool,
+    /// Under `CheckNaN`, the differences that take over once the user's derivative has had a NaN.
+    reserve: Option<Differences>,
+    /// Whether they have, and fill in only what it lacks.
+    is_partial: bool,
 }
 
 impl Source {
@@ -177,17 +181,18 @@ impl<'m> Evaluator<'m> {
         let objective_part =
             [Part::Objective, Part::Residuals].into_iter().find(|&part| functions.provides(part));
         let steps = StepOptions::new(problem, options)?;
-        let source = |exists: bool, derivative: Part, method: f64, pattern: &Option<SparseMatrix>| Source {
-            differences: (exists && (method > 0.0 || !functions.provides(derivative))).then(|| {
-                Differences::new(
-                    Plan::new(pattern.as_ref(), &program.bounds),
-                    steps.clone(),
-                    problem.cost.len(),
-                )
-            }),
-            is_complex: method == COMPLEX_STEP_METHOD,
+        let source = |exists: bool, derivative: Part, method: f64, pattern: &Option<SparseMatrix>| {
+            let plan = || Plan::new(pattern.as_ref(), &program.bounds);
+            let differences = || Differences::new(plan(), steps.clone(), problem.cost.len());
+            let is_given = method <= 0.0 && functions.provides(derivative);
+            Source {
+                differences: (exists && !is_given).then(differences),
+                is_complex: method == COMPLEX_STEP_METHOD,
+                reserve: (exists && is_given && options.check_nan != 0.0).then(differences),
+                is_partial: false,
+            }
         };
-        Ok(Self {
+        let mut evaluator = Self {
             objective_source: match objective_part {
                 Some(Part::Residuals) => source(
                     true,
@@ -220,7 +225,10 @@ impl<'m> Evaluator<'m> {
             first_objective: None,
             first_variation: 0.0,
             stays_feasible: false,
-        })
+        };
+        (evaluator.gate.conventions, evaluator.gate.passes_nan) =
+            (data.conventions, options.check_nan != 0.0);
+        Ok(evaluator)
     }
 
     pub fn bounds(&self) -> &'m Bounds {
@@ -329,12 +337,13 @@ impl<'m> Evaluator<'m> {
             gradient: if at.f.is_nan() { vec![0.0; at.x.len()] } else { self.program.gradient(&at.x) },
             jacobian: self.linear_rows.clone(),
             residual_jacobian: None,
-            is_rough: !(stepping.is_central || self.is_exact()),
+            is_rough: false,
             objective_estimate: None,
             constraint_estimate: None,
         };
         let is_defined = self.add_objective_derivative(at, stepping, &mut derivatives)?
             && self.add_constraint_jacobian(at, stepping, &mut derivatives)?;
+        derivatives.is_rough = !(stepping.is_central || self.is_exact());
         if self.first_variation == 0.0 {
             let changes = derivatives
                 .gradient
@@ -354,7 +363,8 @@ impl<'m> Evaluator<'m> {
         derivatives: &mut Derivatives,
     ) -> Run<bool> {
         let (Some(part), Some(base)) = (self.objective_part, &at.objective) else { return Ok(true) };
-        if part == Part::Objective && self.objective_source.differences.is_none() {
+        let Source { differences, reserve, .. } = &self.objective_source;
+        if part == Part::Objective && differences.is_none() && reserve.is_none() {
             let gradient = self.gate.vector(Part::Gradient, &at.x)?;
             return Ok(gradient
                 .map(|gradient| axpy(self.sign, &gradient, &mut derivatives.gradient))
@@ -396,25 +406,55 @@ impl<'m> Evaluator<'m> {
         base: &[f64],
         stepping: Stepping,
     ) -> Run<Option<(Rc<SparseMatrix>, Option<Estimate>)>> {
-        let (source, derivative) = match part {
-            Part::Constraints => (&self.constraint_source, Part::Jacobian),
-            _ => (&self.objective_source, Part::ResidualJacobian),
-        };
-        let Some(differences) = &source.differences else {
-            return Ok(self.gate.matrix(derivative, x, &[])?.map(|jacobian| (jacobian, None)));
-        };
+        let source = self.source_of(part);
+        let mut given = None;
+        if source.differences.is_none() || source.is_partial {
+            let Some(jacobian) = self.given_jacobian(part, x)? else { return Ok(None) };
+            let source = self.source_of(part);
+            if source.reserve.is_some() && jacobian.values().iter().any(|value| value.is_nan()) {
+                // Only a point that comes with its values can be differenced.
+                if base.is_empty() {
+                    return Ok(None);
+                }
+                (source.differences, source.is_partial) = (source.reserve.take(), true);
+            }
+            if !source.is_partial {
+                return Ok(Some((jacobian, None)));
+            }
+            given = Some(jacobian);
+        }
+        let is_central = stepping.is_central || self.is_noisy();
+        let source = self.source_of(part);
+        let differences = source.differences.as_ref().expect("the part is differenced");
         differences.plan.check_fit(part, base.len(), x.len())?;
-        let scheme = match (source.is_complex, stepping.is_central || self.is_noisy()) {
+        let scheme = match (source.is_complex, is_central) {
             (true, _) => Scheme::Complex,
             (false, true) => Scheme::Central,
             (false, false) => Scheme::Forward,
         };
         let estimate = self.at_site(part, x, base, |differences, site, mut lengths| {
             lengths.iter_mut().zip(stepping.reaches).for_each(|(lengths, &reach)| lengths.reach = reach);
-            differences.estimate(site, &lengths, scheme)
+            differences.estimate(site, &lengths, scheme, given.as_deref())
         })?;
         self.is_central |= self.is_noisy();
         Ok(estimate.map(|estimate| (Rc::new(estimate.jacobian.clone()), Some(estimate))))
+    }
+
+    fn source_of(&mut self, part: Part) -> &mut Source {
+        if part == Part::Constraints { &mut self.constraint_source } else { &mut self.objective_source }
+    }
+
+    /// A gradient comes as a row.
+    fn given_jacobian(&mut self, part: Part, x: &[f64]) -> Run<Option<Rc<SparseMatrix>>> {
+        match part {
+            Part::Objective => Ok(self.gate.vector(Part::Gradient, x)?.map(|gradient| {
+                let mut row = ColumnBuilder::with_capacity(1, x.len());
+                gradient.iter().for_each(|&slope| row.push_column([(0, slope)]));
+                Rc::new(row.finish())
+            })),
+            Part::Constraints => self.gate.matrix(Part::Jacobian, x, &[]),
+            _ => self.gate.matrix(Part::ResidualJacobian, x, &[]),
+        }
     }
 
     /// Steps follow the size of x, and shrink with it down to its typical size or 1. A size that the user

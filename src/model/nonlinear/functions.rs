@@ -42,6 +42,16 @@ impl Part {
         Self::ResidualJacobian,
     ];
 
+    /// The function of which this is a derivative.
+    pub(crate) fn function(self) -> Option<Self> {
+        match self {
+            Self::Gradient | Self::Hessian => Some(Self::Objective),
+            Self::Jacobian | Self::ConstraintHessian => Some(Self::Constraints),
+            Self::ResidualJacobian => Some(Self::Residuals),
+            _ => None,
+        }
+    }
+
     /// Its name in `Prob.FUNCS`.
     pub(crate) fn field(self) -> &'static str {
         ["f", "g", "H", "c", "dc", "d2c", "r", "J", "d2L"][self as usize]
@@ -119,6 +129,19 @@ pub struct Nonlinear {
     pub forward_steps: Vec<f64>,
     /// The same for central differences. Left empty, they follow the forward steps.
     pub central_steps: Vec<f64>,
+    pub(crate) conventions: Conventions,
+}
+
+/// What scripts for other products count on.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Conventions {
+    /// A function is called before its derivatives at each point, since the two may share work.
+    pub keeps_call_order: bool,
+    /// The limit on evaluations applies to the nonlinear rows, which stand for the objective.
+    pub counts_rows: bool,
+    pub shows_multipliers: bool,
+    /// The solution gets the objective's Hessian, unless that costs far more than the solve.
+    pub returns_hessian: bool,
 }
 
 /// How often each part was called, differences included.

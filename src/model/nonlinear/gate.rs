@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::functions::{Evaluations, Functions, Part};
+use super::functions::{Conventions, Evaluations, Functions, Part};
 use crate::error::Error;
 use crate::linalg::memory::Allowance;
 use crate::linalg::sparse::{Columns, SparseMatrix};
@@ -56,6 +56,10 @@ pub struct Gate<'m> {
     pub enforces_limits: bool,
     /// What the last undefined value was.
     pub complaint: String,
+    pub conventions: Conventions,
+    /// Whether a first derivative may have NaN for the entries that it leaves to differences.
+    pub passes_nan: bool,
+    pub warnings: Vec<String>,
 }
 
 impl<'m> Gate<'m> {
@@ -76,6 +80,9 @@ impl<'m> Gate<'m> {
             evaluations: Evaluations::default(),
             enforces_limits: false,
             complaint: String::new(),
+            conventions: Conventions::default(),
+            passes_nan: false,
+            warnings: Vec::new(),
         }
     }
 
@@ -130,7 +137,14 @@ impl<'m> Gate<'m> {
         {
             return Ok(last.value.clone());
         }
-        let is_counted = matches!(part, Part::Objective | Part::Residuals);
+        let function = part.function().filter(|_| self.conventions.keeps_call_order);
+        if let Some(function) = function.filter(|&function| self.provides(function))
+            && self.vector(function, &x)?.is_none()
+        {
+            return Ok(Value::Undefined);
+        }
+        let is_counted = matches!(part, Part::Objective | Part::Residuals)
+            || (part == Part::Constraints && self.conventions.counts_rows);
         if let Some(limit) = self.progress.budget_spent(is_counted)?.filter(|_| self.enforces_limits) {
             return Err(Halt::Limit(limit));
         }
@@ -162,13 +176,18 @@ impl<'m> Gate<'m> {
                 values.len()
             )));
         }
-        match values.iter().find(|value| !value.is_finite()) {
-            Some(&value) => Err(undefined(value)),
-            None => Ok(values),
+        self.require_finite(part, &values).map(|()| values)
+    }
+
+    fn require_finite(&self, part: Part, values: &[f64]) -> Result<(), Error> {
+        let passes_nan = self.passes_nan && part.function().is_some();
+        match values.iter().find(|value| value.is_infinite() || (value.is_nan() && !passes_nan)) {
+            Some(value) => Err(Error::Undefined(if value.is_nan() { "NaN" } else { "Inf" }.into())),
+            None => Ok(()),
         }
     }
 
-    fn screened_matrix(&self, part: Part, mut matrix: SparseMatrix) -> Result<SparseMatrix, Error> {
+    fn screened_matrix(&mut self, part: Part, mut matrix: SparseMatrix) -> Result<SparseMatrix, Error> {
         let n = self.bounds.len();
         let rows = match part {
             Part::Jacobian => self.constraint_count,
@@ -178,6 +197,20 @@ impl<'m> Gate<'m> {
         // A single row may come as a column.
         if rows == 1 && matrix.shape() == (n, 1) {
             matrix = matrix.transposed();
+        }
+        // Scripts that size a Jacobian by a bound on the number of variables return further columns of zeros.
+        if matrix.height() == rows
+            && matrix.width() > n
+            && matrix.values()[matrix.column_starts()[n]..].iter().all(|&value| value == 0.0)
+        {
+            let warning = format!(
+                "{} has more than {n} columns; the others are zero, and were dropped.",
+                part.describe()
+            );
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+            matrix = matrix.submatrix(&(0..rows).collect::<Vec<_>>(), &(0..n).collect::<Vec<_>>());
         }
         if matrix.shape() != (rows, n) {
             let (height, width) = matrix.shape();
@@ -190,13 +223,6 @@ impl<'m> Gate<'m> {
         if matches!(part, Part::Hessian | Part::ConstraintHessian | Part::LagrangianHessian) {
             matrix.map_inplace(|&h| if h.is_finite() { h } else { 0.0 });
         }
-        match matrix.values().iter().find(|value| !value.is_finite()) {
-            Some(&value) => Err(undefined(value)),
-            None => Ok(matrix),
-        }
+        self.require_finite(part, matrix.values()).map(|()| matrix)
     }
-}
-
-fn undefined(value: f64) -> Error {
-    Error::Undefined(if value.is_nan() { "NaN" } else { "Inf" }.into())
 }

@@ -73,13 +73,19 @@ impl Plan {
     pub fn estimate(&self, site: &mut Site, lengths: &[Lengths], scheme: Scheme) -> Run<Option<Estimate>> {
         let mut steps: Vec<f64> =
             lengths.iter().map(|lengths| relative_step(scheme) * lengths.size).collect();
-        let columns = self.columns(site, &mut steps, scheme)?;
+        let columns = self.columns(site, &mut steps, scheme, |_| true)?;
         Ok(columns.map(|columns| assemble(&columns, &rounding(site, &columns), lengths, scheme)))
     }
 
-    pub fn columns(&self, site: &mut Site, steps: &mut [f64], scheme: Scheme) -> Run<Option<Vec<Column>>> {
+    pub fn columns(
+        &self,
+        site: &mut Site,
+        steps: &mut [f64],
+        scheme: Scheme,
+        is_needed: impl Fn(usize) -> bool,
+    ) -> Run<Option<Vec<Column>>> {
         let (mut columns, mut entries) = (vec![Column::default(); site.x.len()], 0usize);
-        for group in &self.groups {
+        for group in self.groups.iter().filter(|group| group.iter().any(|&j| is_needed(j))) {
             // The function may be defined only in a narrow range.
             let mut tries = 0;
             while !self.fill(site, group, steps, scheme, &mut columns)? {
@@ -126,6 +132,25 @@ impl Plan {
             columns[j] = Column { entries, step: stencil.step(k), ..Column::default() };
         }
         Ok(true)
+    }
+}
+
+impl Estimate {
+    /// The given derivative, with estimates in the places of its NaN.
+    pub fn filling(self, given: &SparseMatrix) -> Self {
+        let (mut jacobian, mut errors, mut curvatures) =
+            (ColumnBuilder::new(given.height()), Vec::new(), Vec::new());
+        for j in 0..given.width() {
+            let (rows, first) = (self.jacobian.column(j).0, self.jacobian.span(j).start);
+            jacobian.push_column(given.entries(j).map(|(i, slope)| {
+                let place = rows.binary_search(&i).ok().map(|k| first + k);
+                let estimated = |values: &[f64]| place.map_or(0.0, |place| values[place]);
+                errors.push(if slope.is_nan() { estimated(&self.errors) } else { 0.0 });
+                curvatures.push(estimated(&self.curvatures));
+                (i, if slope.is_nan() { estimated(self.jacobian.values()) } else { slope })
+            }));
+        }
+        Self { jacobian: jacobian.finish(), errors, curvatures, kinked: self.kinked }
     }
 }
 

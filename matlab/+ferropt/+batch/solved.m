@@ -1,0 +1,11 @@
+function Result = solved(solver, Prob, is_alone)
+    % The Result as the gateway gives it, without the Prob that the caller has. A solve that is not
+    % alone has one core.
+
+    if ~is_alone && isstruct(Prob) && ...
+        isempty(ferropt.field(ferropt.field(Prob, 'FERROPT'), 'Threads'))
+        Prob.FERROPT.Threads = 1;
+    end
+    Result = ferropt.solve(solver, Prob);
+    Result.Prob = Result.Prob.optParam;
+end

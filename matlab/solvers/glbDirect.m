@@ -1,0 +1,14 @@
+function Result = glbDirect(varargin)
+    % GLBDIRECT  The same as glcDirect.
+    %
+    %   This is Ferropt's own implementation.
+    %
+    %   Example:
+    %     Prob = glcAssign(@(x) cos(3 * x) + x^2 / 10, -4, 5, 'wells');
+    %     Prob.optParam.MaxFunc = 100;
+    %     Result = glbDirect(Prob);
+    %
+    %   See also glcDirect, glcAssign.
+
+    Result = ferropt.direct_call('glbDirect', varargin);
+end
