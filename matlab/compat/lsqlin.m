@@ -1,4 +1,4 @@
-function [x, resnorm, residual, exitflag, output, lambda] = lsqlin(varargin)
+function varargout = lsqlin(varargin)
     % LSQLIN  Linear least squares under constraints, called as in the Optimization Toolbox.
     %
     %   minimise |C*x - d|^2 / 2   subject to   A*x <= b,  Aeq*x = beq,  lb <= x <= ub
@@ -17,12 +17,11 @@ function [x, resnorm, residual, exitflag, output, lambda] = lsqlin(varargin)
     %   See also optimoptions, quadprog, lsqnonlin.
 
     if nargin == 1 && strcmp(varargin{1}, 'defaults')
-        x = ferropt.toolbox.defaults('lsqlin');
+        varargout = {ferropt.toolbox.defaults('lsqlin')};
         return
     end
     fields = {'C', 'd', 'Aineq', 'bineq', 'Aeq', 'beq', 'lb', 'ub', 'x0', 'options'};
     given = ferropt.toolbox.inputs('lsqlin', varargin, fields, 2);
     S = ferropt.toolbox.settings('lsqlin', given{10});
-    [x, resnorm, residual, exitflag, output, lambda] = ...
-        ferropt.toolbox.linear_fit(S, given{1:2}, given(3:8));
+    [varargout{1:max(1, nargout)}] = ferropt.toolbox.linear_fit(S, given{1:2}, given(3:8));
 end

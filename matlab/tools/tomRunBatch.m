@@ -26,16 +26,18 @@ function Results = tomRunBatch(solver, Probs, varargin)
         Probs = num2cell(Probs);
     end
     [solver, settings] = deal(ferropt.text(solver, 'The solver''s name'), read_settings(varargin));
-    Blank = blank_result(solver);
+    listed = ferropt.solvers();
+    is_restated = any(strcmpi(solver, {listed([listed.class] < 0).name}));
+    Blank = blank_result(solver, is_restated);
     [shape, Probs] = deal(size(Probs), Probs(:)');
     show = @(done) report(done, numel(Probs), settings.Progress);
     outcomes = cell(size(Probs));
-    if isempty(settings.Cluster)
+    if isempty(settings.Cluster) && ~is_restated
         outcomes = ferropt.batch.on_threads(solver, Probs, settings.Workers, show);
     end
     rest = cellfun('isempty', outcomes);
     is_alone = isempty(settings.Cluster) && (settings.Workers == 1 || nnz(rest) == 1);
-    task = @(Prob) ferropt.batch.solved(solver, Prob, is_alone);
+    task = @(Prob) ferropt.batch.solved(solver, Prob, is_alone, is_restated);
     outcomes(rest) = ferropt.batch.on_processes(task, Probs(rest), settings, ...
                                                 @(done) show(nnz(~rest) + done));
     for k = 1:numel(outcomes)
@@ -68,9 +70,16 @@ function settings = read_settings(given)
     settings.Progress = ~isequal(settings.Progress, false);
 end
 
-function Blank = blank_result(solver)
+function Blank = blank_result(solver, is_restated)
     % This also refuses an unknown solver before any work is done.
-    Blank = ferropt.solve(solver, struct('x_L', 0, 'x_U', 0));
+    if is_restated
+        Blank = setfield(ferropt.solve('auto', struct('x_L', 0, 'x_U', 0)), 'Solver', solver);
+    elseif any(strcmpi(solver, {'multiMin', 'oqnlp'}))
+        error('ferropt:solver', '%s runs a batch itself: call it for each problem.', solver);
+    else
+        ferropt.gateway('options', solver);
+        Blank = ferropt.solve(solver, struct('x_L', 0, 'x_U', 0));
+    end
     label = Blank.Solver;
     Blank = structfun(@(~) [], Blank, 'UniformOutput', false);
     [Blank.Solver, Blank.ExitFlag, Blank.f_k, Blank.Error] = deal(label, 10, NaN, []);

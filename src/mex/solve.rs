@@ -24,7 +24,7 @@ const LARGEST_PLAIN_MATRIX: usize = 10_000;
 /// Without a table of functions, the answer is [] for a `Prob` that `ferropt.prepared` has to see.
 ///
 /// `Prob.CALLER` comes from the `.m` functions that build a problem themselves. It may hold the `name` of the
-/// Toolbox function that was called, a `watcher` of the iterates, and `counts_rows`.
+/// Toolbox function that was called, a `watcher` of the iterates, and the conventions `counts_rows` and `fitted_variables`.
 pub fn solve(name: &str, prob: Prob, table: Option<Array>) -> Result<Owned> {
     let solver = name.parse().map_err(|_| Solver::unknown(name, apparent_class(prob)))?;
     let (started, first_cpu) = (Instant::now(), cpu_seconds());
@@ -100,6 +100,8 @@ fn run(
     let watcher = prob.get("CALLER.watcher")?;
     problem.nonlinear.conventions.shows_multipliers = watcher.is_some();
     problem.nonlinear.conventions.counts_rows = prob.get("CALLER.counts_rows")?.is_some();
+    problem.nonlinear.conventions.fitted_variables =
+        prob.vector("CALLER.fitted_variables")?.map(|count| count[0] as usize);
     prob.add_patterns(problem, functions, has_objective)?;
     solvers::run(problem, &prob, functions, solver, options, &mut Host::new(watcher, inequalities))
 }

@@ -5,6 +5,7 @@ use super::attempt::{Attempt, Method, attempt, attempt_from, resting_point, to_v
 use super::diagnosis::diagnose;
 use super::interior::{Algebra, Factorisation};
 use super::judge::Judge;
+use super::least_squares::linear;
 use super::presets::Strategy;
 use super::task::FALLBACK;
 use crate::error::Result;
@@ -100,6 +101,9 @@ impl<'a> Plan<'a> {
     }
 
     pub fn carry_out(&self, judge: &Judge, progress: &mut Progress) -> Result<Outcome> {
+        if let Some(outcome) = self.try_linear_fit(judge, progress)? {
+            return Ok(outcome);
+        }
         let first = self.try_method(judge, progress)?;
         let Some(method) = self.second.filter(|_| first.excess > 1.0) else { return Ok(first.outcome) };
         let next = Self { method, ..*self };
@@ -114,6 +118,23 @@ impl<'a> Plan<'a> {
             (second.point, second.basis) = (first.outcome.point, first.outcome.basis);
         }
         Ok(second)
+    }
+
+    /// `auto` has a method of its own for a linear fit within bounds.
+    fn try_linear_fit(&self, judge: &Judge, progress: &mut Progress) -> Result<Option<Outcome>> {
+        let Some(n) = self.problem.nonlinear.conventions.fitted_variables.filter(|_| self.second.is_some())
+        else {
+            return Ok(None);
+        };
+        progress.allow_pivots(self.program, self.options);
+        let point = linear::solve(self.program, n, progress)?
+            .filter(|point| judge.errors(point).passes(self.options));
+        Ok(point.map(|point| Outcome {
+            point,
+            basis: Vec::new(),
+            finding: Finding::Ended(Ending::Converged),
+            algorithm: linear::DESCRIPTION.into(),
+        }))
     }
 
     /// Where rounding or the user's units keep the method from the tolerances, it solves for the

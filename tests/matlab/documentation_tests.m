@@ -16,7 +16,9 @@ function test_help_examples()
     restore = with_compat(); %#ok
     files = [dir(fullfile(ferropt.root(), 'matlab', '*.m'))
              dir(fullfile(ferropt.root(), 'matlab', '*', '*.m'))
-             dir(fullfile(ferropt.root(), 'examples', '*.m'))];
+             dir(fullfile(ferropt.root(), 'examples', '*.m'))
+             dir(fullfile(ferropt.root(), 'matlab', 'compat', '@*', '*Start*.m'))
+             dir(fullfile(ferropt.root(), 'matlab', 'compat', '@*', 'Global*.m'))];
     files = files(cellfun('isempty', regexp({files.folder}, '\+ferropt$')));
     expect(numel(files) > 15);
     for file = files'

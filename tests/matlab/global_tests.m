@@ -117,6 +117,12 @@ function test_multistart()
                              'ydata', sin(5 * t), 'lb', 0, 'ub', 8);
     expect_near(run(ms, fit, 20), 5, 1e-6);
     expect_text(evalc('run(MultiStart, two_wells(), 2);'), '2 of 2');
+    ms.XTolerance = 0.5;
+    [folder, remover] = scratch_folder(); %#ok
+    save('-v7', fullfile(folder, 'ms.mat'), 'ms');
+    ms = getfield(load(fullfile(folder, 'ms.mat')), 'ms');
+    expect_near([ms.XTolerance, ms.run(two_wells(), 10)], [0.5, 1], 1e-5);
+    expect_error(@() MultiStart('MaxTime', -1), 'ferropt:option', 'MaxTime');
     expect_error(@() MultiStart('Colour', 1), 'ferropt:option', 'Colour');
 end
 

@@ -190,6 +190,23 @@ function test_linear_least_squares()
     expect_error(@() llsAssign(eye(2), 1), 'ferropt:size', '2x2');
 end
 
+function test_linear_fits_are_accurate_and_sparse()
+    C = linspace(0, 1, 50)'.^(0:9);
+    expect_near(tomRun('auto', llsAssign(C, C * ones(10, 1))).x_k, ones(10, 1), 1e-8);
+    C = exp(-linspace(0, 5, 100)' ./ logspace(-2, 1, 30));
+    Result = lssolTL(llsAssign(C, C(:, 10) + C(:, 22), zeros(30, 1)));
+    expect(Result.ExitFlag == 0 && isequal(find(Result.x_k > 1e-7), [10; 22]));
+    for shape = [30 8; 8 30; 25 25]'
+        C = sin((1:shape(1))'.^2 * (1:shape(2))) .* logspace(-3, 3, shape(2));
+        bounds = [-1 0 -Inf 0.2 -Inf; 1 Inf -0.1 0.2 Inf];
+        bounds = bounds(:, mod(1:shape(2), 5) + 1);
+        Prob = llsAssign(C, 50 * cos(1:shape(1)), bounds(1, :), bounds(2, :));
+        Result = lssolTL(Prob);
+        expect_text(Result.SolverAlgorithm, 'QR');
+        expect_optimal(setfield(Result, 'Prob', lls2qp(Prob)), [], tomRun('qpopt', Prob).f_k);
+    end
+end
+
 function [f, c] = simulation(x)
     [f, c] = deal(recorded(@sum, x), x' * x);
 end
@@ -248,6 +265,8 @@ function test_absolute_deviations_and_ratios()
     expect_point(L1Solve(with_fields(Prob, 'x_U', -1)), -1, 12 - 3 / exp(1), -3 / exp(1));
     Prob = llsAssign([1; 1; 1], [1; 2; 9]);
     expect_point(L1LinSolve(Prob, 0), 2, 8, 0);
+    Results = tomRunBatch('L1LinSolve', {Prob, 3}, 'Workers', 1, 'Progress', false);
+    expect_near([Results.ExitFlag, Results(1).x_k], [0, 10, 2], 1e-6);
     expect_point(L1LinSolve(with_fields(Prob, 'LS.damp', 2), 0), 1, 11, 0);
     expect(L1LinSolve(with_fields(Prob, 'A', 1, 'b_L', 2, 'x_U', 1, 'b_U', 3), 0).ExitFlag == 4);
     Prob = with_fields(lpAssign([0; 0], [], [], [], [1; 1], [2; 3]), 'QP.c1', [1; 0], 'QP.c2', ...
@@ -255,5 +274,6 @@ function test_absolute_deviations_and_ratios()
     expect_point(linRatSolve(Prob), [1; 3], 0.25, [3; -1] / 16);
     expect_point(linRatSolve(with_fields(Prob, 'QP.c2', [-1; -1])), [2; 1], -2 / 3, [-1; 2] / 9);
     expect(linRatSolve(with_fields(Prob, 'QP.c2', [1; -1])).ExitFlag == 2);
+    expect(linRatSolve(with_fields(Prob, 'x_U', [2; Inf])).ExitFlag == 3);
     expect(linRatSolve(add_A(Prob, [1 1], 9, [])).ExitFlag == 4);
 end

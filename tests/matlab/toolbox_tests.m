@@ -57,6 +57,10 @@ function test_fsolve()
     [~, ~, flag] = fsolve(@(x) x^3 - 8, 9, quiet('fsolve', 'OutputFcn', ...
                                                  @(x, v, ~) v.fval == x^3 - 8));
     expect(flag == -1);
+    [~, ~, flag] = fsolve(@(x) x^2 - 2, 1, quiet('fsolve', 'TolFun', 1e-2, 'MaxIter', 3));
+    expect(flag > 0);
+    [x, ~, flag] = fsolve(@(x) x - [1; 1.00002], 0, quiet('fsolve'));
+    expect_near([x, flag], [1.00001, 3], 1e-8);
     % A call as Octave's manual has it.
     [x, ~, info] = fsolve('sin', 3, optimset('Display', 'off', 'TolFun', 1e-12, 'AutoScaling', ...
                                              'on'));
@@ -119,6 +123,9 @@ function test_optimoptions_shows_defaults_and_the_last_setting()
     expect(options.MaxIter == 500 && options.SpecifyObjectiveGradient && ...
            strcmp(options.GradObj, 'on'));
     expect(optimget(options, 'MaxIter') == 500 && isfield(options, 'MaxTime') && isstruct(options));
+    old = optimset(options, 'MaxIter', 7);
+    expect(strcmp(old.GradObj, 'on') && ~isfield(old, 'MaxIterations'));
+    expect(getfield(resetoptions(options, 'MaxIter'), 'MaxIterations') == 1000);
     printed = evalc('options');
     expect_text(printed, 'MaxIterations: 500');
     expect(nnz(printed == char(10)) < 6);

@@ -1,4 +1,4 @@
-function Result = solved(solver, Prob, is_alone)
+function Result = solved(solver, Prob, is_alone, is_restated)
     % The Result as the gateway gives it, without the Prob that the caller has. A solve that is not
     % alone has one core.
 
@@ -6,6 +6,10 @@ function Result = solved(solver, Prob, is_alone)
         isempty(ferropt.field(ferropt.field(Prob, 'FERROPT'), 'Threads'))
         Prob.FERROPT.Threads = 1;
     end
-    Result = ferropt.solve(solver, Prob);
+    if is_restated
+        Result = ferropt.lifting.reformulation(solver, Prob, {});
+    else
+        Result = ferropt.solve(solver, Prob);
+    end
     Result.Prob = Result.Prob.optParam;
 end

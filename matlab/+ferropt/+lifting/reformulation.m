@@ -67,7 +67,7 @@ function Result = least_ratio(solver, Prob, c1, c2)
     [lower, upper] = deal([Prob.x_L; Prob.b_L], [Prob.x_U; Prob.b_U]);
     [below, above] = deal(lower > -1e20, upper < 1e20);
     A = [rows(below, :), -lower(below); -rows(above, :), upper(above); c2, 0];
-    [zero, least] = deal(zeros(size(A, 1) - 1, 1), Inf);
+    [zero, least, is_far] = deal(zeros(size(A, 1) - 1, 1), Inf, false);
     for side = [1, -1]
         Linear = lpAssign(Prob.ObjSense * side * [c1, 0], A, [zero; side], [zero + Inf; side], ...
                           [-Inf(Prob.N, 1); 0]);
@@ -76,6 +76,7 @@ function Result = least_ratio(solver, Prob, c1, c2)
         if value(Found.ExitFlag + 1) < least
             % Where t = 0 the least ratio is only approached, far along a ray.
             [least, Prob.x_0] = deal(value(Found.ExitFlag + 1), Found.x_k(1:end - 1));
+            is_far = Found.x_k(end) < 1e-12 * norm(Prob.x_0, Inf);
             Prob.x_0 = Prob.x_0 / max(Found.x_k(end), 1e-12 * norm(Prob.x_0, Inf));
         end
     end
@@ -89,6 +90,9 @@ function Result = least_ratio(solver, Prob, c1, c2)
     if least == -Inf
         [Result.ExitFlag, Result.Status] = deal(2, 'unbounded');
         Result.ExitText = 'The problem is unbounded: the denominator comes arbitrarily close to 0.';
+    elseif is_far && Result.ExitFlag ~= 4
+        [Result.ExitFlag, Result.Status] = deal(3, 'inaccurate');
+        Result.ExitText = 'The ratio approaches its best value only as x grows without limit.';
     end
     Result.Inform = Result.ExitFlag;
 end

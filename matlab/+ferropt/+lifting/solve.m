@@ -1,4 +1,4 @@
-function [Result, z] = solve(solver, Prob, F, Z)
+function Result = solve(solver, Prob, F, Z)
     % Solves a checked Prob with further variables z and further rows,
     %
     %   minimise Z.c' * [x; z] + z' * Z.F * z / 2   with   Z.b_L <= Z.S * r(x) + Z.B * z <= Z.b_U,
@@ -6,37 +6,40 @@ function [Result, z] = solve(solver, Prob, F, Z)
     % where z starts at Z.x_0 and is at least Z.x_L, and F has the functions. Result is in the
     % terms of Prob, but for KKT. Its g_k is the part of the gradient that the rows of Prob balance.
 
-    [n, count] = deal(Prob.N, numel(Z.x_0));
+    if Prob.ObjSense ~= 1
+        error('ferropt:solver', 'This solver only minimises, but Prob.ObjSense is not 1.');
+    end
     Lifted = with_variables(Prob, F.start, Z);
-    Lifted.A = [sparse(Prob.A), sparse(Prob.mLin, count)];
-    Lifted = with_functions(Lifted, Prob, F, Z);
     if isfield(F, 'C')
         Lifted.A = [Lifted.A; Z.S * F.C, Z.B];
         Lifted.b_L = [Prob.b_L; Z.b_L + Z.S * F.y];
         Lifted.b_U = [Prob.b_U; Z.b_U + Z.S * F.y];
     end
-    Result = ferropt.solve(solver, Lifted);
-    z = Result.x_k(n + 1:end);
-    Result = restricted(Result, Prob, Lifted, F, Z);
+    if ~(isfield(F, 'C') && isempty(F.c))
+        Lifted = with_functions(Lifted, Prob, F, Z);
+    end
+    Result = restricted(ferropt.solve(solver, Lifted), Prob, Lifted, F, Z);
 end
 
 function Lifted = with_variables(Prob, start, Z)
-    [Lifted, n, count] = deal(Prob, Prob.N, numel(Z.x_0));
+    n = Prob.N;
+    count = numel(Z.x_0);
     Z.x_0(~isfinite(Z.x_0) | imag(Z.x_0) ~= 0) = 0;
-    Lifted.QP = struct('c', Z.c, 'F', blkdiag(sparse(n, n), Z.F), 'qc', ...
-                       ferropt.field(Prob.QP, 'qc'));
-    [Lifted.x_0, Lifted.x_L, Lifted.x_U] = deal([start; Z.x_0], [Prob.x_L; Z.x_L], ...
-                                                [Prob.x_U; Inf(count, 1)]);
-    [Lifted.LS, Lifted.USER, Lifted.AMPL, Lifted.HessPattern, Lifted.d2cPattern, ...
-     Lifted.d2LPattern] = deal([]);
-    [Lifted.WarmStart, Lifted.NumDiff] = deal(0);
-    if Prob.ObjSense ~= 1
-        error('ferropt:solver', 'This solver only minimises, but Prob.ObjSense is %g.', ...
-              Prob.ObjSense);
+    Lifted = Prob;
+    Lifted.QP = struct('c', Z.c, 'F', [sparse(n, n + count); sparse(count, n), Z.F], ...
+                       'qc', {ferropt.field(Prob.QP, 'qc')});
+    Lifted.x_0 = [start; Z.x_0];
+    Lifted.x_L = [Prob.x_L; Z.x_L];
+    Lifted.x_U = [Prob.x_U; Inf(count, 1)];
+    Lifted.A = [sparse(Prob.A), sparse(Prob.mLin, count)];
+    for name = {'FUNCS', 'USER', 'LS', 'AMPL', 'HessPattern', 'd2cPattern', 'd2LPattern', ...
+                'WarmStart', 'NumDiff'}
+        Lifted.(name{1}) = [];
     end
     % A size of zero is left open, and a step must be positive.
-    for entry = {'size_x', 'DiffInt', 'CentralDiff'; 0, 1e-6, 1e-6}
-        given = ferropt.field(Prob.optParam, entry{1});
+    entries = {'size_x', 'DiffInt', 'CentralDiff'; 0, 1e-6, 1e-6};
+    for entry = entries(:, isfield(Prob.optParam, entries(1, :)))
+        given = Prob.optParam.(entry{1});
         if any(numel(given) == [1, n])
             Lifted.optParam.(entry{1}) = [given(:) + zeros(n, 1); entry{2} + zeros(count, 1)];
         end
@@ -46,7 +49,6 @@ end
 function Lifted = with_functions(Lifted, Prob, F, Z)
     % A missing Jacobian is marked by NaN, and so differenced, if the other one is given.
     [n, count] = deal(Prob.N, numel(Z.x_0));
-    Lifted.FUNCS = struct();
     blocks = struct('value', F.c, 'slope', F.dc, 'pattern', Prob.ConsPattern, ...
                     'S', speye(Prob.mNonLin), 'B', sparse(Prob.mNonLin, count));
     blocks = blocks(~isempty(F.c));
@@ -55,9 +57,6 @@ function Lifted = with_functions(Lifted, Prob, F, Z)
                                  'S', Z.S, 'B', Z.B);
         [Lifted.c_L, Lifted.c_U] = deal([Prob.c_L; Z.b_L], [Prob.c_U; Z.b_U]);
         Lifted.CALLER.counts_rows = true;
-    end
-    if isempty(blocks)
-        return
     end
     is_given = ~cellfun('isempty', {blocks.slope});
     patterns = cell(numel(blocks), 1);
@@ -107,29 +106,37 @@ function dc = slopes(blocks, x)
 end
 
 function Result = restricted(Result, Prob, Lifted, F, Z)
-    [x, linear, nonlinear] = deal((1:Prob.N)', (1:Prob.mLin)', (1:Prob.mNonLin)');
+    x = (1:Prob.N)';
+    linear = (1:Prob.mLin)';
+    nonlinear = (1:Prob.mNonLin)';
     own = [linear; size(Lifted.A, 1) + nonlinear];
+    added = 1:numel(Result.y_k);
+    added(own) = [];
     rows = [Lifted.A; Result.cJac];
     rows(end + 1:numel(Result.y_k), :) = 0;
-    added = setdiff(1:numel(Result.y_k), own);
     Result.g_k = Result.g_k(x) - rows(added, x)' * Result.y_k(added, 1);
-    [Result.x_k, Result.x_0, Result.y_k] = deal(Result.x_k(x), Prob.x_0, Result.y_k(own, 1));
-    [Result.v_k, Result.xState] = deal([Result.v_k(x); Result.y_k], Result.xState(x));
-    [Result.Ax, Result.bState] = deal(Result.Ax(linear, 1), Result.bState(linear));
-    [Result.c_k, Result.cState] = deal(Result.c_k(nonlinear), Result.cState(nonlinear));
-    [Result.cJac, Result.H_k, Result.Certificate] = deal(rows(own(Prob.mLin + 1:end), x), [], []);
+    Result.v_k = [Result.v_k(x); Result.y_k(own, 1)];
+    for part = {'x_k', 'xState', 'y_k', 'Ax', 'bState', 'c_k', 'cState'
+                x, x, own, linear, linear, nonlinear, nonlinear}
+        Result.(part{1}) = reshape(Result.(part{1})(part{2}), [], 1);
+    end
+    Result.x_0 = Prob.x_0;
+    Result.cJac = rows(own(Prob.mLin + 1:end), x);
+    Result.H_k = [];
+    Result.Certificate = [];
     Result.QP.B = Result.QP.B(x);
     if isfield(F, 'C')
-        [Result.r_k, Result.J_k] = deal(F.C * Result.x_k - F.y, F.C);
+        Result.r_k = F.C * Result.x_k - F.y;
+        Result.J_k = F.C;
     else
         % The first rows of Z.S are those of the identity.
         [Result.r_k, Result.J_k] = deal(F.r(Result.x_k), rows(added(1:size(Z.S, 2)), x));
         [Result.ResEv, Result.JacEv] = deal(Result.ConstrEv, Result.ConJacEv);
     end
-    solved = Result.Prob.optParam;
-    for name = intersect({'size_x', 'DiffInt', 'CentralDiff'}, fieldnames(Prob.optParam)')
-        solved.(name{1}) = Prob.optParam.(name{1});
+    Result.Prob = Result.Prob.optParam;
+    names = {'size_x', 'DiffInt', 'CentralDiff'};
+    for name = names(isfield(Prob.optParam, names))
+        Result.Prob.(name{1}) = Prob.optParam.(name{1});
     end
-    Result.Prob = solved;
     Result = ferropt.with_prob(Result, Prob);
 end

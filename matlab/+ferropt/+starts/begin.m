@@ -1,5 +1,5 @@
-function Search = begin(settings, problem)
-    % The state of a search by MultiStart or GlobalSearch, whose object is settings.
+function Search = begin(name, settings, problem)
+    % The state of a search by MultiStart or GlobalSearch, with its properties in settings.
 
     if ~(isstruct(problem) && all(isfield(problem, {'solver', 'objective', 'x0'}))) || ...
             isempty(problem.x0) || isempty(problem.objective)
@@ -14,10 +14,10 @@ function Search = begin(settings, problem)
     problem.options = options;
     watchers = [{}, settings.OutputFcn];
     if ~isempty(settings.PlotFcn)
-        watchers = [watchers, ferropt.toolbox.plotter('optimplotfval', class(settings))];
+        watchers = [watchers, ferropt.toolbox.plotter('optimplotfval', name)];
     end
     Search = struct('settings', settings, 'problem', problem, 'S', S, 'started', tic, ...
                     'Prob', ferropt.starts.constraints(problem), 'runs', {{}}, 'calls', 0, ...
-                    'watchers', {watchers}, 'ending', 0, 'has_line', false);
+                    'watchers', {watchers}, 'ending', 0, 'has_line', false, 'name', name);
     Search = ferropt.starts.show(Search, 'init');
 end

@@ -1,9 +1,8 @@
 function Prob = constraints(problem)
-    % The bounds and linear rows of a problem from createOptimProblem, as a checked Prob.
+    % The bounds and linear rows of a problem from createOptimProblem, as a whole Prob.
 
     parts = cellfun(@(name) ferropt.field(problem, name), ...
                     {'Aineq', 'bineq', 'Aeq', 'beq', 'lb', 'ub'}, 'UniformOutput', false);
-    Prob = ferropt.toolbox.constrained(numel(problem.x0), parts{:});
-    Prob.x_0 = problem.x0(:);
-    Prob = ProbCheck(Prob);
+    Prob = ferropt.toolbox.completed(numel(problem.x0), parts);
+    Prob.x_0 = ferropt.toolbox.numbers(problem.x0(:), 'x0');
 end

@@ -16,7 +16,7 @@ function [x, fval, exitflag, output, solutions] = finish(Search)
     numbers = [Search.ending, 1, 2, -10, 0, -2];
     exitflag = numbers(find(endings, 1));
     message = sprintf('%s: %d of %d local runs converged, to %d distinct points.', ...
-                      class(Search.settings), nnz(flags > 0), numel(flags), numel(solutions));
+                      Search.name, nnz(flags > 0), numel(flags), numel(solutions));
     causes = {-1, ' An output function ended the search.'; -5, ' MaxTime ended the search.'};
     message = [message, causes{[causes{:, 1}] == exitflag, 2}];
     if any(flags == -10)

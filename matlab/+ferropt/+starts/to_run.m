@@ -6,14 +6,10 @@ function points = to_run(Search, points)
               Search.Prob.N);
     end
     switch lower(Search.settings.StartPointsToRun)
-        case 'all'
         case 'bounds'
             points = points(:, all(Search.Prob.x_L <= points & points <= Search.Prob.x_U, 1));
         case 'bounds-ineqs'
             is_within = @(k) ~any(ferropt.starts.violations(Search, points(:, k)));
             points = points(:, arrayfun(is_within, 1:size(points, 2)));
-        otherwise
-            error('ferropt:option', ...
-                  'StartPointsToRun must be ''all'', ''bounds'' or ''bounds-ineqs''.');
     end
 end

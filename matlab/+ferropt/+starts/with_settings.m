@@ -1,10 +1,11 @@
-function object = with_settings(object, given)
-    % A struct or an object with the fields of a leading object, and then those that are named.
+function values = with_settings(values, given)
+    % The struct with the properties of a leading object, and then with those that are named.
 
-    names = names_of(object);
-    if ~isempty(given) && isobject(given{1}) && ~isstring(given{1})
-        for name = intersect(names, names_of(given{1}))
-            object.(name{1}) = given{1}.(name{1});
+    names = fieldnames(values)';
+    if ~isempty(given) && isa(given{1}, 'SearchSettings')
+        old = values_of(given{1});
+        for name = names(isfield(old, names))
+            values.(name{1}) = old.(name{1});
         end
         given(1) = [];
     end
@@ -13,17 +14,22 @@ function object = with_settings(object, given)
         % These are the names of older releases.
         name = regexprep(pair{1}, {'^TolFun$', '^TolX$', 'Fcns$'}, ...
                          {'FunctionTolerance', 'XTolerance', 'Fcn'}, 'ignorecase');
-        if ~any(strcmpi(name, names))
+        name = names(strcmpi(name, names));
+        if isempty(name)
             error('ferropt:option', '''%s'' is none of %s.', pair{1}, strjoin(names, ', '));
         end
-        object.(names{strcmpi(name, names)}) = pair{2};
+        check(name{1}, pair{2});
+        values.(name{1}) = pair{2};
     end
 end
 
-function names = names_of(object)
-    if isstruct(object)
-        names = fieldnames(object)';
-    else
-        names = feval('properties', object)';
+function check(name, value)
+    words = struct('Display', {{'off', 'none', 'final', 'iter'}}, ...
+                   'StartPointsToRun', {{'all', 'bounds', 'bounds-ineqs'}});
+    is_number = ~isempty(regexp(name, '^Num|^Max|Tolerance$|Factor$|Bound$', 'once'));
+    if isfield(words, name) && ~(ischar(value) && any(strcmpi(value, words.(name))))
+        error('ferropt:option', '%s must be one of %s.', name, strjoin(words.(name), ', '));
+    elseif is_number && ~(isnumeric(value) && isscalar(value) && isreal(value) && value >= 0)
+        error('ferropt:option', '%s must be one number that is not negative.', name);
     end
 end

@@ -1,9 +1,8 @@
 function [x, fval, level, exitflag, output, lambda] = attain(S, fun, x0, goal, weight, rows, extras)
     % The work of fminimax and fgoalattain. rows is {A, b, Aeq, beq, lb, ub, nonlcon}.
 
-    Prob = ferropt.toolbox.constrained(numel(x0), rows{1:6});
-    Prob.x_0 = ferropt.toolbox.numbers(x0(:), 'x0');
-    Prob = ProbCheck(Prob);
+    Prob = ferropt.toolbox.completed(numel(x0), rows(1:6));
+    Prob.x_0 = full(ferropt.toolbox.numbers(x0(:), 'x0'));
     if any(Prob.x_L > Prob.x_U)
         [x, fval, level, exitflag, lambda] = deal(x0, [], [], -2, []);
         output = struct('iterations', 0, 'funcCount', 0, 'message', 'lb exceeds ub.');
@@ -23,7 +22,7 @@ function [x, fval, level, exitflag, output, lambda] = attain(S, fun, x0, goal, w
                                             adapted(rows{7}, 'nonlcon', 2 + 2 * S.row_gradients));
     end
     S.own_values = @(values, x, ~) with_objectives(values, objectives.output(x, 1));
-    solve = @(solver, Prob) attained(solver, ProbCheck(Prob), goal, weight, S.absolutes, ...
+    solve = @(solver, Prob) attained(solver, Prob, goal, weight, S.absolutes, ...
                                      objectives, inequalities);
     [Result, exitflag, message] = ferropt.toolbox.watched(Prob, S, size(x0), extras, solve);
     x = reshape(Result.x_k, size(x0));
@@ -48,6 +47,7 @@ function [Prob, inequalities] = with_nonlcon(Prob, last)
     if inequalities + equations == 0
         return
     end
+    Prob.mNonLin = inequalities + equations;
     [Prob.c_L, Prob.c_U] = deal([-Inf(inequalities, 1); zeros(equations, 1)], ...
                                 zeros(inequalities + equations, 1));
     Prob.FUNCS.c = @(x) [reshape(last.output(x, 1), [], 1); reshape(last.output(x, 2), [], 1)];

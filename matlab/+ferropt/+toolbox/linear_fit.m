@@ -8,13 +8,16 @@ function [x, resnorm, residual, exitflag, output, lambda] = linear_fit(S, C, d, 
     elseif ~(all(isfinite(nonzeros(C))) && all(isfinite(d)))
         error('ferropt:value', 'C and d must be finite.');
     end
-    Prob = ferropt.toolbox.constrained(n, rows{:});
-    [Prob.x_0, Prob.LS, Prob.FUNCS] = deal(zeros(n, 1), struct('C', C, 'y', d), ...
-                                           struct('r', 'lls_r', 'J', 'lls_J'));
-    [Result, exitflag, message] = ferropt.toolbox.run(Prob, S, @ferropt.lifting.least_squares);
+    Prob = ferropt.toolbox.completed(n, rows);
+    start = min(max(0, Prob.x_L), Prob.x_U);
+    F = struct('C', sparse(C), 'y', d, 'c', [], 'start', start, 'first', C * start - d);
+    solve = @(solver, Prob) ferropt.lifting.least_squares(solver, Prob, F);
+    [Result, exitflag, message] = ferropt.toolbox.run(Prob, S, solve);
     [x, resnorm, residual] = deal(Result.x_k, 2 * Result.f_k, Result.r_k);
     if strcmp(Result.Status, 'crossed')
         [resnorm, residual] = deal([]);
     end
-    [output, lambda] = ferropt.toolbox.outputs(Result, message);
+    if nargout > 4
+        [output, lambda] = ferropt.toolbox.outputs(Result, message);
+    end
 end

@@ -2,6 +2,10 @@ function [Result, exitflag, message] = run(Prob, S, solve)
     % Solves under the settings S, and gives the outcome in the toolbox's terms. solve takes the
     % name of a solver and Prob.
 
+    persistent table
+    if isempty(table)
+        table = algorithms();
+    end
     if nargin < 3
         solve = @ferropt.solve;
     end
@@ -13,15 +17,20 @@ function [Result, exitflag, message] = run(Prob, S, solve)
     Prob.PriLevOpt = 2 * (strncmp(S.Display, 'iter', 4) || strcmp(S.Display, 'testing'));
     Prob.CALLER.name = S.solver;
     is_linear = any(strcmp(S.solver, {'linprog', 'quadprog', 'lsqlin', 'lsqnonneg'}));
-    table = ferropt.toolbox.algorithms();
     row = find(strcmp(S.Algorithm, table(:, 1)));
     if isempty(row)
         error('ferropt:option', 'There is no Algorithm ''%s''. See help %s.', S.Algorithm, ...
               S.solver);
     end
     Result = solve(table{row, 2 + is_linear}, Prob);
-    [exitflag, message] = outcome(Result, S, is_linear);
-    ferropt.toolbox.report(S, exitflag, message);
+    exitflag = 1;
+    message = Result.ExitText;
+    if Result.ExitFlag ~= 0 || strcmp(S.solver, 'quadprog')
+        [exitflag, message] = outcome(Result, S, is_linear);
+    end
+    if ~strcmp(S.Display, 'off')
+        ferropt.toolbox.report(S, exitflag, message);
+    end
 end
 
 function [exitflag, message] = outcome(Result, S, is_linear)
@@ -60,4 +69,30 @@ function [exitflag, message] = after_a_stall(Result, S, is_linear)
     elseif errors(1) > max(asked(1), 1e-6)
         exitflag = -2;
     end
+end
+
+function table = algorithms()
+    % Each value of Algorithm, with the solver for functions and that for linear or quadratic data.
+    % The last five are those of Octave's optim package.
+    table = {'auto', 'auto', 'auto'
+             'dual-simplex', 'auto', 'auto'
+             'dual-simplex-highs', 'auto', 'auto'
+             'dual-simplex-legacy', 'auto', 'auto'
+             'interior-point', 'barrier', 'ipm_pc_chol'
+             'interior-point-convex', 'barrier', 'ipm_pc_chol'
+             'interior-point-legacy', 'barrier', 'ipm_pc_chol'
+             'active-set', 'conSolve', 'qpopt'
+             'sqp', 'conSolve', 'qpopt'
+             'sqp-legacy', 'conSolve', 'qpopt'
+             'simplex', 'conSolve', 'qpopt'
+             'trust-region', 'sTrustr', 'auto'
+             'trust-region-dogleg', 'sTrustr', 'auto'
+             'trust-region-reflective', 'sTrustr', 'auto'
+             'levenberg-marquardt', 'sTrustr', 'auto'
+             'quasi-newton', 'ucSolve', 'auto'
+             'lm_feasible', 'auto', 'auto'
+             'lm_svd_feasible', 'auto', 'auto'
+             'octave_sqp', 'conSolve', 'qpopt'
+             'd2_min', 'auto', 'auto'
+             'siman', 'auto', 'auto'};
 end

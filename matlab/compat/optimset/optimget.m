@@ -17,7 +17,10 @@ function value = optimget(options, name, default, mode)
         default = ferropt.field(default, name);
     end
     if isobject(options)
-        options = by_both_names(ferropt.toolbox.from_object(options));
+        [options, name] = deal(ferropt.toolbox.by_old_names(options), char(name));
+        [new, old] = ferropt.toolbox.option_names();
+        name = [old(strcmpi(name, new) & isfield(options, old)); {name}];
+        name = name{1};
     end
     name = char(name);
     if isstruct(options) && ~isfield(options, name)
@@ -33,16 +36,5 @@ function value = optimget(options, name, default, mode)
     value = ferropt.field(options, name);
     if isempty(value)
         value = default;
-    end
-end
-
-function options = by_both_names(options)
-    [new, old] = ferropt.toolbox.option_names();
-    for k = find(isfield(options, new) & ~cellfun('isempty', old))'
-        options.(old{k}) = options.(new{k});
-        if islogical(options.(old{k})) && ~strcmp(old{k}, new{k})
-            words = {'off', 'on'};
-            options.(old{k}) = words{1 + options.(old{k})};
-        end
     end
 end

@@ -26,6 +26,9 @@ function options = optimset(varargin)
                            isa(varargin{1}, 'function_handle'))
         varargin{1} = feval(ferropt.handle(varargin{1}, 'The solver'), 'defaults');
     end
+    for k = find(cellfun('isclass', varargin, 'SolverOptions'))
+        varargin{k} = ferropt.toolbox.by_old_names(varargin{k});
+    end
     [sources, pairs] = ferropt.toolbox.option_arguments(varargin);
     options = blank;
     for source = sources

@@ -142,6 +142,8 @@ pub struct Conventions {
     pub shows_multipliers: bool,
     /// The solution gets the objective's Hessian, unless that costs far more than the solve.
     pub returns_hessian: bool,
+    /// The problem is a linear fit within bounds in so many variables, and the others are its residuals.
+    pub fitted_variables: Option<usize>,
 }
 
 /// How often each part was called, differences included.

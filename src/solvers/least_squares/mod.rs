@@ -1,6 +1,7 @@
 //! Moré's (1978) Levenberg-Marquardt method for least squares within bounds: a trust region, scaled
 //! by the Jacobian's columns, on orthogonal factorisations.
 
+pub mod linear;
 mod model;
 
 use crate::linalg::sparse::Columns;

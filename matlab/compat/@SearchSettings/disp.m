@@ -1,0 +1,5 @@
+function disp(settings)
+    % Shows the properties.
+
+    disp(settings.values);
+end
