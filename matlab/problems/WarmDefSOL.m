@@ -20,7 +20,8 @@ function Prob = WarmDefSOL(varargin)
     if ~(isstruct(Prob) && isfield(Result, 'SOL') && all(isfield(Result.SOL, {'xs', 'hs', 'nS'})))
         error('ferropt:type', 'Call WarmDefSOL(Solver, Prob, Result) with a solver''s Result.');
     end
-    for name = fieldnames(Result.SOL)'
+    names = {'xs', 'hs', 'nS'};
+    for name = names(isfield(Result.SOL, names))
         Prob.SOL.(name{1}) = Result.SOL.(name{1});
     end
     if isfield(Result, 'v_k')

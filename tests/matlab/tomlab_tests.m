@@ -102,6 +102,8 @@ function test_fields_that_scripts_read()
     Result = tomRun('snopt', disc_problem());
     expect(isempty(Result.H_k) && numel(Result.SOL.optPar) == 71 && Result.SOL.nInf == 0);
     expect(all(isfield(Result, {'c_0', 'Ax0', 'd2L', 'x_min', 'LS', 'F_X', 'iwCount', 'B_k'})));
+    Warm = WarmDefSOL('snopt', with_fields(disc_problem(), 'SOL.optPar', 1:9), Result);
+    expect(isequal(Warm.SOL.optPar, 1:9));
     expect(isequal(tomRun('auto', small_lp()).QP.B, [1; -1]));
     expect(Result.Iter < Result.Prob.optParam.MaxIter && Result.Prob.MaxCPU == Inf);
     expect(Result.FuncEv < Result.Prob.optParam.MaxFunc && Result.Prob.optParam.cTol == 1e-6);

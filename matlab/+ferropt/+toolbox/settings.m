@@ -34,8 +34,8 @@ end
 
 function refuse_strangers(solver, names)
     % optimoptions checked its own fields, but not those that were assigned since.
-    for name = names(find(strcmp(names, 'SolverName')) + 1:end)'
-        ferropt.toolbox.option_name(solver, name{1});
+    for k = find(strcmp(names, 'SolverName')) + 1:numel(names)
+        ferropt.toolbox.option_name(solver, names{k});
     end
 end
 

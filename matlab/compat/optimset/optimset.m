@@ -26,7 +26,7 @@ function options = optimset(varargin)
                            isa(varargin{1}, 'function_handle'))
         varargin{1} = feval(ferropt.handle(varargin{1}, 'The solver'), 'defaults');
     end
-    for k = find(cellfun('isclass', varargin, 'SolverOptions'))
+    for k = reshape(find(cellfun('isclass', varargin, 'SolverOptions')), 1, [])
         varargin{k} = ferropt.toolbox.by_old_names(varargin{k});
     end
     [sources, pairs] = ferropt.toolbox.option_arguments(varargin);
