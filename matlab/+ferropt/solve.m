@@ -16,7 +16,7 @@ function Result = solve(solver, Prob, varargin)
             end
         end
     end
-    Result = ferropt.with_prob(Result, Prob);
+    Result = ferropt.with_prob(Result, Prob, Result.Prob);
 end
 
 function answer = takes_it_as_a_program(solver, Prob)

@@ -60,8 +60,7 @@ function Result = multiMin(Prob, xInit, varargin)
     Result.SolverAlgorithm = sprintf('the best of %d starts; %s', numel(flags), ...
                                      Result.SolverAlgorithm);
     Result.Solver = 'multiMin (Ferropt''s own implementation)';
-    Result.Prob = Result.Prob.optParam;
-    Result = ferropt.with_prob(Result, Prob);
+    Result = ferropt.with_prob(Result, Prob, Result.Prob.optParam);
     Result.REALtime = toc(started);
 end
 

@@ -87,7 +87,7 @@ end
 
 function Result = completed(outcome, Prob, Blank)
     if isfield(outcome, 'ExitFlag')
-        Result = ferropt.with_prob(outcome, Prob);
+        Result = ferropt.with_prob(outcome, Prob, outcome.Prob);
         Result.Error = [];
     else
         Result = Blank;

@@ -21,7 +21,7 @@ impl<'a> Host<'a> {
         Self { watcher, inequalities, previous: None }
     }
 
-    /// The arguments are those of `ferropt.toolbox.watch`.
+    /// The arguments are those of `show` in `ferropt.toolbox.watched`.
     fn show(&mut self, watcher: Array, iterate: &Snapshot) -> Result<bool> {
         let Snapshot { line, x, gradient, residuals, violation, multipliers, .. } = *iterate;
         let now = (x.to_vec(), gradient.to_vec());

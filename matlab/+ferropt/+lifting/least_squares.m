@@ -27,6 +27,5 @@ function Result = least_squares(solver, Given, F)
     Result.y_k = unit^2 * Result.y_k;
     Result.f_k = Result.r_k' * Result.r_k / 2 + cost' * Result.x_k + constant;
     Result.f_0 = unit^2 * Result.f_0 + constant;
-    Result.Prob = Result.Prob.optParam;
-    Result = ferropt.with_prob(Result, Given);
+    Result = ferropt.with_prob(Result, Given, Result.Prob.optParam);
 end

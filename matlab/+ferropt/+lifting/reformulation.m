@@ -30,8 +30,7 @@ function Result = reformulation(name, Given, extras)
     Result.Solver = ...
         [solvers(strcmpi(name, {solvers.name})).name ' (Ferropt''s own implementation)'];
     Result.SolverAlgorithm = sprintf('%s, with %s', Result.SolverAlgorithm, form);
-    Result.Prob = Result.Prob.optParam;
-    Result = ferropt.with_prob(Result, Given);
+    Result = ferropt.with_prob(Result, Given, Result.Prob.optParam);
 end
 
 function value = first_set(value, default)

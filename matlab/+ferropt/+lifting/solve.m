@@ -133,10 +133,10 @@ function Result = restricted(Result, Prob, Lifted, F, Z)
         [Result.r_k, Result.J_k] = deal(F.r(Result.x_k), rows(added(1:size(Z.S, 2)), x));
         [Result.ResEv, Result.JacEv] = deal(Result.ConstrEv, Result.ConJacEv);
     end
-    Result.Prob = Result.Prob.optParam;
+    optParam = Result.Prob.optParam;
     names = {'size_x', 'DiffInt', 'CentralDiff'};
     for name = names(isfield(Prob.optParam, names))
-        Result.Prob.(name{1}) = Prob.optParam.(name{1});
+        optParam.(name{1}) = Prob.optParam.(name{1});
     end
-    Result = ferropt.with_prob(Result, Prob);
+    Result = ferropt.with_prob(Result, Prob, optParam);
 end

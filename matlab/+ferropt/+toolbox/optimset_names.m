@@ -5,7 +5,7 @@ function names = optimset_names()
     if isempty(known)
         [~, known] = ferropt.toolbox.option_names();
         % The Toolbox's other solvers, and its older releases, have these.
-        others = {'LargeScale'; 'MeritFunction'; 'MaxNodes'; 'MaxRLPIter'; 'Simplex'
+        others = {'LargeScale'; 'MaxNodes'; 'MaxRLPIter'; 'Simplex'
                   'LevenbergMarquardt'; 'LineSearchType'; 'NonlEqnAlgorithm'; 'InitialHessType'
                   'InitialHessMatrix'; 'BranchStrategy'; 'NodeDisplayInterval'; 'NodeSearchStrategy'
                   'TolRLPFun'; 'TolXInteger'; 'NoStopIfFlatInfeas'; 'PhaseOneTotalScaling'
