@@ -4,6 +4,8 @@
 use crate::evaluation::Run;
 use crate::model::constraints::rounding_error;
 use crate::model::options::choices::Interpolation;
+use crate::model::program::Bounds;
+use crate::nlp::{Iterate, Nlp};
 
 // Backtracking
 
@@ -40,19 +42,16 @@ const GREATEST_EXTRAPOLATION: f64 = 10.0;
 /// interpolate, so only the slopes are used.
 const LEAST_RELIABLE_CHANGE: f64 = 10.0;
 
-/// The function φ of the step length that a search minimises.
-pub trait LineFunction {
-    /// Returns φ at this step, or None where it is undefined.
-    fn value(&mut self, step: f64) -> Run<Option<f64>>;
+/// The curve x(α) along which a search minimises φ(α) = f(x(α)).
+pub trait SearchPath {
+    /// The point x(0).
+    fn origin(&self) -> &[f64];
 
-    /// Returns φ' at the step of the last value.
-    fn slope(&mut self) -> Run<Option<f64>>;
+    /// The point x(α).
+    fn point(&self, step: f64) -> Vec<f64>;
 
-    /// Notes that the step of the last slope is the best so far.
-    fn keep(&mut self);
-
-    /// Whether the slopes come from finite differences.
-    fn is_differenced(&self) -> bool;
+    /// The slope φ' at an iterate on the path.
+    fn slope(&self, iterate: &Iterate, bounds: &Bounds) -> f64;
 }
 
 /// The search for a step α with φ(α) ≤ φ(0) + c₁αφ'(0) and |φ'(α)| ≤ c₂|φ'(0)|.
@@ -89,8 +88,9 @@ pub fn backtracking_factor(predicted: f64, actual: f64) -> f64 {
 }
 
 impl WolfeSearch {
-    /// Returns the step that was kept last, or None if none gave a decrease.
-    pub fn run(self, line: &mut impl LineFunction) -> Run<Option<f64>> {
+    /// Returns the best step with its iterate, or None if none gave a decrease.
+    pub fn run(self, nlp: &mut Nlp, path: &impl SearchPath) -> Run<Option<(f64, Iterate)>> {
+        let mut best = None;
         // The best point is `low`. Once there is a `high`, an acceptable step lies between them.
         let mut low = LinePoint {
             step: 0.0,
@@ -102,13 +102,19 @@ impl WolfeSearch {
         let mut step = self.first_step.min(self.longest_step);
         let mut level_trials = 0;
         for _ in 0..MOST_TRIALS {
-            let value = line.value(step)?.unwrap_or(f64::INFINITY);
+            let x = path.point(step);
+            let sample = if x == path.origin() {
+                None
+            } else {
+                nlp.sample(&x)?
+            };
+            let value = sample.as_ref().map_or(f64::INFINITY, |sample| sample.f);
             let decreases = value
                 <= low
                     .value
                     .min(self.value + SUFFICIENT_DECREASE * step * self.slope);
             let is_level = (value - self.value).abs() <= rounding_error(self.value);
-            if is_level && line.is_differenced() {
+            if is_level && nlp.evaluator.is_differenced() {
                 level_trials += 1;
             }
             if level_trials > MOST_LEVEL_TRIALS {
@@ -117,7 +123,13 @@ impl WolfeSearch {
             let needs_slope = decreases
                 || is_level
                 || (self.interpolation == Interpolation::Cubic && value.is_finite());
-            let slope = if needs_slope { line.slope()? } else { None };
+            let iterate = match sample {
+                Some(sample) if needs_slope => nlp.differentiate(sample)?,
+                _ => None,
+            };
+            let slope = iterate
+                .as_ref()
+                .map(|iterate| path.slope(iterate, nlp.bounds()));
             let trial = LinePoint { step, value, slope };
             // Within rounding the values say nothing, and the slope decides (Hager and Zhang,
             // 2005).
@@ -129,9 +141,9 @@ impl WolfeSearch {
                 }
             };
             if let Some(slope) = slope.filter(is_better) {
-                line.keep();
+                best = iterate.map(|iterate| (step, iterate));
                 if self.ends_at(step, slope) {
-                    return Ok(Some(step));
+                    break;
                 }
                 if slope * (step - low.step) > 0.0 {
                     high = Some(low);
@@ -139,6 +151,7 @@ impl WolfeSearch {
                 previous_low = low;
                 low = trial;
             } else {
+                nlp.progress().log_rejection(step, "sufficient decrease");
                 high = Some(trial);
             }
             step = match high {
@@ -147,7 +160,7 @@ impl WolfeSearch {
                 None => self.extrapolate(previous_low, low),
             };
         }
-        Ok((low.step > 0.0).then_some(low.step))
+        Ok(best)
     }
 
     /// Whether the curvature condition holds, or φ still falls at the longest step.

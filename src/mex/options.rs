@@ -162,7 +162,7 @@ pub fn list(solver: Option<Solver>) -> Result<Owned> {
         let name = option_places::name(declaration.key);
         let aliases: Vec<&str> = option_places::places(declaration.key)
             .iter()
-            .copied()
+            .map(String::as_str)
             .filter(|&place| place != name)
             .collect();
         let default = match (declaration.get)(&defaults) {

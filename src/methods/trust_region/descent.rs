@@ -121,15 +121,18 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], rule: DescentRule) -> Run<LocalEnd
             curvature_parameter: rule.curvature_parameter(),
             interpolation: nlp.options.interpolation,
         };
-        let mut path = ProjectedPath::new(nlp, &iterate, &direction);
-        let step_length = if slope < 0.0 {
-            search.run(&mut path)?
+        let path = ProjectedPath {
+            origin: &iterate.at.x,
+            direction: &direction,
+        };
+        let found = if slope < 0.0 {
+            search.run(nlp, &path)?
         } else {
             None
         };
 
         // 4. Update the model, and go on from the new point.
-        if let Some((step_length, next)) = step_length.zip(path.kept) {
+        if let Some((step_length, next)) = found {
             directions.update(&iterate, &next, nlp.bounds());
             iterate = next;
             last_change = Some(step_length * slope);

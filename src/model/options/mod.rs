@@ -52,6 +52,8 @@ pub struct Declaration {
     pub key: Key,
     /// The name of its field in [`Options`].
     pub name: &'static str,
+    /// Its name in the manual, unless it has only the name that another product gave it.
+    pub manual_name: Option<&'static str>,
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
     pub scope: Scope,
     #[cfg_attr(not(feature = "mex"), allow(dead_code))]
@@ -99,9 +101,11 @@ impl Declaration {
 }
 
 macro_rules! options {
+    (@name) => { None };
+    (@name $name:literal) => { Some($name) };
     (@range) => { OptionRange::FLAG };
     (@range $least:expr, $greatest:expr) => { OptionRange { least: $least, greatest: $greatest } };
-    ($($(#[doc = $doc:literal])+ $field:ident: $type:ty = $default:expr, $(in ($least:expr, $greatest:expr),)? for $scope:ident;)+) => {
+    ($($(#[doc = $doc:literal])+ $field:ident $(as $manual_name:literal)?: $type:ty = $default:expr, $(in ($least:expr, $greatest:expr),)? for $scope:ident;)+) => {
         /// Settings of a solve. Start from `Options::default()`.
         #[derive(Debug, Clone, PartialEq)]
         #[non_exhaustive]
@@ -123,6 +127,7 @@ macro_rules! options {
             Declaration {
                 key: Key::$field,
                 name: stringify!($field),
+                manual_name: options!(@name $($manual_name)?),
                 scope: Scope::$scope,
                 meaning: concat!($($doc),+),
                 range: || <$type>::describe_range(RANGE),
@@ -143,27 +148,27 @@ options! {
     max_seconds: Option<f64> = None, in (0.0, INF), for All;
     /// Largest violation of a constraint that counts as success; less is asked of a tiny
     /// constraint.
-    feasibility_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All;
+    feasibility_tolerance as "FeasibilityTolerance": f64 = 1e-6, in (1e-15, 0.1), for All;
     /// Largest stationarity residual and complementarity gap, each in its own scale, that count as
     /// success.
-    optimality_tolerance: f64 = 1e-6, in (1e-15, 0.1), for All;
+    optimality_tolerance as "OptimalityTolerance": f64 = 1e-6, in (1e-15, 0.1), for All;
     /// Threads for large factorisations; 0 means one for each core.
-    threads: usize = 0, in (0.0, 1024.0), for All;
+    threads as "Threads": usize = 0, in (0.0, 1024.0), for All;
     /// Whether to simplify the problem first. Fixed variables and idle rows go in any case.
-    presolve: bool = true, for Program;
+    presolve as "Presolve": bool = true, for Program;
     /// Whether to scale rows, columns and objective.
-    scale: bool = true, for Program;
+    scale as "Scale": bool = true, for Program;
     /// Mehrotra's predictor-corrector, or the plain long-step path-following method.
-    step_rule: StepRule = StepRule::PredictorCorrector, for Interior;
+    step_rule as "StepRule": StepRule = StepRule::PredictorCorrector, for Interior;
     /// Most centrality correctors in an iteration. Left empty, it follows the cost of a
     /// factorisation.
-    correctors: Option<usize> = None, in (0.0, 20.0), for Interior;
+    correctors as "Correctors": Option<usize> = None, in (0.0, 20.0), for Interior;
     /// Whether to go on from the interior solution to a vertex, or to the exact active set of a
     /// quadratic program, with a basis for warm starts.
-    crossover: bool = false, for Interior;
+    crossover as "Crossover": bool = false, for Interior;
     /// Normal equations or augmented system; 'auto' takes the cheaper, or a mixture that sets
     /// dense columns apart.
-    newton_system: NewtonSystem = NewtonSystem::Auto, for Direct;
+    newton_system as "NewtonSystem": NewtonSystem = NewtonSystem::Auto, for Direct;
     /// Limit on the calls of the objective, differences included. Left empty, there is none.
     max_evaluations: Option<usize> = None, in (0.0, INF), for Nonlinear;
     /// For the objective: 0 uses the derivatives that are given; 5 takes complex steps; any other
@@ -175,69 +180,69 @@ options! {
     check_nan: f64 = 0.0, in (-INF, INF), for Nonlinear;
     /// Whether differences are central from the start. Otherwise they are forward until the
     /// solution is near.
-    central_differences: bool = false, for Nonlinear;
+    central_differences as "CentralDifferences": bool = false, for Nonlinear;
     /// The shortest step of a difference.
-    least_difference_step: f64 = 0.0, in (0.0, 1e100), for Nonlinear;
+    least_difference_step as "DiffMinChange": f64 = 0.0, in (0.0, 1e100), for Nonlinear;
     /// The longest step of a difference.
-    greatest_difference_step: f64 = INF, in (1e-100, INF), for Nonlinear;
+    greatest_difference_step as "DiffMaxChange": f64 = INF, in (1e-100, INF), for Nonlinear;
     /// A step below this fraction of each variable's size is no progress, and no nearer point is
     /// polled.
-    step_tolerance: f64 = 1e-7, in (0.0, INF), for Nonlinear;
+    step_tolerance as "StepTolerance": f64 = 1e-7, in (0.0, INF), for Nonlinear;
     /// A gain below this fraction of the objective's variation is no progress.
-    function_tolerance: f64 = 1e-9, in (0.0, INF), for Nonlinear;
+    function_tolerance as "FunctionTolerance": f64 = 1e-9, in (0.0, INF), for Nonlinear;
     /// Whether `Solution::hessian` gets the Hessian of the Lagrangian at the end: yours, or else by
     /// differences.
-    returns_hessian: bool = false, for Nonlinear;
+    returns_hessian as "ReturnHessian": bool = false, for Nonlinear;
     /// The number of the solver's variant; its help lists them.
     algorithm: usize = 0, in (0.0, 8.0), for Variant;
     /// Where second-order information comes from. It takes precedence over `algorithm`.
-    curvature: CurvatureChoice = CurvatureChoice::Auto, for Curvature;
+    curvature as "Curvature": CurvatureChoice = CurvatureChoice::Auto, for Curvature;
     /// The member of Broyden's class: 0 is BFGS, 1 is DFP.
-    broyden_parameter: f64 = 0.5, in (-INF, INF), for Curvature;
+    broyden_parameter as "BroydenParameter": f64 = 0.5, in (-INF, INF), for Curvature;
     /// Pairs that limited-memory BFGS keeps, as a Hessian or as a preconditioner.
-    pairs: usize = 10, in (2.0, 1000.0), for Nonlinear;
+    pairs as "Pairs": usize = 10, in (2.0, 1000.0), for Nonlinear;
     /// The curvature of a quasi-Newton matrix in new directions: 0 gives 1; 1, 4 and 6 the first,
     /// latest and least y'y/s'y; 5, 2 and 3 the first, latest and least s'y/s's. Left empty, the
     /// matrix scales itself.
-    sigma_rule: Option<usize> = None, in (0.0, 6.0), for Unconstrained;
+    sigma_rule as "Sigma": Option<usize> = None, in (0.0, 6.0), for Unconstrained;
     /// The preconditioner of conjugate gradients and QMR.
-    preconditioner: Preconditioner = Preconditioner::Auto, for Krylov;
+    preconditioner as "Preconditioner": Preconditioner = Preconditioner::Auto, for Krylov;
     /// The relaxation parameter of SSOR.
-    relaxation: f64 = 1.4, in (0.01, 1.99), for Krylov;
+    relaxation as "Relaxation": f64 = 1.4, in (0.01, 1.99), for Krylov;
     /// AINV drops entries below this.
-    drop_tolerance: f64 = 0.1, in (0.0, 1.0), for Krylov;
+    drop_tolerance as "DropTolerance": f64 = 0.1, in (0.0, 1.0), for Krylov;
     /// How the trust-region subproblem is solved.
-    step: StepChoice = StepChoice::Auto, for TrustRegion;
+    step as "Step": StepChoice = StepChoice::Auto, for TrustRegion;
     /// The first radius of the trust region. Left empty, it follows the size of the start.
-    radius: Option<f64> = None, in (1e-100, 1e100), for Radius;
+    radius as "Radius": Option<f64> = None, in (1e-100, 1e100), for Radius;
     /// The largest dimension of the subspace; there it is cut to the latest steps.
-    subspace_size: usize = 100, in (6.0, INF), for Subspace;
+    subspace_size as "SubspaceSize": usize = 100, in (6.0, INF), for Subspace;
     /// A gradient extends the subspace if more than this fraction of it lies outside.
-    novelty: f64 = 1e-3, in (0.0, 0.99), for Subspace;
+    novelty as "Nu": f64 = 1e-3, in (0.0, 0.99), for Subspace;
     /// Whether the newest direction is dropped again if the step made little use of it.
-    drop_directions: bool = true, for Subspace;
+    drop_directions as "DropDirections": bool = true, for Subspace;
     /// How Newton systems are solved.
-    linear_solver: LinearSolver = LinearSolver::Auto, for LineSearch;
+    linear_solver as "LinearSolver": LinearSolver = LinearSolver::Auto, for LineSearch;
     /// The polynomial by which the line search guesses its next step.
-    interpolation: Interpolation = Interpolation::Quadratic, for Wolfe;
+    interpolation as "Interpolation": Interpolation = Interpolation::Quadratic, for Wolfe;
     /// How the superbasic variables move. The solver ralg always uses 'ralg'.
-    direction: Direction = Direction::Auto, for ReducedGradient;
+    direction as "Direction": Direction = Direction::Auto, for ReducedGradient;
     /// The basis from which phase 1 starts.
-    first_basis: FirstBasis = FirstBasis::Crash, for Basis;
+    first_basis as "FirstBasis": FirstBasis = FirstBasis::Crash, for Basis;
     /// How a basis is factorised anew.
-    refactorisation: Refactorisation = Refactorisation::Markowitz, for Basis;
+    refactorisation as "Refactorisation": Refactorisation = Refactorisation::Markowitz, for Basis;
     /// Where a Krylov method gets its products with the Hessian.
-    hessian_products: HessianProducts = HessianProducts::Auto, for Pennon;
+    hessian_products as "HessianProducts": HessianProducts = HessianProducts::Auto, for Pennon;
     /// A Krylov method stops once its residual is this fraction of the gradient.
-    krylov_tolerance: f64 = 0.05, in (1e-15, 0.9), for Pennon;
+    krylov_tolerance as "KrylovTolerance": f64 = 0.05, in (1e-15, 0.9), for Pennon;
     /// What judges an SQP step. It takes precedence over `algorithm`.
-    merit: MeritChoice = MeritChoice::Auto, for Sqp;
+    merit as "Merit": MeritChoice = MeritChoice::Auto, for Sqp;
     /// Iteration limit of one subproblem. Left empty, it grows with the problem.
     max_minor_iterations: Option<usize> = None, in (1.0, INF), for Nested;
     /// The sum of the constraints' violations may always grow to this.
-    violation_bound: f64 = 100.0, in (0.0, INF), for Sqp;
+    violation_bound as "ViolationBound": f64 = 100.0, in (0.0, INF), for Sqp;
     /// It may also grow to this multiple of its value at the start.
-    violation_factor: f64 = 1.25, in (0.0, INF), for Sqp;
+    violation_factor as "ViolationFactor": f64 = 1.25, in (0.0, INF), for Sqp;
     /// DIRECT divides a rectangle only if it may gain this fraction of the objective. More makes
     /// the search more global.
     global_weight: f64 = 1e-4, in (0.0, INF), for Global;
@@ -270,37 +275,16 @@ impl Differentiation {
     }
 }
 
-/// The manual's spellings of numeric options. An error gives them beside the field, because
-/// callers look for them in its text.
-const MANUAL_NAMES: [&str; 13] = [
-    "FeasibilityTolerance",
-    "OptimalityTolerance",
-    "Threads",
-    "Correctors",
-    "BroydenParameter",
-    "Pairs",
-    "Relaxation",
-    "DropTolerance",
-    "Radius",
-    "SubspaceSize",
-    "KrylovTolerance",
-    "ViolationBound",
-    "ViolationFactor",
-];
-
 impl Options {
     /// Rust callers set the fields directly, past the checks of [`Declaration::set`].
     pub(crate) fn validate(&self) -> Result<()> {
         let mut scratch = self.clone();
         DECLARATIONS.iter().try_for_each(|option| {
-            option.set(&mut scratch, &(option.get)(self), || {
-                let letters = option.name.replace('_', "");
-                let mut names = MANUAL_NAMES.iter();
-                match names.find(|name| name.eq_ignore_ascii_case(&letters)) {
-                    Some(name) => format!("`Options::{}` ({name})", option.name),
-                    None => format!("`Options::{}`", option.name),
-                }
-            })
+            let name = || match option.manual_name {
+                Some(name) => format!("`Options::{}` ({name})", option.name),
+                None => format!("`Options::{}`", option.name),
+            };
+            option.set(&mut scratch, &(option.get)(self), name)
         })
     }
 }
