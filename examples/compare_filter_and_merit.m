@@ -14,7 +14,7 @@ function summary = compare_filter_and_merit(problems)
                             'UniformOutput', false);
     end
     variants = {'filterSQP', 'filter'; 'filterSQP', 'l1'; 'conSolve', 'lagrangian'
-                'conSolve', 'l1'; 'conSolve', 'han-powell'};
+                'conSolve', 'l1'; 'conSolve', 'han-powell'; 'conSolve', 'fletcher'};
     [solved, seconds, iterations, errors] = deal(zeros(numel(problems), size(variants, 1)));
     for k = 1:numel(problems)
         Prob = problems{k};

@@ -8,7 +8,7 @@ from pathlib import Path
 from .collection import MOST_REPEATS, REPEAT_SECONDS, TIME_LIMIT, Problem, Run
 
 ROOT = Path(__file__).resolve().parents[2]
-FOLDERS = ("matlab", "benches/octave", "tests/matlab/support", "examples")
+FOLDERS = ("matlab", "benches/octave", "tests/matlab/support", "examples", "examples/papers")
 
 
 def call(function: str, *arguments: str) -> None:

@@ -63,7 +63,7 @@ COLLECTIONS: dict[str, tuple[Part, ...]] = {
     "theta": (Part("sdplib", ("pennon_cg",), ("csdp", "dsdp", "sdpa"), only=THETA6),),
     "pennon": (
         Part("cute-small", ("pennon",)),
-        Part("maros-meszaros", ("pennon",), only=PENNON_QPS),
+        Part("maros-meszaros", ("pennon", "pennon_cg"), only=PENNON_QPS),
         Part("luksan-vlcek", ("pennon", "pennon_cg")),
     ),
     "active-set": (Part("maros-meszaros", ("qpopt",), only="Prob.N <= 2000"),),
@@ -78,6 +78,8 @@ SCRIPTS: dict[str, tuple[str, ...]] = {
     "trust-region": ("bench_large_rosenbrock", "bench_subspace"),
     "reduced-gradient": ("bench_reduced_gradient", "bench_refactorisation"),
     "theta": ("bench_large_theta", "bench_theta_tolerances"),
+    "papers": ("bench_papers",),
+    "reduced-hessian": ("bench_reduced_hessian",),
     "dense-rows": ("bench_dense_rows",),
     "preconditioners": ("bench_preconditioners",),
     "matpower": ("bench_matpower",),

@@ -1,7 +1,7 @@
 function bench_preconditioners()
     % Krylov iterations of pennon_cg; a dash marks a problem that is not solved in five seconds.
 
-    names = {'none', 'diagonal', 'sgs', 'ssor', 'lbfgs', 'ainv'};
+    names = {'none', 'diagonal', 'sgs', 'ssor', 'lbfgs', 'ainv', 'constraint'};
     fprintf('\n%-10s%s\n', '', sprintf('%10s', names{:}));
     for source = {'sdplib', 'sdplib', 'sdplib', 'maros-meszaros', 'maros-meszaros', ...
                   'luksan-vlcek', 'luksan-vlcek'

@@ -8,7 +8,8 @@ function Result = conSolve(varargin)
     %     5, 6   the l1 function, likewise
     %
     %   0 means 1 if all second derivatives are given, and otherwise 2. Prob.FERROPT.Curvature
-    %   also offers 'psb' and 'reduced'. Further arguments go to your functions, after Prob.
+    %   also offers 'psb' and 'reduced', and Prob.FERROPT.Merit offers 'fletcher'. Further
+    %   arguments go to your functions, after Prob.
     %   Result.Inform is 4 (solved), 8 (stalled), 101 (limit), 102 (unbounded) or 104 (infeasible).
     %
     %   This is Ferropt's own implementation.

@@ -6,7 +6,8 @@ function varargout = ipm_pc_cg_mwb(varargin)
     %
     %   The method, arguments and options are those of ipm_pc_chol, but the normal equations
     %   are never formed. Their preconditioner is at first their diagonal, and later a maximum
-    %   weight basis. MinorIter counts the conjugate-gradient iterations.
+    %   weight basis; Prob.FERROPT.PureBasis = 1 chooses it anew in every iteration. MinorIter
+    %   counts the conjugate-gradient iterations, and Result.History has them step by step.
     %
     %   Example:
     %     [x, lambda, s, info] = ipm_pc_cg_mwb([1 1 1; 1 -1 0], [4; 1], [-1; -2; 0]);

@@ -4,9 +4,10 @@ function varargout = ipm_pc_cg_ort(varargin)
     %   Result = ipm_pc_cg_ort(Prob)
     %   [x, lambda, s, info] = ipm_pc_cg_ort(A, b, c, opts)
     %
-    %   The method, arguments and options are those of ipm_pc_chol. Orthogonal rows do not
-    %   cure the ill conditioning of the last iterations, so on hard problems this solver
-    %   ends with ExitFlag 3 or 1. It is here for comparison; prefer ipm_pc_cg_mwb.
+    %   The method, arguments and options are those of ipm_pc_chol. The rows are orthogonalised
+    %   again, in the present weights, whenever conjugate gradients become slow. With
+    %   Prob.FERROPT.Reorthogonalise = 0 they are not, and most problems end with ExitFlag 3 or 1.
+    %   Result.History has the counts of conjugate gradients and estimates of the condition.
     %
     %   Example:
     %     [x, lambda, s, info] = ipm_pc_cg_ort([1 1 1; 1 -1 0], [4; 1], [-1; -2; 0]);

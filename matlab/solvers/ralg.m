@@ -4,7 +4,8 @@ function Result = ralg(varargin)
     %   Result = ralg(Prob). The gradient function may return any subgradient. ExitFlag 0 says
     %   that a combination of subgradients from around the point passed the check of the
     %   optimality conditions; Result.g_k and Result.v_k belong to that combination. A point at
-    %   which the method merely comes to rest gets ExitFlag 3.
+    %   which the method merely comes to rest gets ExitFlag 3. Prob.FERROPT.Dilation and
+    %   AdaptiveStep set its parameters; see ferropt_options('ralg').
     %
     %   This is Ferropt's own implementation.
     %

@@ -15,7 +15,8 @@ function failures = ferropt_test(varargin)
 
     pattern = ferropt.text(ferropt.padded('ferropt_test', varargin, 0), 'The pattern');
     folder = fullfile(ferropt.root(), 'tests', 'matlab');
-    folders = {folder, fullfile(folder, 'support'), fullfile(ferropt.root(), 'examples')};
+    examples = fullfile(ferropt.root(), 'examples');
+    folders = {folder, fullfile(folder, 'support'), examples, fullfile(examples, 'papers')};
     old_path = addpath(folders{:});
     restore = onCleanup(@() path(old_path));
 

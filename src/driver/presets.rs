@@ -193,13 +193,31 @@ impl Solver {
             Strategy::Auto if self.capabilities.is_program() => {
                 matches!(scope, Program | Interior | Direct | Basis)
             }
-            Strategy::Auto => !matches!(scope, Global | Subspace | Wolfe | Scope::ReducedGradient),
+            Strategy::Auto => !matches!(
+                scope,
+                Global
+                    | WeightedBasis
+                    | OrthogonalRows
+                    | Subspace
+                    | Wolfe
+                    | Scope::ReducedGradient
+                    | Pricing
+            ),
             Strategy::Global => matches!(scope, Global | Nonlinear),
             Strategy::Program(ProgramMethod::ActiveSet) => matches!(scope, Program | Basis),
             Strategy::Program(ProgramMethod::Interior(algebra)) => {
                 matches!(
                     (scope, algebra),
-                    (Program | Interior, _) | (Direct, NewtonAlgebra::Direct(_))
+                    (Program | Interior, _)
+                        | (Direct, NewtonAlgebra::Direct(_))
+                        | (
+                            WeightedBasis,
+                            NewtonAlgebra::Iterative(KrylovPreconditioner::MaximumWeightBasis)
+                        )
+                        | (
+                            OrthogonalRows | Direct,
+                            NewtonAlgebra::Iterative(KrylovPreconditioner::OrthogonalRows)
+                        )
                 )
             }
             Strategy::Nonlinear(preset) => matches!(
@@ -219,8 +237,8 @@ impl Solver {
                     )
                     | (Subspace, TrustRegion(TrustRegionPreset::Subspace))
                     | (LineSearch | Wolfe, Descent)
-                    | (Basis, ReducedGradient(_))
-                    | (Scope::ReducedGradient | Wolfe, ReducedGradient(None))
+                    | (Basis | Scope::ReducedGradient | Wolfe, ReducedGradient(_))
+                    | (Pricing, ReducedGradient(None))
             ),
         }
     }

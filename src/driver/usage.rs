@@ -5,7 +5,7 @@ use super::strategy::{NonlinearPreset, ProgramMethod, SqpPreset, TrustRegionPres
 use crate::evaluation::Evaluator;
 use crate::ingredients::hessian::HessianSource;
 use crate::ingredients::preconditioner::PreconditionerKind;
-use crate::methods::interior::NewtonAlgebra;
+use crate::methods::interior::{KrylovPreconditioner, NewtonAlgebra};
 use crate::methods::sqp::settings::Globalisation;
 use crate::methods::trust_region::descent::DescentRule;
 use crate::model::options::choices::{
@@ -79,7 +79,15 @@ pub fn is_read_by_program_method(key: Key, method: ProgramMethod, options: &Opti
         (Key::correctors, ProgramMethod::Interior(_)) => {
             options.step_rule == StepRule::PredictorCorrector
         }
-        (Key::newton_system, ProgramMethod::Interior(NewtonAlgebra::Direct(_))) => true,
+        (Key::newton_system, ProgramMethod::Interior(algebra)) => {
+            algebra != NewtonAlgebra::Iterative(KrylovPreconditioner::MaximumWeightBasis)
+        }
+        (Key::pure_basis, ProgramMethod::Interior(algebra)) => {
+            algebra == NewtonAlgebra::Iterative(KrylovPreconditioner::MaximumWeightBasis)
+        }
+        (Key::reorthogonalise, ProgramMethod::Interior(algebra)) => {
+            algebra == NewtonAlgebra::Iterative(KrylovPreconditioner::OrthogonalRows)
+        }
         (Key::first_basis | Key::refactorisation, ProgramMethod::ActiveSet) => true,
         (Key::refactorisation, ProgramMethod::Interior(_)) => options.crossover,
         _ => false,
@@ -132,12 +140,19 @@ pub fn is_read_by_nonlinear_method(
         Key::subspace_size | Key::novelty | Key::drop_directions => {
             matches!(hessian, Some(HessianSource::Subspace(_)))
         }
+        Key::drop_step_fraction | Key::drop_gradient_fraction => {
+            matches!(hessian, Some(HessianSource::Subspace(_))) && options.drop_directions
+        }
         Key::preconditioner => {
             preconditioner == Some(PreconditionerKind::new(options.preconditioner, options))
         }
         Key::relaxation => preconditioner == Some(Ssor(options.relaxation)),
         Key::drop_tolerance => matches!(preconditioner, Some(Ainv { .. })),
-        Key::step => matches!(method, NonlinearMethod::TrustRegion(_)),
+        Key::step
+        | Key::acceptance_ratio
+        | Key::expansion_ratio
+        | Key::shrinking_factor
+        | Key::expansion_factor => matches!(method, NonlinearMethod::TrustRegion(_)),
         Key::radius => {
             matches!(
                 method,
@@ -154,11 +169,19 @@ pub fn is_read_by_nonlinear_method(
             )
         }
         Key::interpolation => match method {
-            NonlinearMethod::ReducedGradient(direction) => *direction != Direction::Shor,
+            NonlinearMethod::ReducedGradient(direction) => {
+                *direction != Direction::Shor || !options.adaptive_step
+            }
             method => matches!(method, NonlinearMethod::Descent(_)),
         },
         Key::direction => {
             matches!(method, NonlinearMethod::ReducedGradient(direction) if *direction == options.direction)
+        }
+        Key::pricing_fraction | Key::subproblem_tolerance => {
+            matches!(method, NonlinearMethod::ReducedGradient(direction) if *direction != Direction::Shor)
+        }
+        Key::dilation | Key::adaptive_step => {
+            matches!(method, NonlinearMethod::ReducedGradient(Direction::Shor))
         }
         Key::first_basis | Key::refactorisation => {
             matches!(method, NonlinearMethod::ReducedGradient(_))

@@ -128,6 +128,18 @@ impl<'m> Evaluator<'m> {
         !self.has_functions() && self.program.is_linear() && self.matrices.is_linear()
     }
 
+    /// The number of variables that are not fixed, less that of the equations.
+    pub fn degrees_of_freedom(&self) -> usize {
+        let fixed = |bounds: &Bounds| {
+            bounds
+                .iter()
+                .filter(|(lower, upper)| lower == upper)
+                .count()
+        };
+        let taken = fixed(self.bounds()) + fixed(&self.constraint_bounds);
+        self.bounds().len().saturating_sub(taken)
+    }
+
     pub fn is_least_squares(&self) -> bool {
         self.objective_part == Some(Part::Residuals)
     }

@@ -162,6 +162,11 @@ impl KktSystem {
         self.factors.analyse()
     }
 
+    /// The operations that a factorisation of the loaded matrix takes.
+    pub fn flops(&self) -> f64 {
+        self.factors.flops()
+    }
+
     /// The multiple δ_w of the identity that the last factorisation added to W.
     pub fn shift(&self) -> f64 {
         self.shift

@@ -172,7 +172,7 @@ impl Restoration<'_, '_, '_> {
             hessian.prepare(self.nlp, &iterate)?;
             match self.take_step(&iterate, &hessian, radius)? {
                 RestorationStep::Accepted(next) => {
-                    hessian.update(&iterate, &next, self.nlp.bounds());
+                    hessian.update(&iterate, &next);
                     iterate = next;
                 }
                 RestorationStep::Stationary(_)

@@ -16,7 +16,7 @@ use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::warm_start::BasisState;
 use crate::termination::certificate::Certificate;
-use crate::termination::progress::{FilterTrace, Iteration};
+use crate::termination::progress::{FilterTrace, Iteration, KrylovReport};
 use crate::termination::solution::{BoundState, Obstacle, Solution, Status};
 
 /// The fields that count the calls of each part.
@@ -355,7 +355,7 @@ fn filter(trace: &FilterTrace) -> Result<Owned> {
 
 fn history(lines: &[Iteration]) -> Result<Owned> {
     let column = |value: fn(&Iteration) -> f64| Owned::column_of(lines.iter().map(value));
-    Owned::record([
+    let mut fields = vec![
         ("Iter", column(|line| line.number as f64)?),
         ("phase", column(|line| f64::from(line.phase as u8))?),
         ("f", column(|line| line.objective)?),
@@ -364,5 +364,23 @@ fn history(lines: &[Iteration]) -> Result<Owned> {
         ("gap", column(|line| line.gap)?),
         ("step", column(|line| line.step)?),
         ("time", column(|line| line.seconds)?),
-    ])
+    ];
+    if lines.iter().any(|line| line.krylov.is_some()) {
+        let column = |value: fn(KrylovReport) -> f64| {
+            Owned::column_of(lines.iter().map(|line| line.krylov.map_or(f64::NAN, value)))
+        };
+        fields.extend([
+            ("cg_predictor", column(|cg| cg.predictor_iterations as f64)?),
+            ("cg_corrector", column(|cg| cg.corrector_iterations as f64)?),
+            ("cg_residual", column(|cg| cg.residual)?),
+            ("rebuilt", column(|cg| f64::from(cg.is_rebuilt))?),
+            ("cond_weights", column(|cg| cg.weight_condition)?),
+            ("cond_normal", column(|cg| cg.condition)?),
+            (
+                "cond_preconditioned",
+                column(|cg| cg.preconditioned_condition)?,
+            ),
+        ]);
+    }
+    Owned::record(fields)
 }

@@ -17,6 +17,7 @@ function test_help_examples()
     files = [dir(fullfile(ferropt.root(), 'matlab', '*.m'))
              dir(fullfile(ferropt.root(), 'matlab', '*', '*.m'))
              dir(fullfile(ferropt.root(), 'examples', '*.m'))
+             dir(fullfile(ferropt.root(), 'examples', 'papers', '*.m'))
              dir(fullfile(ferropt.root(), 'matlab', 'compat', '@*', '*Start*.m'))
              dir(fullfile(ferropt.root(), 'matlab', 'compat', '@*', 'Global*.m'))];
     files = files(cellfun('isempty', regexp({files.folder}, '\+ferropt$')));

@@ -53,7 +53,9 @@ function values = other_values(option)
     numbers = struct('Alg', 1:8, 'Radius', 1e-3, 'Sigma', 0, 'Correctors', 0, ...
                      'KrylovTolerance', 1e-6, 'SubspaceSize', 6, 'Nu', 0.9, 'Pairs', 2, ...
                      'BroydenParameter', 0.2, 'Relaxation', 0.5, 'DropTolerance', 0.9, ...
-                     'CentralDifferences', 1);
+                     'CentralDifferences', 1, 'PureBasis', 1, 'Reorthogonalise', 0, ...
+                     'Tau1', 0.7, 'Alpha1', 0.9, 'Alpha2', 1.1, 'Mu1', 0.9, ...
+                     'Gamma', 0.01, 'Eta', 0.01, 'Dilation', 2, 'AdaptiveStep', 0);
     name = regexprep(option.name, '.*\.', '');
     if isfield(numbers, name)
         values = num2cell(numbers.(name));
@@ -96,7 +98,8 @@ end
 
 function test_each_option_changes_the_solve_or_gets_a_warning()
     rows = with_linear_rows(bounded_problem());
-    cases = {linear_program(), {'ipm_pc_chol', 'ipm_pc_lu', 'ipm_pc_cg_mwb', 'lpSimplex'}
+    cases = {linear_program(), {'ipm_pc_chol', 'ipm_pc_lu', 'ipm_pc_cg_mwb', 'ipm_pc_cg_ort', ...
+                                'lpSimplex'}
              bounded_problem(), {'sTrustr', 'tr_subspace', 'ucSolve'}
              rows, {'minos', 'ralg'}
              with_sphere(rows), {'filterSQP', 'conSolve', 'snopt', 'fsqp', 'barrier', 'pennon', ...
@@ -108,6 +111,30 @@ function test_each_option_changes_the_solve_or_gets_a_warning()
         end
     end
     expect(isempty(faults), sprintf('%s\n', faults{:}));
+end
+
+function test_every_value_has_its_own_iterates()
+    % The sweep asks only that some value of an option changes the solve.
+    rows = with_linear_rows(bounded_problem());
+    interpolating = with_fields(rows, 'FERROPT.AdaptiveStep', 0);
+    bounded = bounded_problem();
+    cases = {'sTrustr', with_fields(bounded, 'FERROPT.Radius', 1e-2), 'Tau2', {0.75, 1}
+             'tr_subspace', with_fields(bounded, 'FERROPT.Mu1', 0.9), 'Mu2', {0.3, 0}
+             'lpSimplex', linear_program(), 'FirstBasis', {'crash', 'artificial', 'one-artificial'}
+             'ralg', interpolating, 'Interpolation', {'quadratic', 'cubic'}
+             'snopt', with_sphere(rows), 'Merit', {'lagrangian', 'fletcher', 'l1'}
+             'snopt', with_sphere(rows), 'Curvature', {'bfgs', 'reduced'}
+             'pennon_cg', with_sphere(rows), 'Preconditioner', {'constraint', 'diagonal', 'sgs'}};
+    for item = cases'
+        [solver, Prob, name, values] = item{:};
+        paths = cell(size(values));
+        for k = 1:numel(values)
+            [path, is_warned] = path_of(solver, with_fields(Prob, ['FERROPT.' name], values{k}));
+            expect(~is_warned && ~any(cellfun(@(other) isequaln(other, path), paths)), ...
+                   '%s with %s', solver, num2str(values{k}));
+            paths{k} = path;
+        end
+    end
 end
 
 function test_the_warning_names_the_option()

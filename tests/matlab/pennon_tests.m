@@ -213,6 +213,38 @@ function test_nonlinear_programs()
     end
 end
 
+function test_convex_programs_with_krylov_steps()
+    % The paper's CG takes 24 Newton steps on this problem. A ball made that thousands.
+    [Prob, reference] = collection_problem('maros-meszaros', 'CVXQP1_M');
+    Direct = pennon(Prob);
+    for preconditioner = {'auto', 'diagonal'}
+        Result = pennon_cg(with_fields(Prob, 'FERROPT.Preconditioner', preconditioner{1}));
+        expect_optimal(Result, [], reference);
+        expect_near(Result.x_k, Direct.x_k, 1e-3);
+        expect(Result.PENOPT.iresults(2) <= 48);
+    end
+end
+
+function test_a_preconditioner_whose_factor_would_fill_gives_way()
+    [m, n] = deal(4000, 6000);
+    i = repmat((1:m)', 1, 6);
+    A = sparse(i, 1 + mod(i.^2 .* (1:6) + 7 * i .* (1:6).^3, 5987), cos(i .* (1:6)), m, n);
+    x = 1 + sin(1:n)';
+    Prob = qpAssign(speye(n), -x, A, A * x, A * x);
+    Prob.optParam.MaxIter = 2;
+    Diagonal = pennon_cg(with_fields(Prob, 'FERROPT.Preconditioner', 'diagonal'));
+    Result = pennon_cg(Prob);
+    expect(isequal(Result.x_k, Diagonal.x_k) && Result.MinorIter > 10);
+    expect_near(Result.x_k, x, 0.1);
+end
+
+function test_programs_without_an_interior()
+    for name = {'QSHELL', 'QSIERRA'}
+        [Prob, reference] = collection_problem('maros-meszaros', name{1});
+        expect_optimal(pennon(Prob), [], reference);
+    end
+end
+
 function test_sdplib()
     for name = {'arch0', 'control1', 'gpp100', 'mcp124-1', 'qap5', 'theta3', 'truss2'}
         [Prob, reference, tolerance] = collection_problem('sdplib', name{1});

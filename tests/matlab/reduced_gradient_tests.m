@@ -39,11 +39,40 @@ end
 function test_every_first_basis_and_refactorisation()
     for n = [60, 700]
         [Prob, x, f, v] = planted_problem(n);
-        for choice = {'crash', 'artificial', 'artificial'; 'p4', 'markowitz', 'transversal'}
+        for choice = {'crash', 'artificial', 'artificial', 'one-artificial'
+                      'p4', 'markowitz', 'transversal', 'markowitz'}
             Result = minos(with_fields(Prob, 'FERROPT.FirstBasis', choice{1}, ...
                                        'FERROPT.Refactorisation', choice{2}));
             expect_solution(Result, Prob, x, f, v);
         end
+    end
+end
+
+function test_phase_1_with_one_artificial_variable()
+    [Prob, x, v] = known_problem(2, 40, 25, 0.3);
+    Prob.FERROPT = struct('FirstBasis', 'one-artificial', 'Presolve', 0);
+    Result = lpSimplex(Prob);
+    expect_optimal(Result, x, [], v);
+    % Every iterate of phase 1 satisfies the auxiliary problem, whose objective falls.
+    in_phase_1 = Result.History.phase == 1;
+    expect(nnz(in_phase_1) > 2 && all(Result.History.primal(in_phase_1) < 1e-8));
+    expect(diff(Result.History.f(in_phase_1)) <= 1e-9);
+
+    Prob = with_fields(lpAssign([1; 1], [1 1; 1 -1], [3; 0], [3; 0], [0; 0], [1; 2]), ...
+                       'FERROPT', Prob.FERROPT);
+    Result = lpSimplex(Prob);
+    expect(Result.ExitFlag == 4 && proves_infeasible(Prob, Result.Certificate));
+end
+
+function test_the_parameters_of_pricing_and_of_the_r_algorithm()
+    [Prob, x, f, v] = planted_problem(24);
+    expect_solution(minos(with_fields(Prob, 'FERROPT.Gamma', 1, 'FERROPT.Eta', 0.01)), ...
+                    Prob, x, f, v);
+    for interpolation = {'quadratic', 'cubic'}
+        Prob.FERROPT = struct('AdaptiveStep', 0, 'Interpolation', interpolation, 'Dilation', 2);
+        Result = ralg(Prob);
+        expect(Result.ExitFlag == 0);
+        expect_near([Result.x_k; Result.f_k; Result.v_k], [x; f; v], 1e-3);
     end
 end
 

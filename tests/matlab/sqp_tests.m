@@ -19,8 +19,8 @@ end
 function test_every_hessian_with_every_step_control()
     [Prob, x, f, v] = mixed_problem();
     algorithms = {};
-    for control = {'filterSQP', 'filterSQP', 'conSolve', 'conSolve', 'conSolve'
-                   'filter', 'l1', 'lagrangian', 'l1', 'han-powell'}
+    for control = {'filterSQP', 'filterSQP', 'conSolve', 'conSolve', 'conSolve', 'conSolve'
+                   'filter', 'l1', 'lagrangian', 'l1', 'han-powell', 'fletcher'}
         for curvature = {'hessian', 'bfgs', 'psb', 'sr1', 'lbfgs', 'reduced'}
             Result = tomRun(control{1}, with_fields(Prob, 'FERROPT.Merit', control{2}, ...
                                                     'FERROPT.Curvature', curvature{1}));
@@ -28,8 +28,54 @@ function test_every_hessian_with_every_step_control()
             algorithms{end + 1} = Result.SolverAlgorithm; %#ok
         end
     end
-    expect(numel(unique(algorithms)) == 30);
+    expect(numel(unique(algorithms)) == 36);
     expect_error(@() conSolve(with_fields(Prob, 'FERROPT.Merit', 'filter')), 'ferropt:option');
+end
+
+function test_fletchers_function_takes_full_steps_without_a_correction()
+    % This is Powell's example of the Maratos effect, to which a smooth exact penalty is immune.
+    Prob = conAssign(@(x) 10 * (x' * x - 1) - x(1), @(x) 20 * x - [1; 0], @(x) 20 * eye(2), ...
+                     [], [], [], '', [cos(0.05); sin(0.05)], [], [], [], [], [], ...
+                     @(x) x' * x, @(x) 2 * x', @(x, y) 2 * y * eye(2), [], 1, 1);
+    [Prob.FERROPT.Merit, Prob.PriLevOpt] = deal('fletcher', 2);
+    log = evalc('Result = conSolve(Prob);');
+    expect_optimal(Result, [1; 0], -1, [0; 0; 9.5]);
+    expect(isempty(strfind(log, 'rejected')) && all(Result.History.step(2:end - 1) == 1));
+end
+
+function test_the_reduced_hessian_with_few_degrees_of_freedom()
+    % Without a limit on the temperature, the fit finds the sources that made the data.
+    [Prob, x] = heated_rod(600, 4);
+    Limited = with_fields(Prob, 'x_U', [0.9 * max(x(1:600)) * ones(600, 1); inf(4, 1)]);
+    Exact = barrier(Limited);
+    expect(any(Exact.v_k(1:600) < -1e-3));
+    for solver = {'snopt', 'filterSQP'}
+        Result = tomRun(solver{1}, with_fields(Prob, 'FERROPT.Curvature', 'reduced'));
+        expect_optimal(Result, x, 0, zeros(1204, 1));
+        expect_text(Result.SolverAlgorithm, 'reduced-Hessian');
+        Result = tomRun(solver{1}, with_fields(Limited, 'FERROPT.Curvature', 'reduced'));
+        expect_optimal(Result, [], Exact.f_k);
+        expect_near(Result.x_k, Exact.x_k, 1e-3);
+    end
+end
+
+function test_the_reduced_hessian_with_dependent_equations()
+    Prob = conAssign(@(x) sum(cosh(x - [0; 1; 2; 3])), @(x) sinh(x - [0; 1; 2; 3]), [], [], ...
+                     [], [], '', [5; 1; 0; 2], [], [], [1 -1 0 0; 0 1 -1 0; 1 0 -1 0; 0 0 1 -1], ...
+                     zeros(4, 1), zeros(4, 1));
+    Result = snopt(with_fields(Prob, 'FERROPT.Curvature', 'reduced'));
+    expect_optimal(Result, 1.5 * ones(4, 1), 2 * sum(cosh([0.5, 1.5])));
+end
+
+function test_the_reduced_hessian_from_a_start_without_rank()
+    % At the start all but one of the constraints' gradients vanish.
+    n = 400;
+    dc = @(x) [sparse(1, 1, 1, 1, n); x(2:end), x(1) * speye(n - 1)];
+    Prob = conAssign(@(x) sum(x), @(x) ones(n, 1), [], [], [], [], '', zeros(n, 1), [], [], ...
+                     [], [], [], @(x) x .* [1; x(1) * ones(n - 1, 1)], dc, [], [], ...
+                     ones(n, 1), ones(n, 1));
+    Result = snopt(with_fields(Prob, 'FERROPT.Curvature', 'reduced'));
+    expect_optimal(Result, ones(n, 1), n, [zeros(n, 1); 2 - n; ones(n - 1, 1)]);
 end
 
 function test_solver_alg()

@@ -85,6 +85,38 @@ function test_iterative_solvers_count_their_work()
     end
 end
 
+function test_the_forms_of_the_iterative_solvers()
+    [Prob, x, v] = known_problem(4, 300, 150, 0.03);
+    Pure = ipm_pc_cg_mwb(with_fields(Prob, 'FERROPT.PureBasis', 1));
+    Renewed = ipm_pc_cg_ort(Prob);
+    for Result = [Pure, Renewed]
+        expect_optimal(Result, x, [], v);
+        H = Result.History;
+        counts = H.cg_predictor + H.cg_corrector;
+        expect(all(counts(1:end - 1) >= 0) && isnan(counts(end)));
+        expect(sum(counts(1:end - 1)) <= Result.MinorIter && H.cond_weights(end - 1) > 1e8);
+        expect(max(H.cond_normal) > 1e3 * H.cond_preconditioned(end - 1));
+    end
+    expect(~any(Pure.History.rebuilt == 1) && any(Renewed.History.rebuilt == 1));
+    expect(~isfield(getfield(ipm_pc_chol(Prob), 'History'), 'cg_predictor'));
+
+    % In the frozen form, the condition of the weights bounds that of the system (equation 4.28).
+    Frozen = ipm_pc_cg_ort(with_fields(Prob, 'FERROPT.Reorthogonalise', 0, 'optParam.MaxIter', 5));
+    H = Frozen.History;
+    expect(H.rebuilt(1:5) == 0 & H.cond_preconditioned(1:5) <= 1.01 * H.cond_weights(1:5));
+    expect(H.cond_preconditioned(5) > 10 * H.cond_preconditioned(1));
+end
+
+function test_no_step_follows_an_unconverged_direction()
+    % Such a step raises the violation, which an accurate one cannot do.
+    Prob = collection_problem('netlib-mat', 'ship04s');
+    Result = ipm_pc_cg_ort(with_fields(Prob, 'FERROPT.Reorthogonalise', 0, 'optParam.MaxIter', 25));
+    H = Result.History;
+    is_step = diff(H.Iter) == 1 & H.phase(1:end - 1) == 0 & H.phase(2:end) == 0;
+    expect(nnz(is_step) > 2 && Result.ExitFlag ~= 0);
+    expect(H.primal([false; is_step]) < 2 * H.primal([is_step; false]) + 1e-6);
+end
+
 function test_there_and_back()
     for seed = 1:6
         [Prob, x, v] = known_problem(seed, 12, 9, 0.5);

@@ -104,6 +104,17 @@ function test_subspace_steps_equal_full_space_steps()
     end
 end
 
+function test_the_papers_rule_for_the_radius()
+    Prob = with_fields(rosenbrock_problem([]), 'PriLevOpt', 2);
+    Prob.FERROPT = struct('Radius', 1, 'Tau1', 0, 'Tau2', 0.5, 'Alpha1', 0.1, 'Alpha2', 10);
+    log = evalc('Result = sTrustr(Prob);');
+    expect_optimal(Result, ones(Prob.N, 1), 0, zeros(Prob.N, 1));
+    radii = str2double(regexp(log, '(?<=radius )\S+', 'match'));
+    expect_near(log10(radii), round(log10(radii)), 1e-12);
+    expect(any(diff(radii) > 0) && any(diff(radii) < 0));
+    expect_error(@() sTrustr(with_fields(Prob, 'FERROPT.Tau1', 0.6)), 'ferropt:option', 'Tau2');
+end
+
 function test_every_sigma_in_a_small_subspace()
     [Prob, x] = membrane(40);
     iterations = [];

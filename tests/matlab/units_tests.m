@@ -4,7 +4,7 @@ function tests = units_tests()
 end
 
 function names = every_solver()
-    names = [lp_solvers(), {'ipm_pc_cg_ort', 'qpSolve'}, nonlinear_solvers()];
+    names = [lp_solvers(), {'qpSolve'}, nonlinear_solvers()];
 end
 
 function is_right = optimum(x, x_tolerance, f, f_tolerance, v, v_tolerance)

@@ -106,7 +106,8 @@ impl NonlinearMethod {
         };
         let chosen = settings::sqp(preset, 0, evaluator)?;
         Ok(Self::Sqp(sqp::settings::SqpSettings {
-            hessian: curvature.for_constraints(evaluator.bounds().len()),
+            hessian: curvature
+                .for_constraints(evaluator.bounds().len(), evaluator.degrees_of_freedom()),
             ..chosen
         }))
     }

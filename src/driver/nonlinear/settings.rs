@@ -41,6 +41,11 @@ pub fn trust_region(
     evaluator: &Evaluator,
 ) -> Result<trust_region::settings::TrustRegionSettings> {
     let options = evaluator.options;
+    if options.acceptance_ratio > Some(options.expansion_ratio) {
+        return Err(Error::Option(
+            "`Options::acceptance_ratio` must not exceed `Options::expansion_ratio`.".into(),
+        ));
+    }
     let requested = HessianSource::requested(options).map(HessianSource::for_bounds);
     let source = match (preset, requested, options.algorithm) {
         (TrustRegionPreset::Subspace, None, _) => HessianSource::Subspace(BFGS),
@@ -124,7 +129,7 @@ pub fn barrier(evaluator: &Evaluator) -> HessianSource {
     };
     HessianSource::requested(evaluator.options)
         .unwrap_or(default)
-        .for_constraints(evaluator.bounds().len())
+        .for_constraints(evaluator.bounds().len(), evaluator.degrees_of_freedom())
 }
 
 /// An odd variant takes the Hessian, and an even one BFGS. In a line search, 1 and 2 use the
@@ -153,7 +158,7 @@ pub fn sqp(
     };
     let source = HessianSource::requested(evaluator.options).unwrap_or(default);
     Ok(sqp::settings::SqpSettings {
-        hessian: source.for_constraints(evaluator.bounds().len()),
+        hessian: source.for_constraints(evaluator.bounds().len(), evaluator.degrees_of_freedom()),
         globalisation: globalisation(preset, variant, evaluator.options.merit)?,
     })
 }
@@ -168,9 +173,10 @@ fn globalisation(preset: SqpPreset, variant: usize, merit: MeritChoice) -> Resul
         (SqpPreset::Filter, Choice::L1, _) => TrustRegion(TrustRegionAcceptance::Penalty),
         (SqpPreset::Filter, ..) | (_, Choice::Filter, _) => {
             return Err(Error::Option(
-                "`Options::merit` must be 'filter' or 'l1' for a trust region, and 'lagrangian', 'l1' or 'han-powell' for a line search.".into(),
+                "`Options::merit` must be 'filter' or 'l1' for a trust region, and 'lagrangian', 'fletcher', 'l1' or 'han-powell' for a line search.".into(),
             ));
         }
+        (_, Choice::Fletcher, _) => LineSearch(MeritFunction::Fletcher),
         (_, Choice::HanPowell, _) | (SqpPreset::LineSearch, Choice::Auto, 3 | 4) => {
             LineSearch(MeritFunction::HanPowell)
         }

@@ -253,7 +253,7 @@ impl ProgramSolver<'_> {
                 };
                 format!(
                     "{rule} interior-point method on {}{crossover}",
-                    algebra.describe()
+                    algebra.describe(self.options)
                 )
             }
             ProgramMethod::ActiveSet if self.program.is_linear() => "primal simplex method".into(),

@@ -9,7 +9,9 @@ mod reduced;
 mod sigma;
 mod source;
 mod subspace;
+mod tangent_space;
 
 pub use limited_memory::OuterProduct;
 pub use model::{HessianMatrix, HessianModel};
+pub use reduced::ReducedHessian;
 pub use source::{HessianSource, LARGEST_DENSE_ORDER};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::bfgs::{Approximated, damp};
 use super::limited_memory::{LimitedMemory, OuterProduct};
 use super::quasi_newton::QuasiNewton;
-use super::reduced::{ReducedHessian, unit_vector};
+use super::reduced::ReducedHessian;
 use super::sigma::Sigma;
 use super::source::HessianSource;
 use super::subspace::Subspace;
@@ -13,7 +13,6 @@ use crate::error::Result;
 use crate::evaluation::Run;
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, zeros};
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::model::program::Bounds;
 use crate::nlp::{Iterate, Nlp};
 use crate::system::memory;
 
@@ -31,7 +30,7 @@ pub enum HessianMatrix {
     Products,
     Dense(QuasiNewton),
     LimitedMemory(LimitedMemory),
-    Reduced(ReducedHessian),
+    Reduced(Box<ReducedHessian>),
     Subspace(Box<Subspace>),
 }
 
@@ -69,11 +68,20 @@ impl HessianModel {
         }
     }
 
+    /// The matrix Z'BZ + `regularisation`·I of a reduced Hessian, which is never updated.
+    pub fn within_null_space(reduced: &ReducedHessian, regularisation: f64) -> Self {
+        Self {
+            matrix: HessianMatrix::Dense(reduced.matrix.clone()),
+            regularisation,
+            ..Self::scalar(0.0)
+        }
+    }
+
     /// The model of ∇²(`objective_weight`·f - y'c), for a method with constraints.
     pub fn of_lagrangian(source: HessianSource, objective_weight: f64, nlp: &Nlp) -> Self {
         debug_assert_eq!(
             source,
-            source.for_constraints(0),
+            source.for_constraints(0, 0),
             "the subproblems need the matrix's entries"
         );
         Self {
@@ -159,7 +167,13 @@ impl HessianModel {
                 let scalar = max_abs(&iterate.gradient) / max_abs(&iterate.at.x).max(1.0);
                 self.matrix = HessianMatrix::Scalar(if scalar.is_normal() { scalar } else { 1.0 });
             }
+            (_, HessianMatrix::Reduced(reduced)) => reduced.move_to(&iterate.jacobian, nlp)?,
             _ => {}
+        }
+        if let (HessianSource::Reduced, &HessianMatrix::Scalar(sigma)) = (self.source, &self.matrix)
+        {
+            let reduced = ReducedHessian::new(sigma, &iterate.jacobian, nlp)?;
+            self.matrix = HessianMatrix::Reduced(Box::new(reduced));
         }
         Ok(())
     }
@@ -210,10 +224,16 @@ impl HessianModel {
                 explicit.diagonal += matrix.sigma();
                 explicit.outer_products = matrix.outer_products();
             }
+            HessianMatrix::Reduced(matrix) => {
+                explicit.diagonal += matrix.sigma;
+                explicit.outer_products = matrix.outer_products(n);
+            }
             _ => {
                 let mut columns = ColumnBuilder::new(n);
                 for j in 0..n {
-                    columns.push_column(self.multiply(&unit_vector(n, j)).into_iter().enumerate());
+                    let mut unit = vec![0.0; n];
+                    unit[j] = 1.0;
+                    columns.push_column(self.multiply(&unit).into_iter().enumerate());
                 }
                 explicit.sparse = Rc::new(columns.finish());
                 explicit.diagonal = 0.0;
@@ -224,7 +244,7 @@ impl HessianModel {
 
     /// The quasi-Newton update for the step s between two iterates, and the change y of the
     /// Lagrangian's gradient at the new multipliers.
-    pub fn update(&mut self, from: &Iterate, to: &Iterate, bounds: &Bounds) {
+    pub fn update(&mut self, from: &Iterate, to: &Iterate) {
         use HessianSource::{Exact, GaussNewton, Products};
         if matches!(self.source, Exact | GaussNewton | Products) {
             return;
@@ -236,8 +256,12 @@ impl HessianModel {
         if !dot(&s, &s).is_normal() {
             return;
         }
-        if let HessianMatrix::Scalar(value) = self.matrix {
-            self.begin_updates(value, &s, &y);
+        match &self.matrix {
+            HessianMatrix::Scalar(value) => self.begin_updates(*value, &s, &y),
+            HessianMatrix::Reduced(matrix) if !self.sigma.has_seen_step() => {
+                self.begin_updates(matrix.sigma, &s, &y)
+            }
+            _ => {}
         }
         match &mut self.matrix {
             HessianMatrix::Dense(matrix) => self.sigma.secant_update(matrix, &s, y, self.function),
@@ -245,7 +269,7 @@ impl HessianModel {
                 damp(&mut y, &s, &matrix.multiply(&s), self.function);
                 matrix.push(s, y);
             }
-            HessianMatrix::Reduced(matrix) => matrix.update(to, bounds, &s, &y),
+            HessianMatrix::Reduced(matrix) => matrix.update(&s, &y, &mut self.sigma),
             HessianMatrix::Subspace(matrix) => matrix.update(&s, &y, &to.gradient),
             HessianMatrix::Scalar(_) | HessianMatrix::Sparse(_) | HessianMatrix::Products => {}
         }
@@ -259,12 +283,15 @@ impl HessianModel {
             return;
         }
         let sigma = self.sigma.value;
-        self.matrix = match self.source {
-            HessianSource::Dense(formula) => {
-                HessianMatrix::Dense(QuasiNewton::new(formula, s.len(), sigma))
+        match (self.source, &mut self.matrix) {
+            (_, HessianMatrix::Reduced(reduced)) => reduced.restart_at(sigma),
+            (HessianSource::Dense(formula), matrix) => {
+                *matrix = HessianMatrix::Dense(QuasiNewton::new(formula, s.len(), sigma));
             }
-            HessianSource::Reduced => HessianMatrix::Reduced(ReducedHessian::new(sigma)),
-            _ => HessianMatrix::LimitedMemory(LimitedMemory::starting_at(sigma, self.pairs)),
-        };
+            (_, matrix) => {
+                *matrix =
+                    HessianMatrix::LimitedMemory(LimitedMemory::starting_at(sigma, self.pairs));
+            }
+        }
     }
 }

@@ -21,7 +21,7 @@ pub enum HessianSource {
     Dense(UpdateFormula),
     /// BFGS from the last few steps.
     LimitedMemory,
-    /// BFGS in the null space of the active constraints.
+    /// BFGS in the null space of the equations.
     Reduced,
     /// An update in the span of past gradients.
     Subspace(UpdateFormula),
@@ -56,14 +56,15 @@ impl HessianSource {
     }
 
     /// The nearest source that serves a method with constraints. Its subproblems need the entries
-    /// of the matrix, and can afford a dense one only in few variables.
-    pub fn for_constraints(self, variables: usize) -> Self {
+    /// of the matrix, and can afford a dense one only of a small order.
+    pub fn for_constraints(self, variables: usize, degrees_of_freedom: usize) -> Self {
         match self {
             Self::Products => Self::Exact,
-            Self::Subspace(formula) => Self::Dense(formula).for_constraints(variables),
-            Self::Dense(_) | Self::Reduced if variables > LARGEST_DENSE_ORDER => {
-                Self::LimitedMemory
+            Self::Subspace(formula) => {
+                Self::Dense(formula).for_constraints(variables, degrees_of_freedom)
             }
+            Self::Dense(_) if variables > LARGEST_DENSE_ORDER => Self::LimitedMemory,
+            Self::Reduced if degrees_of_freedom > LARGEST_DENSE_ORDER => Self::LimitedMemory,
             source => source,
         }
     }
@@ -72,8 +73,8 @@ impl HessianSource {
     pub fn for_restoration(self) -> Self {
         match self {
             Self::Exact | Self::Products => Self::Exact,
-            Self::Dense(_) | Self::Reduced | Self::Subspace(_) => Self::Dense(BFGS),
-            Self::LimitedMemory | Self::GaussNewton => Self::LimitedMemory,
+            Self::Dense(_) | Self::Subspace(_) => Self::Dense(BFGS),
+            Self::LimitedMemory | Self::GaussNewton | Self::Reduced => Self::LimitedMemory,
         }
     }
 

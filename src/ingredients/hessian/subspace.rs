@@ -13,11 +13,6 @@ use crate::linalg::vector::{axpy, dot, orthogonalise, scale};
 use crate::model::options::Options;
 use crate::system::memory;
 
-/// The newest direction is dropped if the step had at most this fraction along it. It is μ₁ in
-/// step 7, with the value of section 4.2.
-const DROP_STEP_FRACTION: f64 = 0.1;
-/// The gradient that brought it must also have had at most this fraction along it, which is μ₂.
-const DROP_GRADIENT_FRACTION: f64 = 0.3;
 /// No vector adds a direction with less than this fraction of itself, which would be rounding.
 const LEAST_NEW_FRACTION: f64 = 1e-13;
 /// A step has left the span if more than this fraction of its square lies outside. The difference
@@ -38,13 +33,23 @@ pub struct Subspace {
     sigma: Sigma,
     /// A gradient adds a direction if more than this fraction ν of it lies outside the span.
     nu: f64,
-    drops_directions: bool,
+    /// It is absent if no direction is dropped.
+    drop_test: Option<DropTest>,
     /// At this dimension the subspace is compressed.
     capacity: usize,
     /// The fraction of the last gradient that lay outside the span, if it added a direction.
     newest_fraction: Option<f64>,
     /// The coordinates of the last steps, latest first.
     recent_steps: VecDeque<Vec<f64>>,
+}
+
+/// The thresholds of step 7. Their defaults are the values of section 4.2.
+#[derive(Clone, Copy)]
+struct DropTest {
+    /// The newest direction is dropped if the step had at most this fraction μ₁ along it.
+    step_fraction: f64,
+    /// The gradient that brought it must also have had at most this fraction μ₂ along it.
+    gradient_fraction: f64,
 }
 
 impl Subspace {
@@ -59,7 +64,10 @@ impl Subspace {
             reduced: QuasiNewton::new(formula, 0, 1.0),
             sigma: Sigma::new(options.sigma_rule),
             nu: options.novelty,
-            drops_directions: options.drop_directions,
+            drop_test: options.drop_directions.then_some(DropTest {
+                step_fraction: options.drop_step_fraction,
+                gradient_fraction: options.drop_gradient_fraction,
+            }),
             capacity,
             newest_fraction: None,
             recent_steps: VecDeque::new(),
@@ -148,11 +156,14 @@ impl Subspace {
 
     /// This is the test of step 7, for a step with these coordinates and this length.
     fn is_newest_unused(&self, step: &[f64], length: f64) -> bool {
-        self.drops_directions
-            && self
-                .newest_fraction
-                .is_some_and(|fraction| fraction <= DROP_GRADIENT_FRACTION)
-            && step[step.len() - 1].abs() <= DROP_STEP_FRACTION * length
+        // The only direction stays, since the step lies along it.
+        self.drop_test
+            .zip(self.newest_fraction)
+            .is_some_and(|(test, fraction)| {
+                step.len() > 1
+                    && fraction <= test.gradient_fraction
+                    && step[step.len() - 1].abs() <= test.step_fraction * length
+            })
     }
 
     /// Removes the newest direction, also from the coordinates of this `step` and the earlier ones.

@@ -22,6 +22,9 @@ pub enum PreconditionerKind {
         /// Whether entries are measured as if the matrix had a unit diagonal.
         scaled: bool,
     },
+    /// For a matrix H + J'DJ it is diag(H) + J'DJ (Keller, Gould and Wathen, 2000). Only the method
+    /// that knows J can apply it, and the diagonal stands in where that fails.
+    Constraint,
 }
 
 impl PreconditionerKind {
@@ -44,6 +47,7 @@ impl PreconditionerKind {
         match choice {
             Preconditioner::Auto | Preconditioner::Identity => Self::Identity,
             Preconditioner::Diagonal => Self::Diagonal,
+            Preconditioner::Constraint => Self::Constraint,
             Preconditioner::GaussSeidel => Self::Ssor(1.0),
             Preconditioner::Ssor => Self::Ssor(options.relaxation),
             Preconditioner::LimitedMemory => Self::LimitedMemory {
@@ -69,11 +73,17 @@ impl PreconditionerKind {
         match self {
             Self::Identity => "no preconditioner",
             Self::Diagonal => "the diagonal preconditioner",
+            Self::Constraint => "the constraint preconditioner",
             Self::Ssor(1.0) => "the symmetric Gauss-Seidel preconditioner",
             Self::Ssor(_) => "the SSOR preconditioner",
             Self::LimitedMemory { .. } => "the L-BFGS preconditioner",
             Self::Ainv { .. } => "the AINV preconditioner",
         }
+    }
+
+    /// Whether it needs entries of the matrix outside the diagonal.
+    pub fn needs_off_diagonal(self) -> bool {
+        matches!(self, Self::Ssor(_) | Self::Ainv { .. })
     }
 
     /// Whether it needs the matrix's entries, and not only its products.

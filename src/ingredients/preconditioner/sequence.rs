@@ -43,7 +43,7 @@ impl PreconditionerSequence {
                 }
                 result
             }
-            (PreconditionerKind::Diagonal, Some(matrix)) => {
+            (PreconditionerKind::Diagonal | PreconditionerKind::Constraint, Some(matrix)) => {
                 let diagonal = positive_diagonal(matrix);
                 method(
                     operator,

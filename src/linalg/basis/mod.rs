@@ -164,6 +164,19 @@ impl Basis {
         self.lu.ftran_entering(column);
     }
 
+    /// Does the FTRAN of a nonbasic column j, and returns the position of its largest entry if that
+    /// exceeds `limit`. An exchange there multiplies |det B| by that entry.
+    pub fn large_entry(&mut self, j: usize, limit: f64, column: &mut Vec<f64>) -> Option<usize> {
+        if self.contains(j) {
+            return None;
+        }
+        self.ftran_column(j, column);
+        let largest = max_abs(column);
+        column
+            .iter()
+            .position(|a| a.abs() == largest && largest > limit)
+    }
+
     /// Computes the row of B⁻¹ at `position` by BTRAN.
     pub fn btran_unit_vector(&mut self, position: usize, row: &mut Vec<f64>) {
         row.clear();

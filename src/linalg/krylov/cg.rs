@@ -41,6 +41,14 @@ pub struct KrylovSolution {
     pub length: f64,
     pub iterations: usize,
     pub stop: KrylovStop,
+    /// Those of each completed step of conjugate gradients. QMR leaves them empty.
+    pub coefficients: Vec<CgCoefficients>,
+}
+
+/// One step sets p ← z + βp and x ← x + αp.
+pub struct CgCoefficients {
+    pub alpha: f64,
+    pub beta: f64,
 }
 
 /// Solves M x = b from x = 0. `preconditioner` applies the inverse of an approximation of M.
@@ -60,6 +68,7 @@ pub fn conjugate_gradients(
     // It holds first z = P⁻¹r, and then M p.
     let mut work = vec![0.0; rhs.len()];
     let mut iterations = 0;
+    let mut coefficients = Vec::new();
     // The infinity makes the first β zero.
     let mut last_rz = f64::INFINITY;
     // Recurrences give x'Px, x'Pp and p'Pp, since the preconditioner P is known only by its
@@ -110,6 +119,7 @@ pub fn conjugate_gradients(
         axpy(-alpha, &work, &mut residual);
         xx += alpha * (2.0 * xp + alpha * pp);
         xp += alpha * pp;
+        coefficients.push(CgCoefficients { alpha, beta });
     };
     KrylovSolution {
         x,
@@ -117,6 +127,7 @@ pub fn conjugate_gradients(
         length: xx.sqrt(),
         iterations,
         stop,
+        coefficients,
     }
 }
 

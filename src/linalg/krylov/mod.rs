@@ -2,4 +2,6 @@
 
 pub mod cg;
 pub mod gcr;
+pub mod lanczos;
 pub mod qmr;
+pub mod reorthogonalisation;

@@ -3,7 +3,8 @@
 //! It cannot break down. The preconditioner is positive definite, so the Lanczos vectors are
 //! orthogonal in its inner product and need no look-ahead; and the tridiagonal matrix is
 //! factorised by rotations, which have no pivot that could vanish. With such a preconditioner
-//! the iterates are those of MINRES.
+//! the iterates are those of MINRES. Algorithm 3.5 of the paper on PENNON gets the same iterates from
+//! coupled two-term recurrences, but stops where a direction has no curvature.
 
 use super::cg::{KrylovResidual, KrylovSolution, KrylovStop, LinearOperator};
 use crate::linalg::vector::{axpy, dot, max_abs, scale};
@@ -98,6 +99,7 @@ pub fn symmetric_qmr(
         length: 0.0,
         iterations,
         stop,
+        coefficients: Vec::new(),
     }
 }
 
@@ -114,4 +116,60 @@ fn normalise(
         scale(length.recip(), preconditioned);
     }
     length
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::vector::{difference, norm};
+
+    const N: usize = 12;
+
+    /// An indefinite matrix.
+    fn multiply(x: &[f64], y: &mut [f64]) {
+        for i in 0..N {
+            y[i] = (i as f64 - 3.3) * x[i] + x[(i + 1) % N] + x[(i + N - 1) % N];
+        }
+    }
+
+    /// Algorithm 3.5 with M₁ = M₂ = diag(`root`).
+    fn by_two_term_recurrences(rhs: &[f64], root: &[f64], steps: usize) -> Vec<f64> {
+        let divide = |v: &[f64]| -> Vec<f64> { v.iter().zip(root).map(|(v, m)| v / m).collect() };
+        let (mut x, mut p, mut d) = (vec![0.0; N], vec![0.0; N], vec![0.0; N]);
+        let mut v = rhs.to_vec();
+        let mut rho = norm(&divide(&v));
+        let (mut gamma, mut epsilon, mut theta, mut eta) = (1.0, 1.0, 0.0, -1.0);
+        for _ in 0..steps {
+            scale(1.0 / rho, &mut v);
+            scale(-rho / epsilon, &mut p);
+            axpy(1.0, &divide(&divide(&v)), &mut p);
+            let mut product = vec![0.0; N];
+            multiply(&p, &mut product);
+            epsilon = dot(&p, &product);
+            scale(-epsilon, &mut v);
+            axpy(1.0, &product, &mut v);
+            let new_rho = norm(&divide(&v));
+            let new_theta: f64 = new_rho / (gamma * epsilon.abs());
+            let new_gamma = 1.0 / new_theta.hypot(1.0);
+            eta *= -rho * (new_gamma / gamma).powi(2) / epsilon;
+            scale((theta * new_gamma).powi(2), &mut d);
+            axpy(eta, &p, &mut d);
+            axpy(1.0, &d, &mut x);
+            (rho, gamma, theta) = (new_rho, new_gamma, new_theta);
+        }
+        x
+    }
+
+    #[test]
+    fn the_iterates_are_those_of_the_papers_algorithm() {
+        let rhs: Vec<f64> = (0..N).map(|i| (i as f64).cos()).collect();
+        let root: Vec<f64> = (0..N).map(|i| 1.0 + (i % 3) as f64).collect();
+        let mut inverse =
+            |r: &[f64], z: &mut [f64]| (0..N).for_each(|i| z[i] = r[i] / root[i].powi(2));
+        for steps in 1..8 {
+            let ours = symmetric_qmr(&mut multiply, &mut inverse, &rhs, steps, |_| false).x;
+            let theirs = by_two_term_recurrences(&rhs, &root, steps);
+            assert!(norm(&difference(&ours, &theirs)) < 1e-9 * norm(&ours));
+        }
+    }
 }

@@ -5,7 +5,6 @@ use super::parameters::CRASH_PIVOT_THRESHOLD;
 use crate::error::Result;
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
-use crate::model::options::choices::FirstBasis;
 use crate::model::program::Program;
 use crate::model::warm_start::BasisState;
 
@@ -15,21 +14,6 @@ pub fn with_logicals(program: &Program, x: &[f64]) -> Vec<f64> {
     program.bounds.project(&mut x);
     x.extend(program.matrix.product(&x));
     x
-}
-
-/// Builds the first basis of a cold start.
-pub fn first(
-    program: &Program,
-    x: &[f64],
-    kind: FirstBasis,
-    tolerance: f64,
-) -> Result<BasisEngine> {
-    match kind {
-        FirstBasis::Crash => cold(program, x, tolerance),
-        FirstBasis::Artificial => {
-            BasisEngine::new(program, with_logicals(program, x), &[], tolerance)
-        }
-    }
 }
 
 /// Equations hold their logicals fixed, so structural columns take their place where that keeps

@@ -9,7 +9,7 @@ use super::parameters::{
 use crate::error::Result;
 use crate::linalg::basis::Basis;
 use crate::linalg::sparse::Columns;
-use crate::linalg::vector::{gather, max_abs, max_of};
+use crate::linalg::vector::{gather, max_of};
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::warm_start::BasisState;
 use crate::system::interrupt;
@@ -267,12 +267,11 @@ impl BasisEngine {
                     continue;
                 }
                 interrupt::check()?;
-                self.basis.ftran_column(j, &mut column);
-                let largest = max_abs(&column);
                 // A triangular crash basis of chained equations can have a huge inverse. `fsqp`
                 // needs this on ten of 300 planted problems.
-                if let Some(position) = column.iter().position(|a| a.abs() == largest)
-                    && largest > LARGEST_BALANCED_ENTRY
+                if let Some(position) =
+                    self.basis
+                        .large_entry(j, LARGEST_BALANCED_ENTRY, &mut column)
                 {
                     is_balanced = false;
                     let leaving = self.basis.columns[position];

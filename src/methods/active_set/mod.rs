@@ -4,6 +4,7 @@
 pub mod crash;
 mod crossover;
 pub mod engine;
+pub mod first_basis;
 pub mod null_space;
 mod parameters;
 pub mod quadratic;
@@ -22,6 +23,7 @@ use crate::linalg::sparse::Columns;
 use crate::model::program::{Point, Program};
 use crate::model::warm_start::BasisState;
 use crate::termination::progress::Ending;
+use first_basis::first_basis;
 use parameters::{MOST_TIGHTENINGS, TOLERANCE_FRACTION};
 use quadratic::QuadraticObjective;
 
@@ -62,7 +64,13 @@ pub fn solve(
             .feasibility_tolerance
             .min(options.optimality_tolerance);
     let mut engine = match start.kind {
-        StartKind::Cold => crash::first(program, &start.point.x, options.first_basis, tolerance)?,
+        StartKind::Cold => first_basis(
+            program,
+            &start.point.x,
+            options.first_basis,
+            tolerance,
+            task.progress,
+        )?,
         StartKind::Basis(states) => crash::warm(program, &start.point.x, states, tolerance)?,
         StartKind::NearSolution => {
             crossover::basis_at(program, &start.point, tolerance, task.progress)?

@@ -115,8 +115,7 @@ impl Barrier<'_, '_, '_> {
         // `Filter::judge` has done so as it accepted the point in A-5.
 
         // Continue with the next iteration.
-        self.hessian
-            .update(&point.iterate, &next.iterate, self.nlp.bounds());
+        self.hessian.update(&point.iterate, &next.iterate);
         self.decay_regularisation(regularisation);
         Ok(Some(BarrierStep { next, alpha }))
     }

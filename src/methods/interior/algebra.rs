@@ -1,5 +1,7 @@
 //! The ways to solve the Newton systems (section 4.3 of the paper).
 
+use crate::model::options::Options;
+
 /// How the Newton systems are solved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NewtonAlgebra {
@@ -18,22 +20,28 @@ pub enum Factorisation {
 pub enum KrylovPreconditioner {
     /// The diagonal serves until it fails, and then the maximum weight basis (section 4.3.7).
     MaximumWeightBasis,
-    /// The preconditioner is A·A'. The iterates are those for the orthonormal rows R⁻ᵀA, where
-    /// R'R = A·A' (section 4.3.4), but that dense matrix is never formed.
+    /// The preconditioner is R'R = A·A' at first. The iterates are those for the orthonormal rows
+    /// R⁻ᵀA (section 4.3.4), but that dense matrix is never formed. Unlike the paper, the method
+    /// orthogonalises again in the present weights whenever conjugate gradients become slow.
     OrthogonalRows,
 }
 
 impl NewtonAlgebra {
-    pub fn describe(self) -> &'static str {
+    pub fn describe(self, options: &Options) -> &'static str {
+        use KrylovPreconditioner::{MaximumWeightBasis, OrthogonalRows};
         match self {
             Self::Direct(Factorisation::Cholesky) => "sparse Cholesky",
             Self::Direct(Factorisation::Lu) => "sparse LU",
-            Self::Iterative(KrylovPreconditioner::MaximumWeightBasis) => {
+            Self::Iterative(MaximumWeightBasis) if options.pure_basis => {
+                "conjugate gradients under a maximum weight basis that is chosen anew in each iteration"
+            }
+            Self::Iterative(MaximumWeightBasis) => {
                 "conjugate gradients under a maximum weight basis"
             }
-            Self::Iterative(KrylovPreconditioner::OrthogonalRows) => {
-                "conjugate gradients with orthogonalised rows"
+            Self::Iterative(OrthogonalRows) if options.reorthogonalise => {
+                "conjugate gradients with orthogonalised rows, renewed in the present weights when slow"
             }
+            Self::Iterative(OrthogonalRows) => "conjugate gradients with orthogonalised rows",
         }
     }
 }

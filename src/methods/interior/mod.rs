@@ -11,8 +11,10 @@ mod direct;
 mod form;
 mod iterative;
 mod newton;
+mod normal_matrix;
 mod parameters;
 mod partition;
+mod preconditioner;
 mod residuals;
 #[cfg(feature = "mex")]
 pub mod standard;
@@ -60,8 +62,12 @@ pub fn solve(
             has_restarted = true;
             iterate = start::far_from_boundary(&form, &mut newton);
             convergence.forget_progress();
-        } else if !step.take(&mut newton, &residuals, &mut iterate) {
-            break Ending::Stalled;
+        } else {
+            let has_moved = step.take(&mut newton, &residuals, &mut iterate);
+            task.progress.record_krylov(newton.krylov_report());
+            if !has_moved {
+                break Ending::Stalled;
+            }
         }
         newton.check_preconditioner()?;
         task.progress.iterations += 1;

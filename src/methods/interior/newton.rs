@@ -24,11 +24,11 @@ use crate::ingredients::mehrotra::PrimalDual;
 use crate::linalg::krylov::gcr::GcrDirections;
 use crate::linalg::vector::{all_finite, axpy, dot, max_abs, scale};
 use crate::model::options::Options;
-use crate::termination::progress::Progress;
+use crate::termination::progress::{KrylovReport, Progress};
 
 enum LinearSystemSolver<'a> {
     Direct(Box<DirectSolver<'a>>),
-    Iterative(IterativeSolver<'a>),
+    Iterative(Box<IterativeSolver<'a>>),
 }
 
 pub struct NewtonEquations<'a> {
@@ -96,7 +96,7 @@ impl<'a> NewtonEquations<'a> {
             }
             NewtonAlgebra::Iterative(preconditioner) => {
                 let solver = IterativeSolver::new(form, preconditioner, options, progress)?;
-                LinearSystemSolver::Iterative(solver)
+                LinearSystemSolver::Iterative(Box::new(solver))
             }
         };
         Ok(Self {
@@ -136,6 +136,14 @@ impl<'a> NewtonEquations<'a> {
         }
     }
 
+    /// What conjugate gradients have shown at the last iterate, if they ran.
+    pub fn krylov_report(&self) -> Option<KrylovReport> {
+        match &self.solver {
+            LinearSystemSolver::Direct(_) => None,
+            LinearSystemSolver::Iterative(solver) => solver.report,
+        }
+    }
+
     /// Fails if a preconditioner has run out of memory, or was interrupted.
     pub fn check_preconditioner(&mut self) -> Result<()> {
         match &mut self.solver {
@@ -154,8 +162,7 @@ impl<'a> NewtonEquations<'a> {
         match &mut self.solver {
             LinearSystemSolver::Direct(solver) => solver.factor(&self.diagonal, x, regularisation),
             LinearSystemSolver::Iterative(solver) => {
-                solver.prepare(&self.diagonal, mu, row_tolerance);
-                true
+                solver.prepare(&self.diagonal, mu, row_tolerance)
             }
         }
     }

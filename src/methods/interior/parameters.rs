@@ -217,6 +217,9 @@ pub const ORTHOGONAL_LIMIT: KrylovLimit = KrylovLimit {
     per_ten_rows: 50,
     most: 2000,
 };
+/// Rows that are orthogonal in earlier weights get this many, before they are orthogonalised again.
+/// A factorisation costs about as much as so many iterations.
+pub const REORTHOGONALISATION_LIMIT: usize = 30;
 /// This is added to D, so that the weights 1 / D stay finite.
 pub const KRYLOV_REGULARISATION: f64 = 1e-20;
 /// No residual is asked to be below this fraction of the right-hand side, where rounding sets in.
@@ -224,8 +227,9 @@ pub const LEAST_KRYLOV_RESIDUAL: f64 = 1e-12;
 /// Under a basis, a direction may miss the products t·z by this fraction of μ. That keeps the
 /// iterate near the central path.
 pub const COMPLEMENTARITY_ERROR: f64 = 0.1;
-/// An uncorrected error in the rows of this many tolerances undoes what a step gains.
-pub const USELESS_ROW_ERROR: f64 = 1e4;
+/// The estimate of the condition takes this many steps of the power method and of inverse
+/// iteration. They give its order of magnitude, which is all that it is for.
+pub const POWER_ITERATIONS: usize = 3;
 /// A column replaces a basic one if that multiplies the volume of the weighted basis by this much
 /// (after Schork and Gondzio, 2020).
 pub const VOLUME_GAIN: f64 = 2.0;

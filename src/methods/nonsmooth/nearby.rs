@@ -76,7 +76,9 @@ fn descend_along_kinks(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
     let is_at_kink = nlp.is_at_kink(centre);
     for _ in 0..MOST_BUNDLES {
         let level = clearly_lower_value(nlp, centre);
-        let is_proved = Bundle::default().descend(nlp, centre)?.is_some();
+        let is_proved = Bundle::default()
+            .descend(nlp, centre, usize::MAX)?
+            .is_some();
         if !(is_proved || is_at_kink) {
             break;
         }
@@ -92,7 +94,7 @@ fn descend_along_kinks(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
 fn descend_in_noise(nlp: &mut Nlp, centre: &mut Iterate) -> Run<bool> {
     let level = clearly_lower_value(nlp, centre);
     let mut last = centre.clone();
-    Bundle::default().descend(nlp, &mut last)?;
+    Bundle::default().descend(nlp, &mut last, usize::MAX)?;
     let is_minimum = last.at.f >= level;
     if nlp.violation(&last) <= nlp.options.feasibility_tolerance {
         *centre = last;

@@ -28,7 +28,12 @@ struct ProximalTrial {
 impl Bundle {
     /// Moves the centre downhill. At a minimum it returns the centre with the aggregate subgradient
     /// and its multipliers.
-    pub fn descend(&mut self, nlp: &mut Nlp, centre: &mut Iterate) -> Run<Option<Iterate>> {
+    pub fn descend(
+        &mut self,
+        nlp: &mut Nlp,
+        centre: &mut Iterate,
+        most_steps: usize,
+    ) -> Run<Option<Iterate>> {
         let n = centre.at.x.len();
         let negligible = negligible_gain(nlp, &centre.at);
         let difference_step = DIFFERENCE_FRACTION * FIRST_RADIUS;
@@ -43,7 +48,7 @@ impl Bundle {
         nlp.progress().show_parameter("radius", region.radius);
         let mut null_steps = 0;
 
-        for _ in 0..STEPS_PER_VARIABLE * n + EXTRA_STEPS {
+        for _ in 0..most_steps.min(STEPS_PER_VARIABLE * n + EXTRA_STEPS) {
             // Find the direction, and stop if the planes promise nothing.
             let planes = self.planes(&centre.at, negligible);
             let Some(step) = self.proximal_step(nlp, centre, &planes, &mut region, negligible)?

@@ -190,26 +190,35 @@ impl<'p> AugmentedHessian<'p> {
         Ok(matrix.finish())
     }
 
-    /// Returns the diagonal preconditioner (section 4.1). It takes the magnitudes of ∇²L, or 1
-    /// where they are unknown, and leaves out the terms between two factors of one variable.
+    /// Returns the diagonal preconditioner (section 4.1).
     pub fn diagonal(&self, blocks: &[MatrixBlock]) -> SparseMatrix {
         let LagrangianPoint {
             iterate, scalars, ..
         } = self.point;
+        let mut matrix = self.diagonal_without_scalar_terms(blocks);
+        let diagonal = matrix.data_mut();
+        axpy(1.0, &scalars.diagonal, diagonal);
+        iterate
+            .jacobian
+            .triplets()
+            .for_each(|(i, j, a)| diagonal[j] += scalars.constraint_curvatures[i] * a * a);
+        matrix
+    }
+
+    /// Returns the diagonal of ∇²L + Σ T B T'. It takes the magnitudes of ∇²L, or 1 where they are
+    /// unknown, and leaves out the terms between two factors of one variable.
+    pub fn diagonal_without_scalar_terms(&self, blocks: &[MatrixBlock]) -> SparseMatrix {
         let absent = if self.differencing_multipliers.is_some() {
             1.0
         } else {
             0.0
         };
-        let mut diagonal = scalars.diagonal.clone();
-        for (j, entry) in diagonal.iter_mut().enumerate() {
-            let known = self.lagrangian_hessian.get(j, j);
-            *entry += known.map_or(absent, |h| h.abs());
-        }
-        iterate
-            .jacobian
-            .triplets()
-            .for_each(|(i, j, a)| diagonal[j] += scalars.constraint_curvatures[i] * a * a);
+        let entry = |j: usize| {
+            self.lagrangian_hessian
+                .get(j, j)
+                .map_or(absent, |h| h.abs())
+        };
+        let mut diagonal: Vec<f64> = (0..self.lagrangian_hessian.width()).map(entry).collect();
         for (block, at) in blocks.iter().zip(&self.point.blocks) {
             let of_factors = block.hessian_diagonal(&at.w, &at.z);
             at.factor_gradients

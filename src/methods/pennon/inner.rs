@@ -13,7 +13,7 @@ use super::parameters::{
 use super::report::PennonReport;
 use super::settings::NewtonSettings;
 use crate::evaluation::Run;
-use crate::linalg::vector::{difference, dot, max_abs};
+use crate::linalg::vector::{difference, dot, max_abs, norm};
 use crate::nlp::Nlp;
 use crate::termination::stall::StallTest;
 
@@ -68,7 +68,9 @@ impl InnerSolver {
         let divergent_violation =
             DIVERGENT_VIOLATION * lagrangian.scalars.violation(&point.iterate.at).max(1.0);
         let mut stall = StallTest::after(MOST_STEPS_IN_ROUNDING);
-        self.newton.reset_radius();
+        self.newton
+            .krylov
+            .begin_minimisation(convergence.idle_iterations() > 0);
         let most_steps = nlp.options.max_minor_iterations;
         for _ in 0..most_steps.unwrap_or(MOST_NEWTON_STEPS) {
             check_limits(nlp)?;
@@ -89,7 +91,7 @@ impl InnerSolver {
             let Some((next, step_length)) = line.search(nlp, lagrangian, report)? else {
                 return Ok(InnerEnding::Unfinished);
             };
-            self.newton.update_radius(step_length);
+            self.newton.krylov.update_radius(step_length);
 
             // (iii) Set x ← x + α s.
             let from = std::mem::replace(point, next);
@@ -109,8 +111,10 @@ impl InnerSolver {
             if doubts_derivatives(nlp, point, step_length) {
                 return Ok(InnerEnding::Unfinished);
             }
+            let possible_gain = decrement * fraction_left(nlp, point, &rhs, step_length);
             if is_stationary(nlp, lagrangian, point, convergence)
-                && decrement <= RELATIVE_INNER_ERROR * point.scalars.multiplier_distance + rounding
+                && possible_gain
+                    <= RELATIVE_INNER_ERROR * point.scalars.multiplier_distance + rounding
             {
                 return Ok(InnerEnding::Converged);
             }
@@ -134,6 +138,17 @@ fn negative_gradient(nlp: &Nlp, point: &LagrangianPoint) -> Vec<f64> {
         }
     };
     (0..point.gradient.len()).map(entry).collect()
+}
+
+/// Estimates how much of the Newton decrement is left after a step from where -∇F was `rhs`. After
+/// a full step it has fallen at least as the gradient has, which spares a quadratic F a second step
+/// that only confirms the first. The penalty of a block is too far from quadratic for that.
+fn fraction_left(nlp: &Nlp, point: &LagrangianPoint, rhs: &[f64], step_length: f64) -> f64 {
+    if step_length == 1.0 && point.blocks.is_empty() {
+        (norm(&negative_gradient(nlp, point)) / norm(rhs)).min(1.0)
+    } else {
+        1.0
+    }
 }
 
 /// Adds a small multiple of I to the Hessian. In an SDP whose minimum is not attained, x would

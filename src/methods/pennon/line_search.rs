@@ -8,6 +8,7 @@ use super::parameters::{
 use super::report::PennonReport;
 use crate::evaluation::Run;
 use crate::ingredients::line_search::backtracking_factor;
+use crate::linalg::sparse::Columns;
 use crate::linalg::vector::max_abs;
 use crate::nlp::Nlp;
 
@@ -58,9 +59,10 @@ impl NewtonLine<'_> {
                     {
                         (best, alpha) = self.extrapolate(nlp, lagrangian, best, longest, report)?;
                     }
-                    lagrangian
-                        .scalars
-                        .update_bound_multipliers(x, direction, &best.at.x);
+                    let scalars = &mut lagrangian.scalars;
+                    scalars.update_bound_multipliers(x, direction, &best.at.x);
+                    let changes = from.iterate.jacobian.product(direction);
+                    scalars.predict_multipliers(&from.iterate.at, &changes);
                     if let Some(next) = lagrangian.differentiate(nlp, best)? {
                         return Ok(Some((next, alpha)));
                     }

@@ -13,6 +13,7 @@
 //! Symbols, algorithms and sections are those of the paper on iterative solvers in PENNON. The
 //! penalty function φ is in `scalar_terms.rs`, and Φ_P is in `lagrangian.rs`.
 
+mod augmented_system;
 mod block;
 mod block_hessian;
 mod candidate;
@@ -20,6 +21,7 @@ mod convergence;
 mod hessian;
 mod hessian_formulas;
 mod inner;
+mod krylov;
 mod lagrangian;
 mod limits;
 mod line_search;
@@ -56,7 +58,7 @@ pub fn minimise(
         .iterate_inside(start, INTERIOR_MARGIN)?
         .ok_or(Halt::Undefined)?;
     report.ray = None;
-    let mut inner = InnerSolver::new(nlp, start, settings.adapted_to(&first.jacobian));
+    let mut inner = InnerSolver::new(nlp, start, settings);
     let mut lagrangian = AugmentedLagrangian::new(nlp, &first)?;
     let mut point = lagrangian.point_at(nlp, &first).ok_or(Halt::Undefined)?;
     let mut convergence = OuterConvergence::at_start(nlp, &mut lagrangian, &point)?;
@@ -78,7 +80,14 @@ pub fn minimise(
             lagrangian.update_multipliers(&point);
 
             // (iii) Penalty update: p^{k+1} ≤ p^k and P^{k+1} ≤ P^k.
-            penalties.apply(nlp, &mut lagrangian, &convergence, residual, ending);
+            penalties.apply(
+                nlp,
+                &mut lagrangian,
+                &convergence,
+                &candidate.at,
+                residual,
+                ending,
+            );
         }
 
         // (iv) Stopping test.

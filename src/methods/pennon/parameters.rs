@@ -16,6 +16,9 @@ pub const LEAST_FIRST_EIGENVALUE: f64 = 0.5;
 pub const FIRST_SCALAR_PENALTY: f64 = 0.1;
 /// μ⁰ is this fraction of ‖∇f‖, so that the barrier matters only near a bound.
 pub const FIRST_BARRIER_PARAMETER: f64 = 0.01;
+/// It is at least this fraction of the penalty for the violations, per inequality. Otherwise the
+/// first steps from a very infeasible start jam at the bounds, as in QSHELL.
+pub const FIRST_BARRIER_PER_VIOLATION: f64 = 0.01;
 
 // The scaling of the blocks.
 
@@ -86,10 +89,12 @@ pub const LEAST_EXTRAPOLATION_GAIN: f64 = 0.2;
 
 // Step (i): the multipliers of the bounds.
 
-/// One step leaves at least this fraction of a multiplier, which keeps it positive.
-pub const LEAST_BOUND_MULTIPLIER_FRACTION: f64 = 0.01;
+/// One step leaves at least this fraction of a multiplier, since x may have taken only a small part
+/// of the same step. With 0.01 the bound is forgotten and blocks the next step, and the QSHIP
+/// problems take three times as many.
+pub const LEAST_BOUND_MULTIPLIER_FRACTION: f64 = 0.2;
 /// A multiplier stays above this multiple of μ / slack, so that the Hessian still sees the bound.
-pub const LEAST_CENTRALITY: f64 = 1e-4;
+pub const LEAST_CENTRALITY: f64 = 0.1;
 /// It stays below this multiple, so that the Hessian does not freeze the variable.
 pub const GREATEST_CENTRALITY: f64 = 1e6;
 
@@ -128,6 +133,20 @@ pub const KRYLOV_ITERATIONS_PER_UNKNOWN: usize = 20;
 pub const LEAST_KRYLOV_LIMIT: usize = 50;
 /// It is at most this, so that one system cannot take the whole time.
 pub const GREATEST_KRYLOV_LIMIT: usize = 2000;
+/// Without blocks, the residual must also fall to this multiple of the tolerance in the norm of the
+/// preconditioner's inverse. On convex QPs that halves the Newton steps for about as many products.
+pub const ENERGY_TOLERANCE_FACTOR: f64 = 0.02;
+/// This is added to the diagonal of the constraint preconditioner. It equals the static
+/// regularisation of its factor, so that refinement converges at once and CG sees a linear operator.
+/// The problems QSC205 and QSCFXM2 need this.
+pub const PRECONDITIONER_SHIFT: f64 = 1e-10;
+/// Each idle outer iteration multiplies the tolerance by this, so that two gain more than a digit.
+pub const TIGHTENING_FACTOR: f64 = 0.2;
+/// Those factors together stay above this. Tighter solves save no more Newton steps.
+pub const LEAST_TIGHTENING: f64 = 0.02;
+/// The first ball lets no variable of the scaled view move farther. A longer step along negative
+/// curvature throws a curve fit onto a plateau.
+pub const FIRST_BALL_STEP: f64 = 0.1;
 /// After a shortened step, the radius is this multiple of what was taken, so that it can recover.
 pub const RADIUS_AFTER_SHORT_STEP: f64 = 2.0;
 /// There the step length counts as at least this, so that one bad step shrinks the radius tenfold.
@@ -161,10 +180,9 @@ pub const HYBRID_LIMIT_WITHOUT_BLOCKS: usize = 100;
 /// After this many systems in a row on which CG was too slow, the hybrid keeps to Cholesky, since
 /// the condition worsens as the penalty parameters fall (section 6.2.3).
 pub const MOST_KRYLOV_FAILURES: usize = 2;
-/// J'DJ is too dense for the default preconditioner beyond this multiple of the entries of J.
-pub const MOST_FILL_RATIO: usize = 100;
-/// This many further entries are allowed, since they take only megabytes.
-pub const FILL_ALLOWANCE: usize = 1_000_000;
+/// The default constraint preconditioner may take this many operations for each entry of J and each
+/// variable. That is the cost of a few thousand products, which CG would need without it.
+pub const MOST_PRECONDITIONER_FLOPS: f64 = 1e5;
 
 // The algebra of one block of order m. Costs are estimates in operations of a sparse loop.
 
@@ -215,6 +233,13 @@ pub const NEARLY_SOLVED: f64 = 10.0;
 pub const SCALAR_PENALTY_FACTOR: f64 = 0.1;
 /// P falls by this factor, and μ with it. It is milder, since x must stay clear of the pole.
 pub const MATRIX_PENALTY_FACTOR: f64 = 0.3;
+/// Without blocks, μ stays above this fraction of the penalty for the violations, per inequality.
+/// Otherwise x reaches bounds that better multipliers would have it leave, and CVXQP1_M takes more
+/// than twice the Newton steps.
+pub const BARRIER_PER_VIOLATION: f64 = 0.1;
+/// Below this fraction of μ, that penalty is the barrier's doing, and no reason to lower p while μ
+/// still falls. A needlessly small p spoils the multipliers of QSHELL and QSIERRA.
+pub const VIOLATION_FROM_BARRIER: f64 = 0.01;
 /// A residual below this is close to rounding, and no reason to lower p.
 pub const NEGLIGIBLE_RESIDUAL: f64 = 1e-11;
 /// P stays above this fraction of the constant terms. Below it, rounding spoils the multipliers.

@@ -5,11 +5,12 @@ use super::convergence::OuterConvergence;
 use super::inner::InnerEnding;
 use super::lagrangian::AugmentedLagrangian;
 use super::parameters::{
-    FAST_CONVERGENCE_ERROR, FAST_CONVERGENCE_RATE, GAP_AIM, LEAST_MATRIX_PENALTY,
-    MATRIX_PENALTY_FACTOR, NEGLIGIBLE_BARRIER_GAP, NEGLIGIBLE_RESIDUAL, POLE_MARGIN,
-    SCALAR_PENALTY_FACTOR, SUFFICIENT_ACCURACY, TRIES_PER_PENALTY,
+    BARRIER_PER_VIOLATION, FAST_CONVERGENCE_ERROR, FAST_CONVERGENCE_RATE, GAP_AIM,
+    LEAST_MATRIX_PENALTY, MATRIX_PENALTY_FACTOR, NEGLIGIBLE_BARRIER_GAP, NEGLIGIBLE_RESIDUAL,
+    POLE_MARGIN, SCALAR_PENALTY_FACTOR, SUFFICIENT_ACCURACY, TRIES_PER_PENALTY,
+    VIOLATION_FROM_BARRIER,
 };
-use crate::nlp::Nlp;
+use crate::nlp::{Nlp, Sample};
 
 pub struct PenaltyUpdate {
     /// The residual of the scalar constraints at the last update.
@@ -29,19 +30,30 @@ impl PenaltyUpdate {
         nlp: &mut Nlp,
         lagrangian: &mut AugmentedLagrangian,
         convergence: &OuterConvergence,
+        at: &Sample,
         residual: f64,
         ending: InnerEnding,
     ) {
         let keeps_penalties = is_accurate_enough(nlp, lagrangian, convergence)
             || (ending == InnerEnding::Unfinished && waits_for_dual_error(convergence));
         if !keeps_penalties {
-            if residual > SCALAR_PENALTY_FACTOR * self.last_residual
-                && residual > NEGLIGIBLE_RESIDUAL
+            let mu = lagrangian.scalars.mu;
+            let lower_mu = lower_barrier_parameter(nlp, lagrangian, convergence);
+            let waits_for_barrier = !lagrangian.has_blocks()
+                && lower_mu < mu
+                && lagrangian.scalars.violation_penalty(at) < VIOLATION_FROM_BARRIER * mu;
+            if residual > (SCALAR_PENALTY_FACTOR * self.last_residual).max(NEGLIGIBLE_RESIDUAL)
+                && !waits_for_barrier
             {
                 lagrangian.scalars.penalty *= SCALAR_PENALTY_FACTOR;
             }
             self.last_residual = residual;
-            lagrangian.scalars.mu = next_barrier_parameter(nlp, lagrangian);
+            lagrangian.scalars.mu = if lagrangian.has_blocks() {
+                lower_mu
+            } else {
+                let in_step = BARRIER_PER_VIOLATION * lagrangian.scalars.violation_penalty(at);
+                lower_mu.max(in_step.min(mu))
+            };
             if !keeps_matrix_penalty(lagrangian, convergence) {
                 lagrangian.matrix_penalty = next_matrix_penalty(lagrangian);
             }
@@ -63,8 +75,12 @@ fn is_accurate_enough(
     } else {
         SUFFICIENT_ACCURACY
     };
-    convergence.errors.primal <= SUFFICIENT_ACCURACY * nlp.options.feasibility_tolerance
+    is_safely_feasible(nlp, convergence)
         && convergence.errors.gap <= gap_fraction * nlp.options.optimality_tolerance
+}
+
+fn is_safely_feasible(nlp: &Nlp, convergence: &OuterConvergence) -> bool {
+    convergence.errors.primal <= SUFFICIENT_ACCURACY * nlp.options.feasibility_tolerance
 }
 
 /// Whether an unfinished minimisation gets another try before it is made any harder.
@@ -86,12 +102,21 @@ fn keeps_matrix_penalty(lagrangian: &AugmentedLagrangian, convergence: &OuterCon
         && convergence.rate < FAST_CONVERGENCE_RATE
 }
 
-/// μ falls until its part of the gap, μ for each inequality, is negligible.
-fn next_barrier_parameter(nlp: &Nlp, lagrangian: &AugmentedLagrangian) -> f64 {
+/// μ falls until its part of the gap, μ for each inequality, is negligible. Where the feasible set
+/// has no interior, the barrier also causes a violation, so it falls on while there is one.
+fn lower_barrier_parameter(
+    nlp: &Nlp,
+    lagrangian: &AugmentedLagrangian,
+    convergence: &OuterConvergence,
+) -> f64 {
     let scalars = &lagrangian.scalars;
     let negligible_gap =
         NEGLIGIBLE_BARRIER_GAP * nlp.options.optimality_tolerance * nlp.objective_scale();
-    let least = (negligible_gap / scalars.inequality_count().max(1) as f64).min(scalars.mu);
+    let least = if is_safely_feasible(nlp, convergence) || lagrangian.has_blocks() {
+        (negligible_gap / scalars.inequality_count().max(1) as f64).min(scalars.mu)
+    } else {
+        0.0
+    };
     let factor = if lagrangian.has_blocks() {
         MATRIX_PENALTY_FACTOR
     } else {

@@ -5,8 +5,9 @@
 //! get the primal-dual barrier -μ log(-g_i), so that no function is evaluated outside them.
 
 use super::parameters::{
-    FIRST_BARRIER_PARAMETER, FIRST_SCALAR_PENALTY, FRACTION_TO_BOUNDARY, GREATEST_CENTRALITY,
-    LEAST_BOUND_MULTIPLIER_FRACTION, LEAST_CENTRALITY, LEAST_RELATIVE_SLACK,
+    FIRST_BARRIER_PARAMETER, FIRST_BARRIER_PER_VIOLATION, FIRST_SCALAR_PENALTY,
+    FRACTION_TO_BOUNDARY, GREATEST_CENTRALITY, LEAST_BOUND_MULTIPLIER_FRACTION, LEAST_CENTRALITY,
+    LEAST_RELATIVE_SLACK,
 };
 use crate::linalg::sparse::largest_in_rows;
 use crate::linalg::vector::{max_abs, max_of};
@@ -45,6 +46,8 @@ struct ScalarConstraint {
     weight: f64,
     bound: f64,
     multiplier: f64,
+    /// The new multiplier of an inequality, as the last Newton step predicted it.
+    prediction: f64,
     is_equation: bool,
 }
 
@@ -58,6 +61,7 @@ impl ScalarConstraint {
                 weight: sign * scale(index),
                 bound,
                 multiplier: 0.0,
+                prediction: 0.0,
                 is_equation: lower == upper,
             };
             if lower.is_finite() {
@@ -74,6 +78,15 @@ impl ScalarConstraint {
         self.weight * (self.bound - values[self.index])
     }
 
+    fn violation(&self, values: &[f64]) -> f64 {
+        let g = self.g(values);
+        if self.is_equation {
+            g.abs()
+        } else {
+            g.max(0.0)
+        }
+    }
+
     /// The constraint's term in F as a function of g. Its slope is the new multiplier.
     fn term(&self, g: f64, p: f64) -> PenaltyValue {
         let u = self.multiplier;
@@ -85,10 +98,17 @@ impl ScalarConstraint {
             };
         }
         let phi = phi(g / (p * u));
+        // On the logarithmic branch the curvature is slope / -g. Just after u has fallen, that is far
+        // too small and the step overshoots. A primal-dual method has the multiplier there.
+        let primal_dual = if g < 0.0 {
+            (self.prediction / -g).min(p.recip())
+        } else {
+            0.0
+        };
         PenaltyValue {
             value: p * u * u * phi.value,
             slope: u * phi.slope,
-            curvature: phi.curvature / p,
+            curvature: (phi.curvature / p).max(primal_dual),
         }
     }
 }
@@ -130,6 +150,9 @@ impl ScalarTerms {
         };
         terms.penalty = FIRST_SCALAR_PENALTY * terms.violation(&first.at).max(1.0).sqrt() / slope;
         terms.bounds.retain(|bound| !bound.is_equation);
+        terms.mu = terms
+            .mu
+            .max(FIRST_BARRIER_PER_VIOLATION * terms.violation_penalty(&first.at));
         for bound in &mut terms.bounds {
             bound.multiplier = terms.mu / -bound.g(&first.at.x);
         }
@@ -176,11 +199,21 @@ impl ScalarTerms {
 
     /// The largest violation of a constraint.
     pub fn violation(&self, at: &Sample) -> f64 {
-        let violation = |constraint: &ScalarConstraint| {
-            let g = constraint.g(&at.constraints);
-            if constraint.is_equation { g.abs() } else { g }
-        };
-        self.constraints.iter().map(violation).fold(0.0, max_of)
+        let violations = self
+            .constraints
+            .iter()
+            .map(|c| c.violation(&at.constraints));
+        violations.fold(0.0, max_of)
+    }
+
+    /// The penalty Σ violation² / 2p, divided by the number of inequalities so that it compares with
+    /// μ.
+    pub fn violation_penalty(&self, at: &Sample) -> f64 {
+        let squares = self
+            .constraints
+            .iter()
+            .map(|c| c.violation(&at.constraints).powi(2));
+        squares.sum::<f64>() / (2.0 * self.penalty * self.inequality_count().max(1) as f64)
     }
 
     /// The residual p·max |u_i^{k+1} - u_i^k|, which for equations is their violation. It leaves
@@ -258,11 +291,21 @@ impl ScalarTerms {
         }
     }
 
+    /// Linearises each inequality's new multiplier along a step from this point, which changes the
+    /// constraints' values by `changes`.
+    pub fn predict_multipliers(&mut self, at: &Sample, changes: &[f64]) {
+        for c in self.constraints.iter_mut().filter(|c| !c.is_equation) {
+            let term = c.term(c.g(&at.constraints), self.penalty);
+            c.prediction = term.slope - term.curvature * c.weight * changes[c.index];
+        }
+    }
+
     /// Sets u_i ← u_i φ'(g_i / p_i), or u_i ← u_i + g_i / p for an equation.
     pub fn update_multipliers(&mut self, at: &Sample) {
         for constraint in &mut self.constraints {
             let g = constraint.g(&at.constraints);
             constraint.multiplier = constraint.term(g, self.penalty).slope;
+            constraint.prediction = constraint.multiplier;
         }
     }
 }

@@ -1,13 +1,12 @@
 //! How the Newton systems of each named solver are solved.
 
 use super::parameters::{
-    ASSEMBLY_COST, DENSE_PRODUCT_COST, FILL_ALLOWANCE, GREATEST_HYBRID_LIMIT,
-    HYBRID_LIMIT_WITHOUT_BLOCKS, LEAST_HYBRID_GAIN, LEAST_HYBRID_LIMIT, MOST_FILL_RATIO,
-    PRODUCT_OVERHEAD, SPARSE_PRODUCT_COST,
+    ASSEMBLY_COST, DENSE_PRODUCT_COST, GREATEST_HYBRID_LIMIT, GREATEST_KRYLOV_LIMIT,
+    HYBRID_LIMIT_WITHOUT_BLOCKS, LEAST_HYBRID_GAIN, LEAST_HYBRID_LIMIT, PRODUCT_OVERHEAD,
+    SPARSE_PRODUCT_COST,
 };
 use crate::evaluation::Evaluator;
 use crate::ingredients::preconditioner::PreconditionerKind;
-use crate::linalg::sparse::{Columns, SparseMatrix};
 use crate::model::options::choices::{HessianProducts, LinearSolver, Preconditioner};
 use crate::model::semidefinite::Factor;
 
@@ -27,12 +26,14 @@ pub struct NewtonSettings {
     pub preconditioner: PreconditionerKind,
     /// The hybrid turns to Cholesky after this many iterations of CG.
     pub hybrid_limit: usize,
-    /// Whether the preconditioner is a default that needs J'DJ, and yields if that is dense.
-    is_tentative: bool,
+    /// Whether CG keeps its residuals orthogonal.
+    pub reorthogonalises: bool,
+    /// Whether the preconditioner is a default that needs a factor, and yields if that is large.
+    pub is_tentative: bool,
 }
 
-/// Estimates how many Hessian products cost as much as assembling and factorising the Hessian.
-fn products_per_factorisation(evaluator: &Evaluator) -> f64 {
+/// Estimates the operations of one product with the Hessian.
+fn product_cost(evaluator: &Evaluator) -> f64 {
     let matrices = evaluator.matrices;
     let varying_entries = matrices
         .entries
@@ -43,16 +44,17 @@ fn products_per_factorisation(evaluator: &Evaluator) -> f64 {
         let dense = DENSE_PRODUCT_COST * (order as f64).powi(3);
         dense.min(SPARSE_PRODUCT_COST * varying_entries * order as f64)
     };
-    let product_cost = matrices.orders.iter().map(block_cost).sum::<f64>() + PRODUCT_OVERHEAD;
-    let n = evaluator.bounds().len() as f64;
-    n * n * (n / 3.0 + ASSEMBLY_COST) / product_cost
+    matrices.orders.iter().map(block_cost).sum::<f64>() + PRODUCT_OVERHEAD
 }
 
 impl NewtonSettings {
     pub fn chosen(preset: PennonPreset, evaluator: &Evaluator) -> Self {
         let options = evaluator.options;
         let orders = &evaluator.matrices.orders;
-        let break_even = products_per_factorisation(evaluator);
+        let n = evaluator.bounds().len() as f64;
+        let product_cost = product_cost(evaluator);
+        // So many products cost as much as assembling and factorising the Hessian.
+        let break_even = n * n * (n / 3.0 + ASSEMBLY_COST) / product_cost;
         let solver = match (options.linear_solver, preset) {
             (LinearSolver::Auto, PennonPreset::Iterative) => LinearSolver::ConjugateGradients,
             (LinearSolver::Auto, PennonPreset::ByCost)
@@ -63,17 +65,19 @@ impl NewtonSettings {
             (LinearSolver::Auto, _) => LinearSolver::Cholesky,
             (solver, _) => solver,
         };
-        let has_matrix = orders.is_empty() && evaluator.has_hessian();
-        let default = if has_matrix {
-            Preconditioner::GaussSeidel
-        } else {
-            Preconditioner::Diagonal
+        let default = match (
+            orders.is_empty() && evaluator.has_hessian(),
+            evaluator.constraint_bounds.len(),
+        ) {
+            (true, 0) => Preconditioner::GaussSeidel,
+            (true, _) => Preconditioner::Constraint,
+            (false, _) => Preconditioner::Diagonal,
         };
         let preconditioner = PreconditionerKind::requested(options, default);
-        let needs_matrix =
-            preconditioner.needs_matrix() && preconditioner != PreconditionerKind::Diagonal;
         let products = match options.hessian_products {
-            HessianProducts::Auto if needs_matrix => HessianProducts::Assembled,
+            HessianProducts::Auto if preconditioner.needs_off_diagonal() => {
+                HessianProducts::Assembled
+            }
             HessianProducts::Auto => HessianProducts::Implicit,
             products => products,
         };
@@ -82,32 +86,21 @@ impl NewtonSettings {
         } else {
             break_even.clamp(LEAST_HYBRID_LIMIT, GREATEST_HYBRID_LIMIT) as usize
         };
-        let is_tentative = needs_matrix
-            && options.preconditioner == Preconditioner::Auto
-            && options.hessian_products == HessianProducts::Auto;
+        let is_tentative = preconditioner == PreconditionerKind::Constraint
+            && options.preconditioner == Preconditioner::Auto;
+        // A step of it costs up to 4n² operations, and it saves up to nineteen steps in twenty. It
+        // needs a preconditioner that is exactly linear, which one with iterative refinement is not.
+        let reorthogonalises = solver == LinearSolver::ConjugateGradients
+            && preconditioner != PreconditionerKind::Constraint
+            && n * n <= product_cost
+            && n <= GREATEST_KRYLOV_LIMIT as f64;
         Self {
             solver,
             products,
             preconditioner,
             hybrid_limit,
+            reorthogonalises,
             is_tentative,
-        }
-    }
-
-    /// Gives up a tentative preconditioner if dense rows of the Jacobian would fill J'DJ.
-    pub fn adapted_to(self, jacobian: &SparseMatrix) -> Self {
-        let constraint_gradients = jacobian.transposed();
-        let fill: usize = (0..constraint_gradients.width())
-            .map(|i| constraint_gradients.span(i).len().pow(2))
-            .sum();
-        if self.is_tentative && fill > MOST_FILL_RATIO * jacobian.nnz() + FILL_ALLOWANCE {
-            Self {
-                preconditioner: PreconditionerKind::Diagonal,
-                products: HessianProducts::Implicit,
-                ..self
-            }
-        } else {
-            self
         }
     }
 
@@ -125,12 +118,12 @@ impl NewtonSettings {
         };
         let steps = match self.solver {
             LinearSolver::ConjugateGradients => krylov("CG"),
-            LinearSolver::Qmr => krylov("QMR"),
+            LinearSolver::Qmr => krylov("QMR, in the form of MINRES,"),
             LinearSolver::Hybrid => krylov("CG") + ", or Cholesky where that is slow",
             _ => "Cholesky".into(),
         };
         let proviso = if self.is_tentative && self.solver != LinearSolver::Cholesky {
-            "; with dense rows, on exact products under the diagonal one"
+            "; under the diagonal one if its factor would be too large"
         } else {
             ""
         };

@@ -80,3 +80,17 @@ pub const MOST_IDLE_ITERATIONS_IF_ACCEPTABLE: usize = 5;
 /// Multipliers of this size show that the rows are inconsistent. The costs, which are of order 1,
 /// are nearly lost in their rounding.
 pub const LARGEST_MULTIPLIER: f64 = 1e13;
+
+// The null-space method
+
+/// It serves if the equations leave at most this fraction of the variables free. With more, it
+/// gains little, and bounds are dearer as dense rows. The step is the same either way.
+pub const LARGEST_NULL_SPACE_FRACTION: f64 = 0.5;
+/// A row holds if the step is this near it, relatively. That is the active-set method's tolerance
+/// at the default options.
+pub const NULL_SPACE_TOLERANCE: f64 = 1e-10;
+/// An entry of a reduced row below this fraction of the row is rounding. The equations then fix the
+/// row's value, and scaling must not blow that entry up.
+pub const NEGLIGIBLE_REDUCED_ENTRY: f64 = 1e-13;
+/// Each round may add at least this many violated rows, which cost less than another round.
+pub const LEAST_NEW_ROWS: usize = 20;

@@ -71,7 +71,7 @@ fn iterate(nlp: &mut Nlp, face: &mut Face, subproblem: &mut FaceSubproblem) -> R
 
 /// Iterates until the check is passed or no progress is left.
 pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
-    let mut subproblem = FaceSubproblem::new();
+    let mut subproblem = FaceSubproblem::new(nlp.options);
     let mut last_step = 0.0;
     let mut last_stationary_value = f64::INFINITY;
     loop {
@@ -83,7 +83,7 @@ pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
                 return Ok(ending);
             }
             last_stationary_value = f;
-            subproblem = FaceSubproblem::new();
+            subproblem = FaceSubproblem::new(nlp.options);
         }
 
         let before = face.iterate.at.f;

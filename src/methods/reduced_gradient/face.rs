@@ -14,6 +14,7 @@ use crate::methods::active_set::null_space::NullSpace;
 use crate::methods::active_set::ratio::{BlockingBound, infinity_norm};
 use crate::methods::active_set::simplex;
 use crate::model::options::choices::Direction;
+use crate::model::program::Program;
 use crate::nlp::{Iterate, Nlp};
 use crate::system::memory;
 use crate::termination::solution::LocalEnding;
@@ -321,13 +322,13 @@ impl Face {
 }
 
 /// The most pivots that phase 1 or a projection may take.
-pub fn inner_pivot_limit(engine: &BasisEngine) -> usize {
-    INNER_PIVOTS + INNER_PIVOTS_PER_VARIABLE * engine.x.len()
+pub fn inner_pivot_limit(program: &Program) -> usize {
+    INNER_PIVOTS + INNER_PIVOTS_PER_VARIABLE * (program.variable_count() + program.row_count())
 }
 
 /// Runs phase 1 of the simplex method, and says whether the point is then feasible.
 pub fn regain_feasibility(engine: &mut BasisEngine, nlp: &mut Nlp) -> Run<bool> {
-    let limit = inner_pivot_limit(engine);
+    let limit = inner_pivot_limit(nlp.program);
     nlp.progress()
         .nested(limit, |progress| simplex::find_feasible(engine, progress))
         .map_err(Halt::from)?;

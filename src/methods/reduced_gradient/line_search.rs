@@ -24,20 +24,25 @@ pub fn wolfe_search(
         curvature_parameter: face.curvature_parameter(),
         interpolation: nlp.options.interpolation,
     };
-    let line = FeasibleLine {
-        face,
-        entries: &p.entries,
-        ray: face.engine.ray(&p.entries),
-    };
-    search.run(nlp, &line)
+    search.run(nlp, &FeasibleLine::new(face, &p.entries))
 }
 
 /// The line along a feasible direction.
-struct FeasibleLine<'a> {
+pub struct FeasibleLine<'a> {
     face: &'a Face,
     entries: &'a [DirectionEntry],
     /// The direction as a dense vector over the problem's variables.
-    ray: Vec<f64>,
+    pub ray: Vec<f64>,
+}
+
+impl<'a> FeasibleLine<'a> {
+    pub fn new(face: &'a Face, entries: &'a [DirectionEntry]) -> Self {
+        Self {
+            face,
+            entries,
+            ray: face.engine.ray(entries),
+        }
+    }
 }
 
 impl SearchPath for FeasibleLine<'_> {

@@ -10,6 +10,8 @@ mod line_search;
 mod parameters;
 mod pricing;
 mod r_algorithm;
+mod r_stall;
+mod r_step;
 mod start;
 mod weak_bounds;
 

@@ -24,11 +24,6 @@ pub const INNER_PIVOTS_PER_VARIABLE: usize = 20;
 
 // Subproblems and pricing (steps 2 and 3)
 
-/// η of step 3. The tolerance Ek of a subproblem is this fraction of the largest reduced gradient.
-pub const ETA: f64 = 0.3;
-/// γ of step 3. Pricing frees every variable whose dual infeasibility is this fraction of the
-/// largest.
-pub const GAMMA: f64 = 0.3;
 /// Ek is tightened by this factor until newly freed variables have had a step. Pricing and
 /// degenerate pivots could otherwise cycle.
 pub const TIGHTENING_AFTER_PRICING: f64 = 1e-2;
@@ -67,7 +62,7 @@ pub const LONGEST_UNBLOCKED_STEP: f64 = 1e10;
 pub const LONGEST_FIRST_STEP: f64 = 10.0;
 /// Wolfe's curvature parameter c₂ for BFGS (Nocedal and Wright, 2006, section 3.1).
 pub const BFGS_CURVATURE_PARAMETER: f64 = 0.9;
-/// The same for conjugate gradients, which need nearly exact searches.
+/// The same for conjugate gradients and the interpolating r-algorithm, which need nearly exact searches.
 pub const CONJUGATE_CURVATURE_PARAMETER: f64 = 0.1;
 
 // Weakly active bounds
@@ -82,13 +77,12 @@ pub const DECREASE_BETWEEN_PROBES: f64 = 1e-6;
 
 // The r-algorithm (section 2.3)
 
-/// α, the coefficient of the space dilation. The paper gives 2 ≤ α ≤ 3.
-pub const DILATION: f64 = 3.0;
 /// The trial step shrinks by this factor if the first one passes the minimum (Shor and Stetsenko,
 /// 1989).
 pub const STEP_SHRINKAGE: f64 = 0.95;
-/// It grows by this factor at regular intervals (Shor and Stetsenko, 1989).
-pub const STEP_GROWTH: f64 = 1.2;
+/// It grows by this factor at regular intervals. With the 1.2 of Shor and Stetsenko (1989), the
+/// paper's l1 fits take 30% more calls, and smooth functions 10% fewer.
+pub const STEP_GROWTH: f64 = 1.5;
 /// Those intervals have this many trials.
 pub const TRIALS_PER_GROWTH: usize = 3;
 /// From this trial on the step is clearly of the wrong scale, and grows faster.
@@ -116,6 +110,14 @@ pub const SHORT_STEP_FRACTION: f64 = 1e-4;
 pub const IDLE_STEPS: usize = 100;
 /// It gets this many more for each superbasic variable, since each dilation treats one direction.
 pub const IDLE_STEPS_PER_VARIABLE: usize = 5;
+/// The objective is level while it gains less than this fraction of the optimality tolerance.
+pub const LEVEL_GAIN_FRACTION: f64 = 0.1;
+/// A proof is tried after this many level steps, and one more for each superbasic variable. The
+/// bundle then holds enough cuts from around the best point.
+pub const LEVEL_STEPS: usize = 40;
+/// That proof gets this many steps, and one more for each superbasic variable. On a smooth function
+/// the bundle method would crawl, and the r-algorithm had better go on.
+pub const EARLY_PROOF_STEPS: usize = 100;
 /// A round is idle if it gains less than this fraction of the optimality tolerance.
 pub const ROUND_GAIN_FRACTION: f64 = 1e-2;
 /// The method ends after this many idle rounds in a row, which have tried two sizes of step.

@@ -1,14 +1,15 @@
 //! When the subproblem on a face ends, and which variables the next one frees (steps 2 and 3).
 
 use super::face::{Face, ReducedGradientNorms};
-use super::parameters::{
-    ETA, GAMMA, NONBASIC_DOMINANCE, SLOW_DECREASE, SLOW_STEPS, TIGHTENING_AFTER_PRICING,
-};
+use super::parameters::{NONBASIC_DOMINANCE, SLOW_DECREASE, SLOW_STEPS, TIGHTENING_AFTER_PRICING};
 use crate::evaluation::Run;
+use crate::model::options::Options;
 use crate::termination::stall::StallTest;
 
 /// The minimisation over the present superbasic variables.
 pub struct FaceSubproblem {
+    gamma: f64,
+    eta: f64,
     /// The tolerance Ek is set by the first reduced gradient that it is compared with.
     tolerance: Option<f64>,
     slow_steps: StallTest,
@@ -18,8 +19,10 @@ pub struct FaceSubproblem {
 }
 
 impl FaceSubproblem {
-    pub fn new() -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
+            gamma: options.pricing_fraction,
+            eta: options.subproblem_tolerance,
             tolerance: None,
             slow_steps: StallTest::after(SLOW_STEPS),
             is_pricing_due: false,
@@ -51,16 +54,16 @@ impl FaceSubproblem {
             || (self.is_pricing_due && norms.nonbasic > 0.0)
             || norms.nonbasic > NONBASIC_DOMINANCE * norms.superbasic
         {
-            face.free_above(GAMMA * norms.nonbasic)?;
+            face.free_above(self.gamma * norms.nonbasic)?;
             self.has_new_variables = true;
         }
-        self.tolerance = Some(ETA * norms.largest());
+        self.tolerance = Some(self.eta * norms.largest());
         self.slow_steps.reset();
         self.is_pricing_due = false;
         Ok(())
     }
 
     fn tolerance(&mut self, norms: ReducedGradientNorms) -> f64 {
-        *self.tolerance.get_or_insert(ETA * norms.largest())
+        *self.tolerance.get_or_insert(self.eta * norms.largest())
     }
 }

@@ -6,39 +6,22 @@
 
 use super::face::Face;
 use super::parameters::{
-    DEFLECTION, DEFLECTIONS, DEFLECTIONS_PER_VARIABLE, DILATION, FAST_STEP_GROWTH,
-    FIRST_FAST_TRIAL, IDLE_ROUNDS, IDLE_STEPS, IDLE_STEPS_PER_VARIABLE, MOST_ADAPTIVE_TRIALS,
-    NEAR_BOUND, RESTART_STEP, RESTART_STEP_SHRINKAGE, ROUND_GAIN_FRACTION, SHORT_STEP_FRACTION,
-    SLOW_STEPS, STEP_GROWTH, STEP_SHRINKAGE, TRIALS_PER_GROWTH, UNDEFINED_STEP_SHRINKAGE,
+    DEFLECTION, DEFLECTIONS, DEFLECTIONS_PER_VARIABLE, EARLY_PROOF_STEPS, IDLE_ROUNDS, NEAR_BOUND,
+    RESTART_STEP, RESTART_STEP_SHRINKAGE, ROUND_GAIN_FRACTION,
 };
-use crate::evaluation::{CENTRAL_STEP, Run};
+use super::r_stall::RoundStallTests;
+use super::r_step::{DilatedDirection, find_step};
+use crate::evaluation::Run;
 use crate::linalg::vector::{axpy, dot, norm, scale};
-use crate::methods::active_set::engine::DirectionEntry;
 use crate::methods::active_set::null_space::NullSpace;
-use crate::methods::active_set::ratio::{BlockingBound, infinity_norm};
+use crate::methods::active_set::ratio::infinity_norm;
 use crate::methods::nonsmooth::bundle::Bundle;
 use crate::methods::nonsmooth::poll::poll;
 use crate::methods::nonsmooth::subgradient::is_gradient_mistaken;
-use crate::nlp::{Iterate, Nlp};
+use crate::nlp::Nlp;
 use crate::system::interrupt;
 use crate::termination::solution::LocalEnding;
 use crate::termination::stall::StallTest;
-
-/// A direction of unit length in the dilated space, with the bound that ends it.
-struct DilatedDirection {
-    entries: Vec<DirectionEntry>,
-    block: Option<BlockingBound>,
-}
-
-/// Where an adaptive search has ended.
-struct AdaptiveStep {
-    lambda: f64,
-    next: Iterate,
-    /// The trial step has changed by this factor.
-    growth: f64,
-    /// Whether the slope changed its sign. Only then does the change of h mark a kink.
-    has_crossed: bool,
-}
 
 /// Runs the r-algorithm in rounds, each from an undilated space, until they gain nothing.
 pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
@@ -67,8 +50,10 @@ pub fn minimise(nlp: &mut Nlp, face: &mut Face) -> Run<LocalEnding> {
         if !idle_rounds.record(!has_gained) {
             let idle = idle_rounds.idle_iterations() as i32;
             first_step = RESTART_STEP * RESTART_STEP_SHRINKAGE.powi(idle);
+        } else if is_certified(nlp, &mut bundle, usize::MAX)? {
+            return Ok(LocalEnding::Converged);
         } else {
-            return certify(nlp, &mut bundle);
+            return Ok(LocalEnding::Stalled);
         }
     }
 }
@@ -102,9 +87,9 @@ fn run_round(
             break;
         };
 
-        // Step 6. Find λ by the adaptive search, and move there.
+        // Step 6. Find λ, and move there.
         distance = 0.0;
-        if let Some(step) = adaptive_search(nlp, face, &p)? {
+        if let Some(step) = find_step(nlp, face, &p)? {
             distance = step.lambda * infinity_norm(&p.entries);
             let y = face.advance(&p.entries, step.lambda, step.next);
             face.space.factor.scale(step.growth.recip());
@@ -113,63 +98,20 @@ fn run_round(
             // B ← B (I + (1/α - 1) ξξ'). Unlike the paper, do so only if the slope has changed
             // sign.
             if step.has_crossed {
-                dilate(face, y);
+                dilate(face, y, nlp.options.dilation);
             }
         }
 
         // Step 7. Test del = λ ‖p‖ and the objective for a stall.
         stall.record(nlp, face, distance.max(infinity_norm(&p.entries)));
-    }
-    Ok(None)
-}
 
-/// A round ends when its steps stay short, or when they stop finding lower values.
-struct RoundStallTests {
-    short_steps: StallTest,
-    /// A step is short below this length, relative to x.
-    shortest: f64,
-    idle_steps: StallTest,
-    /// The limit of idle steps, before the part that grows with the face.
-    base_limit: usize,
-    least_value: f64,
-}
-
-impl RoundStallTests {
-    fn new(nlp: &Nlp) -> Self {
-        // Differences give no subgradient within their own step of a kink.
-        let difference_step = if nlp.evaluator.is_differenced() {
-            CENTRAL_STEP
-        } else {
-            0.0
-        };
-        let base_limit = if nlp.evaluator.is_noisy() {
-            0
-        } else {
-            IDLE_STEPS
-        };
-        Self {
-            short_steps: StallTest::after(SLOW_STEPS),
-            shortest: difference_step.max(SHORT_STEP_FRACTION * nlp.options.optimality_tolerance),
-            idle_steps: StallTest::after(base_limit),
-            base_limit,
-            least_value: f64::INFINITY,
+        // The bundle method finds the last digits at a kink with far fewer calls.
+        let most_steps = EARLY_PROOF_STEPS + face.space.variables.len();
+        if stall.is_proof_due(face) && is_certified(nlp, bundle, most_steps)? {
+            return Ok(Some(LocalEnding::Converged));
         }
     }
-
-    fn record(&mut self, nlp: &Nlp, face: &Face, length: f64) {
-        let at = &face.iterate.at;
-        self.short_steps
-            .record(length < self.shortest * face.size_of_x());
-        let is_lower = at.f < self.least_value - nlp.noise(at);
-        self.idle_steps.record(!is_lower);
-        self.least_value = self.least_value.min(at.f);
-    }
-
-    fn is_stalled(&mut self, face: &Face) -> bool {
-        self.idle_steps
-            .set_limit(self.base_limit + IDLE_STEPS_PER_VARIABLE * face.space.variables.len());
-        self.short_steps.is_stalled() || self.idle_steps.is_stalled()
-    }
+    Ok(None)
 }
 
 /// One subgradient cannot tell which bounds are active, so step 8 is taken only for a fixed
@@ -200,53 +142,11 @@ fn feasible_direction(nlp: &mut Nlp, face: &mut Face) -> Run<Option<DilatedDirec
             let dilated = to_dilated_space(face, normal.clone());
             let weight = -DEFLECTION * length * dot(&dilated, &unit) / dot(&dilated, &dilated);
             axpy(weight, &normal, &mut h);
-            dilate(face, normal);
+            dilate(face, normal, nlp.options.dilation);
             nlp.progress().check_interrupt()?;
         }
     }
     Ok(None)
-}
-
-/// Steps on until the slope turns or a bound blocks (Shor and Stetsenko, 1989). It returns None if
-/// the function is undefined at every trial.
-fn adaptive_search(nlp: &mut Nlp, face: &Face, p: &DilatedDirection) -> Run<Option<AdaptiveStep>> {
-    let ray = face.engine.ray(&p.entries);
-    let lambda_1 = face.longest_step(&p.entries, p.block);
-    let mut lambda = 0.0f64;
-    let mut increment = 1.0;
-    let mut last = None;
-    for count in 1..=MOST_ADAPTIVE_TRIALS {
-        let trial = (lambda + increment).min(lambda_1);
-        let Some(next) = nlp.iterate_at(&face.point_along(&p.entries, trial))? else {
-            nlp.progress().log_rejection(trial, "undefined objective");
-            increment = UNDEFINED_STEP_SHRINKAGE * (trial - lambda);
-            if last.is_some() {
-                break;
-            }
-            continue;
-        };
-        let has_turned = dot(&next.gradient, &ray) >= 0.0;
-        lambda = trial;
-        last = Some(next);
-        if count == 1 && has_turned {
-            increment *= STEP_SHRINKAGE;
-        } else if count >= FIRST_FAST_TRIAL {
-            // A minimum that is very far from the start would take the usual growth too long.
-            // The problem fletchbv needs this.
-            increment *= FAST_STEP_GROWTH;
-        } else if count % TRIALS_PER_GROWTH == 0 {
-            increment *= STEP_GROWTH;
-        }
-        if has_turned || lambda >= lambda_1 {
-            break;
-        }
-    }
-    Ok(last.map(|next| AdaptiveStep {
-        has_crossed: dot(&face.iterate.gradient, &ray) < 0.0 && dot(&next.gradient, &ray) >= 0.0,
-        lambda,
-        next,
-        growth: increment,
-    }))
 }
 
 /// Returns B'h = R⁻ᵀh.
@@ -257,40 +157,36 @@ fn to_dilated_space(face: &Face, mut h: Vec<f64>) -> Vec<f64> {
 }
 
 /// Dilates the space along Y. In terms of R = B⁻¹ the update is R ← (I + (α - 1) ξξ') R.
-fn dilate(face: &mut Face, y: Vec<f64>) {
+fn dilate(face: &mut Face, y: Vec<f64>, alpha: f64) {
     let mut xi = to_dilated_space(face, y);
     let length = norm(&xi);
     if length.is_normal() {
         scale(length.recip(), &mut xi);
         let factor = &mut face.space.factor;
         let product = factor.multiply_transposed(&xi);
-        scale(DILATION - 1.0, &mut xi);
+        scale(alpha - 1.0, &mut xi);
         factor.add_outer_product(xi, &product);
     }
 }
 
 /// Tries to prove the best point a minimum by the bundle method. The last subgradients surround
 /// that point, so their cutting planes seldom need many more.
-fn certify(nlp: &mut Nlp, bundle: &mut Bundle) -> Run<LocalEnding> {
+fn is_certified(nlp: &mut Nlp, bundle: &mut Bundle, most_steps: usize) -> Run<bool> {
     if nlp.evaluator.is_differenced() {
-        return Ok(LocalEnding::Stalled);
+        return Ok(false);
     }
     let mut centre = nlp.best().expect("the start was checked").clone();
-    let Some(mut certified) = bundle.descend(nlp, &mut centre)? else {
-        return Ok(LocalEnding::Stalled);
+    let Some(mut certified) = bundle.descend(nlp, &mut centre, most_steps)? else {
+        return Ok(false);
     };
     // The planes are only as good as the subgradients, so the values have to bear them out.
     if let Some(mut lower) = poll(nlp, &centre)? {
         nlp.check_termination(&mut lower, 0.0)?;
-        return Ok(LocalEnding::Stalled);
+        return Ok(false);
     }
     if is_gradient_mistaken(nlp, &centre.at)? {
-        return Ok(LocalEnding::Stalled);
+        return Ok(false);
     }
     nlp.check_termination(&mut certified, 0.0)?;
-    Ok(if nlp.errors(&certified).passes(nlp.options) {
-        LocalEnding::Converged
-    } else {
-        LocalEnding::Stalled
-    })
+    Ok(nlp.errors(&certified).passes(nlp.options))
 }

@@ -12,12 +12,13 @@ use crate::ingredients::projection::nearest_point;
 use crate::linalg::vector::axpy;
 use crate::methods::active_set::crash;
 use crate::methods::active_set::engine::BasisEngine;
+use crate::methods::active_set::first_basis::first_basis;
 use crate::methods::active_set::quadratic::{self, QuadraticObjective};
 use crate::methods::qp;
 use crate::methods::task::StartingGuess;
 use crate::model::options::Options;
 use crate::model::options::choices::Direction;
-use crate::model::program::{Bounds, Program};
+use crate::model::program::Bounds;
 use crate::nlp::Nlp;
 use crate::termination::solution::LocalEnding;
 
@@ -32,7 +33,7 @@ pub fn first_face(
     program.bounds.project(&mut x);
     let mut engine = match guess.basis.get(..x.len() + program.row_count()) {
         Some(states) => crash::warm(program, &x, states, engine_tolerance(nlp.options))?,
-        None => first_basis(program, &x, nlp.options)?,
+        None => cold_start(&x, nlp)?,
     };
     engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
 
@@ -45,7 +46,7 @@ pub fn first_face(
     if !is_nearest {
         let subproblems = qp::subproblems(nlp, &[]);
         (x, certificate) = nearest_point(nlp, &x, subproblems)?;
-        engine = first_basis(program, &snapped_to(&program.bounds, &x), nlp.options)?;
+        engine = cold_start(&snapped_to(&program.bounds, &x), nlp)?;
         engine.basis.pivot_order = nlp.options.refactorisation.pivot_order();
     }
 
@@ -99,9 +100,19 @@ fn snapped_to(bounds: &Bounds, x: &[f64]) -> Vec<f64> {
     x.iter().enumerate().map(snapped).collect()
 }
 
-fn first_basis(program: &Program, x: &[f64], options: &Options) -> Run<BasisEngine> {
-    let tolerance = engine_tolerance(options);
-    Ok(crash::first(program, x, options.first_basis, tolerance)?)
+fn cold_start(x: &[f64], nlp: &mut Nlp) -> Run<BasisEngine> {
+    let (program, options) = (nlp.program, nlp.options);
+    Ok(nlp
+        .progress()
+        .nested(inner_pivot_limit(program), |progress| {
+            first_basis(
+                program,
+                x,
+                options.first_basis,
+                engine_tolerance(options),
+                progress,
+            )
+        })?)
 }
 
 /// Runs phase 1, and then minimises ‖x - target‖²/2.
@@ -113,7 +124,7 @@ fn project(engine: &mut BasisEngine, target: &[f64], nlp: &mut Nlp) -> Run<()> {
         hessian: &|x, product| axpy(1.0, x, product),
         convex: true,
     };
-    let limit = inner_pivot_limit(engine);
+    let limit = inner_pivot_limit(nlp.program);
     nlp.progress()
         .nested(limit, |progress| {
             quadratic::minimise(engine, &distance, progress)

@@ -3,7 +3,7 @@
 
 use super::arc_search::{ArcAcceptance, ArcRejection, ArcVerdict};
 use super::direction::{SqpDirection, step_bound};
-use super::merit::MeritAlongStep;
+use super::merit::{MeritAlongStep, MeritPenalties};
 use super::parameters::{
     BLIND_BACKTRACKING, LONGEST_ARC_CORRECTION, MOST_TRIALS, SUFFICIENT_DECREASE,
 };
@@ -18,7 +18,8 @@ use crate::nlp::{Iterate, Sample};
 pub struct MeritArmijo<'a> {
     iterate: &'a Iterate,
     direction: &'a SqpDirection,
-    merit: &'a MeritAlongStep,
+    merit: MeritAlongStep,
+    penalties: &'a mut MeritPenalties,
     /// The value φ(0).
     start: f64,
     /// How much of a change in φ may be rounding.
@@ -31,7 +32,8 @@ impl<'a> MeritArmijo<'a> {
         sqp: &Sqp,
         iterate: &'a Iterate,
         direction: &'a SqpDirection,
-        merit: &'a MeritAlongStep,
+        merit: MeritAlongStep,
+        penalties: &'a mut MeritPenalties,
         largest_violation: f64,
     ) -> Self {
         let start = merit.value(0.0, &iterate.at, &sqp.constraints);
@@ -40,6 +42,7 @@ impl<'a> MeritArmijo<'a> {
             iterate,
             direction,
             merit,
+            penalties,
             start,
             rounding: rounding_error(start) + sqp.nlp.violation_rounding(iterate) * multiplier_size,
             largest_violation,
@@ -62,10 +65,10 @@ impl<'a> MeritArmijo<'a> {
 }
 
 impl ArcAcceptance for MeritArmijo<'_> {
-    type Accepted = Sample;
+    type Accepted = Iterate;
     const MOST_TRIALS: usize = MOST_TRIALS;
 
-    fn judge(&mut self, sqp: &mut Sqp, x: &[f64], step_length: f64) -> Run<ArcVerdict<Sample>> {
+    fn judge(&mut self, sqp: &mut Sqp, x: &[f64], step_length: f64) -> Run<ArcVerdict<Iterate>> {
         let rejected_without_value = |rule| {
             ArcVerdict::Rejected(ArcRejection {
                 rule,
@@ -83,9 +86,24 @@ impl ArcAcceptance for MeritArmijo<'_> {
         let Some(trial) = sqp.nlp.with_objective(trial)? else {
             return Ok(rejected_without_value("undefined"));
         };
+        let mut differentiated = None;
+        if self.penalties.needs_derivatives(&self.merit) {
+            let Some(next) = sqp.nlp.differentiate(trial.clone())? else {
+                return Ok(rejected_without_value("undefined"));
+            };
+            let (from, step) = (&self.iterate.at, &self.direction.step);
+            self.penalties
+                .follow_multipliers(&mut self.merit, from, step, &next, step_length)?;
+            self.start = self.merit.value(0.0, from, &sqp.constraints);
+            differentiated = Some(next);
+        }
         let change = self.merit.value(step_length, &trial, &sqp.constraints) - self.start;
         if change <= SUFFICIENT_DECREASE * step_length * self.merit.slope + self.rounding {
-            return Ok(ArcVerdict::Accepted(trial));
+            let next = match differentiated {
+                None => sqp.nlp.differentiate(trial)?,
+                next => next,
+            };
+            return Ok(next.map_or(rejected_without_value("undefined"), ArcVerdict::Accepted));
         }
         Ok(ArcVerdict::Rejected(ArcRejection {
             rule: "merit function",

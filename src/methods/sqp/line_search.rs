@@ -18,7 +18,7 @@ use crate::evaluation::Run;
 use crate::ingredients::filter::{Filter, FilterPair};
 use crate::ingredients::restoration::RestorationGoal;
 use crate::linalg::vector::{axpy, difference, dot, max_abs};
-use crate::nlp::{Iterate, Sample};
+use crate::nlp::Iterate;
 use crate::termination::solution::LocalEnding;
 use crate::termination::stall::StallTest;
 
@@ -84,7 +84,7 @@ impl LineSearchSqp {
     fn new(sqp: &Sqp, iterate: &Iterate, function: MeritFunction) -> Self {
         let violation = sqp.violation(&iterate.at);
         Self {
-            penalties: MeritPenalties::new(function, iterate.y.len()),
+            penalties: MeritPenalties::new(function, iterate.y.len(), sqp.nlp.options.threads),
             elastic_penalty: PenaltyParameter::new(FIRST_ELASTIC_PENALTY, iterate),
             filter: Filter::new(VIOLATION_BOUND_FACTOR * violation, sqp.nlp.options),
             step_limit: STEP_LIMIT,
@@ -105,17 +105,13 @@ impl LineSearchSqp {
             return Ok(SqpOutcome::Optimal);
         }
         sqp.nlp.begin_iteration()?;
-        let merit = self.update_merit_function(sqp, iterate, &direction);
-        let Some((trial, step_length)) = self.search(sqp, iterate, &direction, &merit)? else {
+        let merit = self.update_merit_function(sqp, iterate, &direction)?;
+        let Some((trial, step_length)) = self.search(sqp, iterate, &direction, merit)? else {
             return Ok(SqpOutcome::NoProgress);
         };
         self.update_damping(sqp, &direction, step_length);
         let y = next_multipliers(iterate, &direction, step_length);
-        let Some(next) = sqp.advance(iterate, trial, y, direction.step.z)? else {
-            sqp.log_rejection(step_length, "undefined");
-            return Ok(SqpOutcome::NoProgress);
-        };
-        let next = Box::new(next);
+        let next = Box::new(sqp.accept(iterate, trial, y, direction.step.z));
         Ok(SqpOutcome::Accepted { next, step_length })
     }
 
@@ -126,7 +122,7 @@ impl LineSearchSqp {
         sqp: &mut Sqp,
         iterate: &mut Iterate,
         direction: &SqpDirection,
-    ) -> MeritAlongStep {
+    ) -> Run<MeritAlongStep> {
         let step = &direction.step;
         if iterate.y.iter().all(|&y| y == 0.0) {
             iterate.y.clone_from(&step.y);
@@ -138,12 +134,14 @@ impl LineSearchSqp {
                 step,
                 &sqp.constraints,
             ),
-            None => self.penalties.update(iterate, step, &sqp.constraints),
+            None => self
+                .penalties
+                .update(iterate, step, &sqp.constraints, sqp.nlp)?,
         };
         sqp.nlp
             .progress()
             .show_parameter("penalty", merit.largest_penalty());
-        merit
+        Ok(merit)
     }
 
     /// Backtracks until Armijo's condition holds, and returns that point with its step length.
@@ -152,8 +150,8 @@ impl LineSearchSqp {
         sqp: &mut Sqp,
         iterate: &Iterate,
         direction: &SqpDirection,
-        merit: &MeritAlongStep,
-    ) -> Run<Option<(Sample, f64)>> {
+        merit: MeritAlongStep,
+    ) -> Run<Option<(Iterate, f64)>> {
         let step = &direction.step;
         let first_length = (self.step_limit * variable_size(iterate) / step.max_norm()).min(1.0);
         let mut armijo = MeritArmijo::new(
@@ -161,6 +159,7 @@ impl LineSearchSqp {
             iterate,
             direction,
             merit,
+            &mut self.penalties,
             self.filter.largest_violation,
         );
         if armijo.is_ascent() {

@@ -1,14 +1,16 @@
 //! The merit functions of a line search (section 2.3), and the rules for their penalty parameters.
 
+use super::least_squares::LeastSquaresMultipliers;
 use super::parameters::{
     ALLOWANCE_INCREASE, AUGMENTED_MARGIN, EXCESSIVE_PENALTY, FIRST_ALLOWANCE, HAN_POWELL_MARGIN,
     L1_MARGIN,
 };
 use super::settings::MeritFunction;
+use crate::error::Result;
 use crate::ingredients::subproblem::{ConstraintSet, QpStep};
 use crate::linalg::sparse::Columns;
 use crate::linalg::vector::{dot, max_abs, norm};
-use crate::nlp::{Iterate, Sample};
+use crate::nlp::{Iterate, Nlp, Sample};
 
 /// The penalty parameters ρ of one merit function, as they evolve from step to step.
 pub struct MeritPenalties {
@@ -18,6 +20,8 @@ pub struct MeritPenalties {
     /// this. The allowance grows each time, so that the falls end (Gill, Murray and Saunders,
     /// 2005).
     allowance: f64,
+    /// Only Fletcher's function has these.
+    least_squares: Option<LeastSquaresMultipliers>,
 }
 
 /// The merit function φ(α) along one step.
@@ -40,17 +44,20 @@ struct AugmentedTerm {
 
 impl MeritPenalties {
     /// The penalties start at 0, not at (2.58), and the first step raises them as far as it needs.
-    pub fn new(function: MeritFunction, constraints: usize) -> Self {
+    pub fn new(function: MeritFunction, constraints: usize, threads: usize) -> Self {
         Self {
             function,
             penalties: vec![0.0; constraints],
             allowance: FIRST_ALLOWANCE,
+            least_squares: (function == MeritFunction::Fletcher)
+                .then(|| LeastSquaresMultipliers::new(threads)),
         }
     }
 
     /// Forgets what the steps so far have done to the penalties.
     pub fn restart(&mut self) {
-        *self = Self::new(self.function, self.penalties.len());
+        self.penalties.fill(0.0);
+        self.allowance = FIRST_ALLOWANCE;
     }
 
     /// Updates the penalties so that the step is a descent direction, and returns the merit
@@ -60,11 +67,23 @@ impl MeritPenalties {
         iterate: &Iterate,
         step: &QpStep,
         constraints: &ConstraintSet,
-    ) -> MeritAlongStep {
+        nlp: &Nlp,
+    ) -> Result<MeritAlongStep> {
         debug_assert_eq!(self.penalties.len(), step.y.len());
-        match self.function {
-            MeritFunction::AugmentedLagrangian => {
-                self.augmented_lagrangian(iterate, step, constraints)
+        Ok(match self.function {
+            MeritFunction::AugmentedLagrangian | MeritFunction::Fletcher => {
+                let mut y = None;
+                if let Some(least_squares) = &mut self.least_squares {
+                    least_squares.set_active(&iterate.at.x, step, constraints, nlp.bounds());
+                    y = least_squares.at(iterate)?;
+                }
+                let terms = self.augmented_terms(
+                    iterate,
+                    y.as_ref().unwrap_or(&iterate.y),
+                    step,
+                    constraints,
+                );
+                self.augmented_lagrangian(terms, &iterate.at, step)
             }
             MeritFunction::HanPowell => {
                 // Powell's rule (2.57) is ρ ← max(|y|, (ρ + |y|)/2).
@@ -81,22 +100,47 @@ impl MeritPenalties {
                 }
                 MeritAlongStep::l1(self.penalties.clone(), iterate, step, constraints)
             }
-        }
+        })
     }
 
-    /// Schittkowski's function f - y'(c - s) + Σ ρ (c - s)²/2 is searched in x, y and the slacks s
-    /// at once. With r = c - s, its slope is g'd + (2y - y_QP)'r - Σ ρ r².
-    fn augmented_lagrangian(
+    /// Whether the value of this `merit` function at a trial point needs the derivatives there.
+    pub fn needs_derivatives(&self, merit: &MeritAlongStep) -> bool {
+        self.least_squares.is_some() && merit.augmented.is_some()
+    }
+
+    /// Makes the `merit` function agree with Fletcher's at a `trial`, by taking the multipliers along
+    /// the secant through their least-squares values. The secant also stands for their derivative
+    /// in the slope (2.40), so the penalty may have to rise (Powell and Yuan, 1986).
+    pub fn follow_multipliers(
         &mut self,
+        merit: &mut MeritAlongStep,
+        from: &Sample,
+        step: &QpStep,
+        trial: &Iterate,
+        step_length: f64,
+    ) -> Result<()> {
+        if let Some(least_squares) = &mut self.least_squares
+            && let Some(y) = least_squares.at(trial)?
+            && let Some(mut terms) = merit.augmented.take()
+        {
+            for (term, y) in terms.iter_mut().zip(y) {
+                term.new_y = term.y + (y - term.y) / step_length;
+            }
+            *merit = self.augmented_lagrangian(terms, from, step);
+        }
+        Ok(())
+    }
+
+    /// The multipliers go from `y` to those of the subproblem, and the slacks to c + Jd (2.51).
+    fn augmented_terms(
+        &self,
         iterate: &Iterate,
+        y: &[f64],
         step: &QpStep,
         constraints: &ConstraintSet,
-    ) -> MeritAlongStep {
+    ) -> Vec<AugmentedTerm> {
         let changes = iterate.jacobian.product(&step.d);
-        let mut terms = Vec::new();
-        let mut squared_residuals = Vec::new();
-        let mut unpenalised_slope = step.slope;
-        for (i, (&value, &y)) in iterate.at.constraints.iter().zip(&iterate.y).enumerate() {
+        let term = |(i, (&value, &y)): (usize, (&f64, &f64))| {
             // A nonlinear constraint's slack minimises the function: s = c - y/ρ, within the
             // bounds.
             let unbounded_slack = if i >= constraints.linear && self.penalties[i] > 0.0 {
@@ -104,15 +148,41 @@ impl MeritPenalties {
             } else {
                 value
             };
-            let slack = constraints.bounds.nearest(i, unbounded_slack);
-            terms.push(AugmentedTerm {
+            AugmentedTerm {
                 y,
                 new_y: step.y[i],
-                slack,
+                slack: constraints.bounds.nearest(i, unbounded_slack),
                 new_slack: value + changes[i],
-            });
-            squared_residuals.push((value - slack).powi(2));
-            unpenalised_slope += (2.0 * y - step.y[i]) * (value - slack);
+            }
+        };
+        iterate
+            .at
+            .constraints
+            .iter()
+            .zip(y)
+            .enumerate()
+            .map(term)
+            .collect()
+    }
+
+    /// The function f - y'(c - s) + Σ ρ (c - s)²/2 is searched in x, y and the slacks s at once.
+    /// With r = c - s, its slope is g'd + (2y - y_new)'r - Σ ρ r².
+    fn augmented_lagrangian(
+        &mut self,
+        terms: Vec<AugmentedTerm>,
+        from: &Sample,
+        step: &QpStep,
+    ) -> MeritAlongStep {
+        let mut squared_residuals = Vec::new();
+        let mut unpenalised_slope = step.slope;
+        for (term, value) in terms.iter().zip(&from.constraints) {
+            squared_residuals.push((value - term.slack).powi(2));
+            unpenalised_slope += (2.0 * term.y - term.new_y) * (value - term.slack);
+        }
+        if self.function == MeritFunction::Fletcher {
+            // It has one penalty η for all constraints, which follows from the mean square.
+            let mean = squared_residuals.iter().sum::<f64>() / terms.len() as f64;
+            squared_residuals.fill(mean);
         }
         // The slope is to be at most -|d'Bd|/2.
         let shortfall = (unpenalised_slope + 0.5 * step.curvature.abs()).max(0.0);

@@ -10,6 +10,7 @@ mod arc_search;
 mod armijo;
 mod direction;
 mod feasible;
+mod least_squares;
 mod line_search;
 mod merit;
 mod parameters;

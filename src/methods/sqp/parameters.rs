@@ -113,6 +113,9 @@ pub const EXCESSIVE_PENALTY: f64 = 4.0;
 pub const FIRST_ALLOWANCE: f64 = 1e-3;
 /// It grows by this factor whenever a penalty falls. Any factor above 1 makes the falls end.
 pub const ALLOWANCE_INCREASE: f64 = 1.3;
+/// For the least-squares multipliers, a step ends on a bound if it is this near, relatively. An
+/// interior method leaves about that distance.
+pub const ACTIVE_BOUND_TOLERANCE: f64 = 1e-8;
 
 // The line search
 

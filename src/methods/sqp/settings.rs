@@ -15,8 +15,10 @@ pub enum TrustRegionAcceptance {
 /// What judges the steps of a line search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum MeritFunction {
-    /// Schittkowski's augmented Lagrangian, in place of the one in section 2.3.1.
+    /// Schittkowski's augmented Lagrangian, in which the multipliers are searched along with x.
     AugmentedLagrangian,
+    /// Fletcher's augmented Lagrangian (2.37), in which they are functions of x.
+    Fletcher,
     /// The l1 function (2.54), with one penalty parameter for all constraints.
     L1,
     /// The function (2.56), with a penalty parameter for each constraint.
@@ -49,6 +51,9 @@ impl SqpSettings {
             }
             Globalisation::LineSearch(MeritFunction::AugmentedLagrangian) => {
                 "line-search SQP with the augmented Lagrangian"
+            }
+            Globalisation::LineSearch(MeritFunction::Fletcher) => {
+                "line-search SQP with Fletcher's merit function on least-squares multipliers"
             }
             Globalisation::LineSearch(MeritFunction::L1) => {
                 "line-search SQP with the l1 merit function"

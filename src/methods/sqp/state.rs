@@ -122,14 +122,23 @@ impl<'s, 'a, 'm> Sqp<'s, 'a, 'm> {
         y: Vec<f64>,
         z: Vec<f64>,
     ) -> Run<Option<Iterate>> {
+        let next = self.nlp.differentiate(to)?;
+        Ok(next.map(|next| self.accept(from, next, y, z)))
+    }
+
+    /// Does the same for a point whose derivatives are known.
+    pub fn accept(
+        &mut self,
+        from: &Iterate,
+        mut next: Iterate,
+        y: Vec<f64>,
+        z: Vec<f64>,
+    ) -> Iterate {
         debug_assert_eq!(y.len(), from.y.len());
-        let Some(mut next) = self.nlp.differentiate(to)? else {
-            return Ok(None);
-        };
         next.y = y;
         next.z = z;
-        self.hessian.update(from, &next, self.nlp.bounds());
-        Ok(Some(next))
+        self.hessian.update(from, &next);
+        next
     }
 
     /// After an iteration without progress, this removes one source of error from the quadratic

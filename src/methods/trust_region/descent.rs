@@ -19,7 +19,6 @@ use crate::ingredients::line_search::WolfeSearch;
 use crate::ingredients::saddle::SaddleEscape;
 use crate::linalg::vector::{axpy, dot};
 use crate::model::options::choices::{LinearSolver, StepChoice};
-use crate::model::program::Bounds;
 use crate::nlp::{Iterate, Nlp};
 use crate::termination::solution::LocalEnding;
 
@@ -50,7 +49,7 @@ impl DescentRule {
             Self::ConjugateGradients(BetaFormula::ConjugateDescent) => "conjugate descent".into(),
             Self::Newton(settings) if settings.step == StepChoice::Steihaug => {
                 let method = if evaluator.options.linear_solver == LinearSolver::Qmr {
-                    "QMR"
+                    "QMR, in the form of MINRES,"
                 } else {
                     "CG"
                 };
@@ -133,7 +132,7 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], rule: DescentRule) -> Run<LocalEnd
 
         // 4. Update the model, and go on from the new point.
         if let Some((step_length, next)) = found {
-            directions.update(&iterate, &next, nlp.bounds());
+            directions.update(&iterate, &next);
             iterate = next;
             last_change = Some(step_length * slope);
             last_step = step_length;
@@ -213,9 +212,9 @@ impl SearchDirections {
         Ok(direction)
     }
 
-    fn update(&mut self, iterate: &Iterate, next: &Iterate, bounds: &Bounds) {
+    fn update(&mut self, iterate: &Iterate, next: &Iterate) {
         if let Self::Newton { hessian, .. } = self {
-            hessian.model.update(iterate, next, bounds);
+            hessian.model.update(iterate, next);
         }
     }
 }

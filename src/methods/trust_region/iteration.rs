@@ -3,11 +3,8 @@
 use super::bounded::{self, unit_relative_step};
 use super::face::ModelAtIterate;
 use super::hessian::FactorisedHessian;
-use super::parameters::{
-    ACCEPTANCE_RATIO, EXPANSION_FACTOR, EXPANSION_RATIO, GREATEST_SHRINKING_FACTOR,
-    LEAST_SHRINKING_FACTOR, NEGLIGIBLE_RELATIVE_STEP, NEGLIGIBLE_STEP, RESTART_RADIUS_FRACTION,
-    SHRINKING_RATIO,
-};
+use super::parameters::{NEGLIGIBLE_RELATIVE_STEP, NEGLIGIBLE_STEP, RESTART_RADIUS_FRACTION};
+use super::radius::{is_acceptable, updated_radius};
 use super::saddle;
 use super::scaling::DiagonalScaling;
 use super::settings::TrustRegionSettings;
@@ -70,7 +67,8 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], settings: TrustRegionSettings) -> 
             let RatioTest { ratio, next } = ratio_test(nlp, &iterate, &step)?;
 
             // Step 5: update Δ.
-            radius = logged_radius(nlp, updated_radius(radius, step.length, ratio));
+            let updated = updated_radius(radius, step.length, ratio, next.is_some(), nlp.options);
+            radius = logged_radius(nlp, updated);
             if let Some(next) = next {
                 last_step = step.length;
                 break Some(next);
@@ -79,7 +77,7 @@ pub fn minimise(nlp: &mut Nlp, start: &[f64], settings: TrustRegionSettings) -> 
 
         // Step 6: update B, and go on from the new point.
         if let Some(next) = accepted {
-            hessian.model.update(&iterate, &next, nlp.bounds());
+            hessian.model.update(&iterate, &next);
             iterate = next;
         } else if nlp.switch_to_central_differences(&mut iterate)? {
             radius = logged_radius(nlp, last_step.max(RESTART_RADIUS_FRACTION * first_radius));
@@ -138,7 +136,7 @@ fn ratio_test(nlp: &mut Nlp, iterate: &Iterate, step: &TrustRegionStep) -> Run<R
     // Within rounding, the model is believed (Conn, Gould and Toint, 2000, section 17.4.2).
     let rounding = rounding_error(iterate.at.f);
     let mut ratio = (iterate.at.f - trial.f + rounding) / (step.predicted_decrease + rounding);
-    if !is_acceptable(ratio) {
+    if !is_acceptable(ratio, nlp.options) {
         return reject(nlp, ratio.min(0.0), "ratio test");
     }
     let Some(next) = nlp.differentiate(trial)? else {
@@ -150,7 +148,7 @@ fn ratio_test(nlp: &mut Nlp, iterate: &Iterate, step: &TrustRegionStep) -> Run<R
     if step.predicted_decrease <= rounding && !nlp.evaluator.is_differenced() {
         let slopes = dot(&iterate.gradient, &step.vector) + dot(&next.gradient, &step.vector);
         ratio = -0.5 * slopes / step.predicted_decrease;
-        if !is_acceptable(ratio) {
+        if !is_acceptable(ratio, nlp.options) {
             return reject(nlp, ratio, "ratio test on slopes");
         }
     }
@@ -158,21 +156,4 @@ fn ratio_test(nlp: &mut Nlp, iterate: &Iterate, step: &TrustRegionStep) -> Run<R
         ratio,
         next: Some(next),
     })
-}
-
-fn is_acceptable(ratio: f64) -> bool {
-    ratio >= ACCEPTANCE_RATIO
-}
-
-/// This is equation 1.14, with the factors applied to the step's length.
-fn updated_radius(radius: f64, step_length: f64, ratio: f64) -> f64 {
-    if ratio < SHRINKING_RATIO {
-        // The parabola with slope -Pred at 0 and value -Ared at 1 is least at 1 / (2 - r).
-        let factor = (1.0 / (2.0 - ratio)).clamp(LEAST_SHRINKING_FACTOR, GREATEST_SHRINKING_FACTOR);
-        step_length.min(radius) * factor
-    } else if ratio >= EXPANSION_RATIO {
-        radius.max(EXPANSION_FACTOR * step_length)
-    } else {
-        radius
-    }
 }

@@ -13,6 +13,7 @@ mod iteration;
 mod matrix;
 mod parameters;
 mod projected_path;
+mod radius;
 mod saddle;
 mod scaling;
 pub mod settings;

@@ -1,16 +1,14 @@
 //! The tuning numbers of the trust-region and line-search methods within bounds.
 
-// The ratio test and the radius. The paper's experiments (section 4.2) use τ₁ = 0, τ₂ = 0.95,
-// α₁ = 0.25 and α₂ = 3.5.
+// The ratio test and the radius, where the options leave them open. The paper's experiments
+// (section 4.2) use τ₁ = 0, τ₂ = 0.95, α₁ = 0.25 and α₂ = 3.5. The default τ₂ is that of Nocedal and
+// Wright (2006, Algorithm 4.1).
 
 /// A step is accepted from this ratio on, which is τ₁ of equation 1.13. Any τ₁ > 0 makes the
 /// gradient tend to zero (equation 1.16).
 pub const ACCEPTANCE_RATIO: f64 = 1e-4;
 /// Below this ratio the model is poor, and the radius shrinks even if the step is accepted.
 pub const SHRINKING_RATIO: f64 = 0.1;
-/// From this ratio on the radius may grow. It is τ₂ of equation 1.14, with the value of Nocedal and
-/// Wright (2006, Algorithm 4.1).
-pub const EXPANSION_RATIO: f64 = 0.75;
 /// The factor α₁ of equation 1.14 is interpolated. It is at least this, in case f is far from a
 /// parabola.
 pub const LEAST_SHRINKING_FACTOR: f64 = 0.1;
@@ -19,6 +17,8 @@ pub const GREATEST_SHRINKING_FACTOR: f64 = 0.5;
 /// This is α₂ of equation 1.14. It multiplies the step's length, so that steps well inside the
 /// region do not inflate it.
 pub const EXPANSION_FACTOR: f64 = 2.5;
+/// A radius that grows by a given α₂ stops here, where its square is still far from overflow.
+pub const GREATEST_RADIUS: f64 = 1e100;
 /// After a restart the radius is at least this fraction of the first, since the last steps were
 /// short only because the model was wrong.
 pub const RESTART_RADIUS_FRACTION: f64 = 1e-4;

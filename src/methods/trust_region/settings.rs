@@ -44,7 +44,9 @@ impl TrustRegionSettings {
             _ => Preconditioner::Identity,
         };
         let requested = PreconditionerKind::requested(evaluator.options, fallback);
-        let preconditioner = if requested.needs_matrix() && !has_matrix {
+        let is_unavailable = (requested.needs_matrix() && !has_matrix)
+            || requested == PreconditionerKind::Constraint;
+        let preconditioner = if is_unavailable {
             PreconditionerKind::new(fallback, evaluator.options)
         } else {
             requested

@@ -46,7 +46,7 @@ choice! {
         Broyden = "broyden",
         /// Limited-memory BFGS.
         LimitedMemory = "lbfgs",
-        /// BFGS in the null space of the active constraints.
+        /// BFGS in the null space of the equations.
         Reduced = "reduced",
     }
 }
@@ -64,6 +64,8 @@ choice! {
         L1 = "l1",
         /// The same with a multiple for each constraint.
         HanPowell = "han-powell",
+        /// Fletcher's augmented Lagrangian, with least-squares multipliers.
+        Fletcher = "fletcher",
     }
 }
 
@@ -94,7 +96,7 @@ choice! {
         Cholesky = "cholesky",
         /// By conjugate gradients.
         ConjugateGradients = "cg",
-        /// By the symmetric quasi-minimal residual method.
+        /// By the symmetric quasi-minimal residual method, in the form of MINRES.
         Qmr = "qmr",
         /// By conjugate gradients, or by Cholesky where they are slow.
         Hybrid = "hybrid",
@@ -122,6 +124,8 @@ choice! {
         Ainv = "ainv",
         /// AINV of the diagonally scaled matrix.
         ScaledAinv = "ainv-scaled",
+        /// For PENNON, the constraints' terms in full with the diagonal of the others.
+        Constraint = "constraint",
     }
 }
 
@@ -158,6 +162,8 @@ choice! {
         Crash = "crash",
         /// A slack or an artificial variable for each row.
         Artificial = "artificial",
+        /// The same triangle, with one artificial variable for all rows that it leaves violated.
+        OneArtificial = "one-artificial",
     }
 }
 

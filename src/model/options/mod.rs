@@ -21,6 +21,8 @@ pub enum Scope {
     Interior,
     /// The interior methods that factorise.
     Direct,
+    WeightedBasis,
+    OrthogonalRows,
     Nonlinear,
     /// The solvers that have numbered variants.
     Variant,
@@ -37,6 +39,8 @@ pub enum Scope {
     /// The methods on the basis engine.
     Basis,
     ReducedGradient,
+    /// The reduced-gradient method with a direction for smooth functions.
+    Pricing,
     /// The searches for the Wolfe conditions.
     Wolfe,
     Pennon,
@@ -169,6 +173,12 @@ options! {
     /// Normal equations or augmented system; 'auto' takes the cheaper, or a mixture that sets
     /// dense columns apart.
     newton_system as "NewtonSystem": NewtonSystem = NewtonSystem::Auto, for Direct;
+    /// Whether the maximum weight basis serves from the start, and is chosen anew by weight alone in
+    /// each iteration.
+    pure_basis as "PureBasis": bool = false, for WeightedBasis;
+    /// Whether the rows are orthogonalised again, in the present weights, when conjugate gradients
+    /// become slow.
+    reorthogonalise as "Reorthogonalise": bool = true, for OrthogonalRows;
     /// Limit on the calls of the objective, differences included. Left empty, there is none.
     max_evaluations: Option<usize> = None, in (0.0, INF), for Nonlinear;
     /// For the objective: 0 uses the derivatives that are given; 5 takes complex steps; any other
@@ -215,25 +225,50 @@ options! {
     step as "Step": StepChoice = StepChoice::Auto, for TrustRegion;
     /// The first radius of the trust region. Left empty, it follows the size of the start.
     radius as "Radius": Option<f64> = None, in (1e-100, 1e100), for Radius;
+    /// A step is accepted, and the radius kept, from this ratio of actual to predicted decrease
+    /// on. Left empty, those thresholds are 1e-4 and 0.1.
+    acceptance_ratio as "Tau1": Option<f64> = None, in (0.0, 0.99), for TrustRegion;
+    /// From this ratio on, the radius grows.
+    expansion_ratio as "Tau2": f64 = 0.75, in (0.01, 1.0), for TrustRegion;
+    /// The factor on the radius after a poor step. Left empty, a fraction of that step is
+    /// interpolated.
+    shrinking_factor as "Alpha1": Option<f64> = None, in (0.01, 0.99), for TrustRegion;
+    /// The factor on the radius after a good step. Left empty, the radius is at least 2.5 times that
+    /// step.
+    expansion_factor as "Alpha2": Option<f64> = None, in (1.01, 100.0), for TrustRegion;
     /// The largest dimension of the subspace; there it is cut to the latest steps.
     subspace_size as "SubspaceSize": usize = 100, in (6.0, INF), for Subspace;
     /// A gradient extends the subspace if more than this fraction of it lies outside.
     novelty as "Nu": f64 = 1e-3, in (0.0, 0.99), for Subspace;
     /// Whether the newest direction is dropped again if the step made little use of it.
     drop_directions as "DropDirections": bool = true, for Subspace;
+    /// The step made little use of it if at most this fraction of the step lay along it.
+    drop_step_fraction as "Mu1": f64 = 0.1, in (0.0, 1.0), for Subspace;
+    /// It is dropped only if at most this fraction of the gradient that brought it lay along it.
+    drop_gradient_fraction as "Mu2": f64 = 0.3, in (0.0, 1.0), for Subspace;
     /// How Newton systems are solved.
     linear_solver as "LinearSolver": LinearSolver = LinearSolver::Auto, for LineSearch;
     /// The polynomial by which the line search guesses its next step.
     interpolation as "Interpolation": Interpolation = Interpolation::Quadratic, for Wolfe;
     /// How the superbasic variables move. The solver ralg always uses 'ralg'.
-    direction as "Direction": Direction = Direction::Auto, for ReducedGradient;
+    direction as "Direction": Direction = Direction::Auto, for Pricing;
+    /// Pricing frees every variable whose dual infeasibility is this fraction of the largest.
+    pricing_fraction as "Gamma": f64 = 0.3, in (0.01, 1.0), for Pricing;
+    /// The minimisation on a face ends once the reduced gradient has fallen to this fraction.
+    subproblem_tolerance as "Eta": f64 = 0.3, in (0.01, 1.0), for Pricing;
+    /// The coefficient by which the r-algorithm dilates the space.
+    dilation as "Dilation": f64 = 3.0, in (1.1, 100.0), for ReducedGradient;
+    /// Whether the r-algorithm takes adaptive steps. Otherwise it interpolates, which suits only a
+    /// smooth objective.
+    adaptive_step as "AdaptiveStep": bool = true, for ReducedGradient;
     /// The basis from which phase 1 starts.
     first_basis as "FirstBasis": FirstBasis = FirstBasis::Crash, for Basis;
     /// How a basis is factorised anew.
     refactorisation as "Refactorisation": Refactorisation = Refactorisation::Markowitz, for Basis;
     /// Where a Krylov method gets its products with the Hessian.
     hessian_products as "HessianProducts": HessianProducts = HessianProducts::Auto, for Pennon;
-    /// A Krylov method stops once its residual is this fraction of the gradient.
+    /// A Krylov method stops once its residual is this fraction of the gradient, or less where
+    /// the Newton steps need that.
     krylov_tolerance as "KrylovTolerance": f64 = 0.05, in (1e-15, 0.9), for Pennon;
     /// What judges an SQP step. It takes precedence over `algorithm`.
     merit as "Merit": MeritChoice = MeritChoice::Auto, for Sqp;

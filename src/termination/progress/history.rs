@@ -33,6 +33,25 @@ pub struct Iteration {
     pub step: f64,
     /// Time since the solve began.
     pub seconds: f64,
+    pub(crate) krylov: Option<KrylovReport>,
+}
+
+/// What conjugate gradients showed on the normal equations A·W·A' at one interior iterate.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct KrylovReport {
+    pub predictor_iterations: usize,
+    /// The iterations of all correctors together.
+    pub corrector_iterations: usize,
+    /// The largest residual that a solve left, relative to its right-hand side.
+    pub residual: f64,
+    /// Whether a preconditioner was built because the one before was too slow.
+    pub is_rebuilt: bool,
+    /// The condition number of W.
+    pub weight_condition: f64,
+    /// A lower bound on that of A·W·A'.
+    pub condition: f64,
+    /// A lower bound on that of the preconditioned matrix.
+    pub preconditioned_condition: f64,
 }
 
 /// Pairs of a violation, as a filter method weighs it, and the objective.

@@ -1,6 +1,6 @@
 //! The iteration log, which also fills the history.
 
-use super::history::{IterateReport, Iteration, Phase};
+use super::history::{IterateReport, Iteration, KrylovReport, Phase};
 use super::state::{LogRemarks, Progress};
 
 /// From this print level on, a solve prints its summary.
@@ -76,6 +76,13 @@ impl Progress<'_> {
         self.record_in(phase, report);
     }
 
+    /// Adds to the last line of the history what the solves at its iterate have shown.
+    pub fn record_krylov(&mut self, report: Option<KrylovReport>) {
+        if let Some(line) = self.history.last_mut() {
+            line.krylov = report;
+        }
+    }
+
     fn record_in(&mut self, phase: Phase, report: IterateReport) {
         let sign = match phase {
             Phase::Optimality => self.sense.sign(),
@@ -95,6 +102,7 @@ impl Progress<'_> {
             gap: report.gap,
             step: report.step,
             seconds: self.seconds(),
+            krylov: None,
         };
         if self.prints_iterations() {
             if self.history.last().is_none_or(|last| last.phase != phase) {

@@ -6,7 +6,7 @@ mod log;
 mod monitor;
 mod state;
 
-pub use history::{FilterTrace, IterateReport, Iteration, Phase};
+pub use history::{FilterTrace, IterateReport, Iteration, KrylovReport, Phase};
 pub use limits::{Ending, Limit};
 pub use log::scientific;
 pub use monitor::{Console, Monitor, Snapshot};

@@ -96,6 +96,16 @@ impl<'a> Progress<'a> {
         result
     }
 
+    /// Runs a solver on an auxiliary problem, whose objective is logged as it is.
+    pub fn in_phase<T>(&mut self, phase: Phase, solver: impl FnOnce(&mut Self) -> T) -> T {
+        let outer_phase = std::mem::replace(&mut self.phase, phase);
+        let outer_scale = std::mem::replace(&mut self.objective_scale, 1.0);
+        let result = solver(self);
+        self.phase = outer_phase;
+        self.objective_scale = outer_scale;
+        result
+    }
+
     /// Shows the monitor an iterate, and says whether it asks for the end.
     pub fn monitor_stops_at(&mut self, iterate: &Snapshot) -> bool {
         self.monitor.stops_at(iterate)
