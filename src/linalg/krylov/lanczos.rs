@@ -12,6 +12,11 @@ const BISECTIONS: usize = 16;
 
 /// The ratio of the greatest eigenvalue of T to the least. It is 1 if there was no step.
 pub fn ritz_condition(steps: &[CgCoefficients]) -> f64 {
+    // From the first step that rounding has made indefinite, the coefficients say nothing.
+    let sound = steps
+        .iter()
+        .take_while(|step| step.alpha > 0.0 && step.beta >= 0.0);
+    let steps = &steps[..sound.count()];
     if steps.is_empty() {
         return 1.0;
     }

@@ -72,6 +72,10 @@ impl<'a> IterativeSolver<'a> {
         self.error.is_none()
     }
 
+    pub fn is_orthogonal(&self) -> bool {
+        matches!(self.preconditioner, NormalPreconditioner::Orthogonal { .. })
+    }
+
     /// Turns (f, r) into (dx, dy).
     pub fn solve(&mut self, dx: &mut [f64], dy: &mut [f64]) {
         let NormalMatrix { a, weights } = &self.normal;

@@ -268,8 +268,11 @@ impl<'a> NewtonEquations<'a> {
                 after: f64::INFINITY,
             };
         }
-        // Conjugate gradients have met their own tolerance, unless they failed.
-        if let LinearSystemSolver::Iterative(solver) = &self.solver {
+        // Refinement could not mend a failure of conjugate gradients, and would undo the correction
+        // by a basis.
+        if let LinearSystemSolver::Iterative(solver) = &self.solver
+            && (solver.has_failed || !solver.is_orthogonal())
+        {
             let after = if solver.has_failed {
                 f64::INFINITY
             } else {

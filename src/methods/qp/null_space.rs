@@ -13,7 +13,7 @@ use crate::evaluation::Run;
 use crate::ingredients::hessian::{HessianMatrix, HessianModel, ReducedHessian};
 use crate::ingredients::subproblem::{Qp, QpOutcome, QpSolver};
 use crate::linalg::sparse::{ColumnBuilder, Columns, SparseMatrix, largest_in_rows, stacked};
-use crate::linalg::vector::{axpy, max_abs};
+use crate::linalg::vector::max_abs;
 use crate::model::program::{Bounds, Point, Program};
 use crate::model::warm_start::BasisState;
 use crate::nlp::Nlp;
@@ -76,11 +76,14 @@ impl NullSpaceQp {
                     .filter(|&(_, y)| y != 0.0)
                     .collect();
                 self.active = multipliers.iter().map(|&(i, _)| i).collect();
+                let mut gradient = qp.program.cost.clone();
+                space.add_combination(&hessian.multiply(&solution.x), &mut gradient);
                 return Ok(QpOutcome::Solved(full_point(
                     qp,
                     reduced,
                     &rows,
                     d,
+                    gradient,
                     &multipliers,
                 )));
             }
@@ -190,17 +193,18 @@ fn reduced_program<'a>(
 }
 
 /// Completes the `multipliers` of the active inequalities by those of the equations, which balance
-/// the rest of g + Bd. The step is put exactly on its active bounds.
+/// the rest of the `gradient` g + Z M p_Z. They are least-squares estimates, as in the thesis: the
+/// curvature along Y p_Y is unknown, and a guess would make them huge if the equations are
+/// ill-conditioned. The step is put exactly on its active bounds.
 fn full_point(
     qp: &Qp,
     reduced: &ReducedHessian,
     rows: &AllRows,
     mut d: Vec<f64>,
+    mut gradient: Vec<f64>,
     multipliers: &[(usize, f64)],
 ) -> Point {
     let mut y = vec![0.0; qp.program.row_count()];
-    let mut gradient = qp.hessian.multiply(&d);
-    axpy(1.0, &qp.program.cost, &mut gradient);
     for &(i, multiplier) in multipliers {
         rows.gradients.add_column(i, -multiplier, &mut gradient);
         match i.checked_sub(y.len()) {
