@@ -59,7 +59,8 @@ function History = conjugate_gradient_tables(Prob)
     Frozen = getfield(ipm_pc_cg_ort(Prob), 'History');
     paper = [5.5 4.9e4 1.8e6 2.4e6 1e7 5.5e7 9.7e7 9.4e8 2.4e11 5.5e13 1.9e16 5.3e18
              3.6 1.2e3 3.5e4 1.2e5 1.4e5 1.9e5 1.3e6 4.5e6 1.1e7 2.3e7 7.9e7 1.9e8];
-    fprintf('\nThe paper does not name the problem of its Table 7.');
+    fprintf(['\nThe paper does not name the problem of Table 7, and steps on after conjugate\n' ...
+             'gradients have failed. Ferropt stops there, so its columns end early.']);
     is_main = Frozen.phase == 0;
     side_by_side('Table 7', {'cond D', 'cond Q''DQ'}, paper, ...
                  [Frozen.cond_weights(is_main), Frozen.cond_preconditioned(is_main)]');

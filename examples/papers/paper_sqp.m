@@ -5,7 +5,9 @@ function means = paper_sqp(count)
     %   Tables 5.3 to 5.6 do. The paper does not say which 112 of Schittkowski's problems it took.
     %   These are generated with the same dimensions, a quadratic constraint each, and a known
     %   solution. They are convex, so no other local minimum adds to their errors as it does in the
-    %   paper. auto stands for the paper's fmincon, which also picks among the others.
+    %   paper. auto stands for the paper's fmincon, which also picks among the others. It picks
+    %   filterSQP here, and Ferropt's conSolve with BFGS is the method of its snopt, so the four
+    %   rows show two methods.
     %
     %   paper_sqp(count) solves only so many problems. Without outputs, it draws the paper's graphs
     %   of those four figures by dimension.

@@ -78,6 +78,10 @@ pub struct KktSystem {
     /// The latest shift that was not zero.
     last_shift: f64,
     allowance: Allowance,
+    /// Refinement ends if less than this fraction of a correction's image is new. What is left of
+    /// such a correction is rounding, blown up along a flat direction. By default it is zero, since
+    /// the barrier method recognises rays by long steps in those directions.
+    pub least_new_fraction: f64,
 }
 
 impl KktSystem {
@@ -93,6 +97,7 @@ impl KktSystem {
             shift: 0.0,
             last_shift: 0.0,
             allowance: Allowance::default(),
+            least_new_fraction: 0.0,
         }
     }
 
@@ -267,6 +272,7 @@ impl KktSystem {
             let mut step: Vec<f64> = residual.iter().zip(&self.weights).map(unweighted).collect();
             self.factors.solve(&mut step);
             let image = self.weighted_product(&step);
+            let least_square = self.least_new_fraction.powi(2) * dot(&image, &image);
             let (step, image, square) = corrections.add(step, image);
             // The first step is the regularised solution, which is of use even if there is no
             // other.
@@ -275,7 +281,7 @@ impl KktSystem {
             } else {
                 dot(image, &residual) / square
             };
-            if !length.is_finite() {
+            if !length.is_finite() || square < least_square {
                 break;
             }
             axpy(length, step, &mut solution);

@@ -54,7 +54,7 @@ function values = other_values(option)
                      'KrylovTolerance', 1e-6, 'SubspaceSize', 6, 'Nu', 0.9, 'Pairs', 2, ...
                      'BroydenParameter', 0.2, 'Relaxation', 0.5, 'DropTolerance', 0.9, ...
                      'CentralDifferences', 1, 'PureBasis', 1, 'Reorthogonalise', 0, ...
-                     'Tau1', 0.7, 'Alpha1', 0.9, 'Alpha2', 1.1, 'Mu1', 0.9, ...
+                     'Tau1', 0.7, 'Alpha1', 0.9, 'Alpha2', 1.1, 'Mu1', 0.5, ...
                      'Gamma', 0.01, 'Eta', 0.01, 'Dilation', 2, 'AdaptiveStep', 0);
     name = regexprep(option.name, '.*\.', '');
     if isfield(numbers, name)
@@ -119,7 +119,7 @@ function test_every_value_has_its_own_iterates()
     interpolating = with_fields(rows, 'FERROPT.AdaptiveStep', 0);
     bounded = bounded_problem();
     cases = {'sTrustr', with_fields(bounded, 'FERROPT.Radius', 1e-2), 'Tau2', {0.75, 1}
-             'tr_subspace', with_fields(bounded, 'FERROPT.Mu1', 0.9), 'Mu2', {0.3, 0}
+             'tr_subspace', with_fields(bounded, 'FERROPT.Mu1', 0.5), 'Mu2', {0.3, 0}
              'lpSimplex', linear_program(), 'FirstBasis', {'crash', 'artificial', 'one-artificial'}
              'ralg', interpolating, 'Interpolation', {'quadratic', 'cubic'}
              'snopt', with_sphere(rows), 'Merit', {'lagrangian', 'fletcher', 'l1'}

@@ -238,6 +238,19 @@ function test_a_preconditioner_whose_factor_would_fill_gives_way()
     expect_near(Result.x_k, x, 0.1);
 end
 
+function test_a_flat_direction_is_not_followed()
+    % Each Hessian has rank one, so rounding is all that the gradient has along the others.
+    for seed = 1:40
+        g = sin(seed * [1 2.3 3.7 5.1]);
+        x = cos(seed * (1:4)');
+        Prob = qpAssign(g' * g, -g' * (g * x), [], [], [], [-Inf; x(2) - 1; -Inf; -Inf], ...
+                        [Inf; x(2) + 1; Inf; Inf]);
+        Result = pennon(Prob);
+        expect_optimal(Result, [], -(g * x)^2 / 2, zeros(4, 1));
+        expect(norm(Result.x_k) < 1e3);
+    end
+end
+
 function test_programs_without_an_interior()
     for name = {'QSHELL', 'QSIERRA'}
         [Prob, reference] = collection_problem('maros-meszaros', name{1});

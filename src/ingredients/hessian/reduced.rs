@@ -1,5 +1,5 @@
-//! Reduced-Hessian BFGS (section 2.2.4 of the thesis on SQP methods). Only the curvature Z'BZ in the
-//! null space of the equations is learnt, and B is a multiple of the identity outside it.
+//! Reduced-Hessian BFGS (section 2.2.4 of the thesis on SQP methods). Only the curvature Z'BZ in
+//! the null space of the equations is learnt, and B is a multiple of the identity outside it.
 
 use faer::Mat;
 
@@ -43,8 +43,8 @@ impl ReducedHessian {
         self.sigma = sigma;
     }
 
-    /// Moves to the null space at a new point, where M becomes Z'BZ for the new Z. So Z need not vary
-    /// smoothly, as (2.33) would ask.
+    /// Moves to the null space at a new point, where M becomes Z'BZ for the new Z. So Z need not
+    /// vary smoothly, as (2.33) would ask.
     pub fn move_to(&mut self, jacobian: &SparseMatrix, nlp: &Nlp) -> Result<()> {
         let last_equation = self.space.equations.last();
         if last_equation.is_none_or(|&i| i < nlp.program.row_count()) {

@@ -1,6 +1,6 @@
 //! The null space of the linearised equations, from a sparse LU factorisation of their Jacobian
-//! [B S]. The columns of [-B⁻¹S; I] span it, and are made orthonormal. For n variables and r degrees
-//! of freedom that costs r sparse solves and O(n·r²) operations.
+//! [B S]. The columns of [-B⁻¹S; I] span it, and are made orthonormal. For n variables and r
+//! degrees of freedom that costs r sparse solves and O(n·r²) operations.
 
 use std::cell::RefCell;
 
@@ -29,8 +29,8 @@ pub struct TangentSpace {
     factors: RefCell<Basis>,
     /// The orthonormal columns of Z.
     pub columns: Vec<Vec<f64>>,
-    /// Whether they span the whole null space. Where the Jacobian has lost much of its rank, that is
-    /// too large, and they span a part.
+    /// Whether they span the whole null space. Where the Jacobian has lost much of its rank, that
+    /// is too large, and they span a part.
     pub is_whole: bool,
     order: usize,
 }

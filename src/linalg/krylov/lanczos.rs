@@ -1,7 +1,7 @@
 //! The condition estimate that a run of conjugate gradients gives for free. Its coefficients define
-//! the tridiagonal matrix T = L D L' of the Lanczos process, with D = 1 / α and the roots of β below
-//! the diagonal of L. The eigenvalues of T lie within the preconditioned matrix's spectrum, and the
-//! extreme ones converge first (Saad, 2003, section 6.7.3).
+//! the tridiagonal matrix T = L D L' of the Lanczos process, with D = 1 / α and the roots of β
+//! below the diagonal of L. The eigenvalues of T lie within the preconditioned matrix's spectrum,
+//! and the extreme ones converge first (Saad, 2003, section 6.7.3).
 
 use super::cg::CgCoefficients;
 

@@ -3,8 +3,8 @@
 //! It cannot break down. The preconditioner is positive definite, so the Lanczos vectors are
 //! orthogonal in its inner product and need no look-ahead; and the tridiagonal matrix is
 //! factorised by rotations, which have no pivot that could vanish. With such a preconditioner
-//! the iterates are those of MINRES. Algorithm 3.5 of the paper on PENNON gets the same iterates from
-//! coupled two-term recurrences, but stops where a direction has no curvature.
+//! the iterates are those of MINRES. Algorithm 3.5 of the paper on PENNON gets the same iterates
+//! from coupled two-term recurrences, but stops where a direction has no curvature.
 
 use super::cg::{KrylovResidual, KrylovSolution, KrylovStop, LinearOperator};
 use crate::linalg::vector::{axpy, dot, max_abs, scale};

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::parameters::{CONVEXIFICATION_FACTOR, CUTS_PER_VARIABLE, EXTRA_CUTS};
 use crate::linalg::sparse::Columns;
-use crate::linalg::vector::{axpy, difference, dot, max_abs, max_of};
+use crate::linalg::vector::{abs_dot, axpy, difference, dot, max_abs, max_of};
+use crate::model::constraints::ROUNDING;
 use crate::model::warm_start::BasisState;
 use crate::nlp::{AggregateSubgradient, Iterate, Sample};
 
@@ -35,12 +36,20 @@ pub struct Bundle {
 }
 
 impl BundleCut {
-    fn plane(&self, centre: &Sample, convexification: f64) -> CuttingPlane {
-        // With s = at - centre, the error is f(centre) - f + g's + η s's/2, and the slope g + η s.
-        let offset = difference(&self.at, &centre.x);
-        let error = centre.f - self.f
+    fn plane_at(&self, centre: &[f64], value: f64, convexification: f64) -> CuttingPlane {
+        // With s = at - centre, the error is value - f + g's + η s's/2, and the slope g + η s.
+        let offset = difference(&self.at, centre);
+        let error = value - self.f
             + dot(&self.gradient, &offset)
             + 0.5 * convexification * dot(&offset, &offset);
+        // The error of a distant cut counts as at least the rounding of those terms. Otherwise the
+        // cut might pass through a centre that is no minimum.
+        let rounding = ROUNDING * ((value - self.f).abs() + abs_dot(&self.gradient, &offset));
+        let error = if error.abs() < rounding {
+            rounding
+        } else {
+            error
+        };
         let mut gradient = self.gradient.clone();
         axpy(convexification, &offset, &mut gradient);
         CuttingPlane { gradient, error }
@@ -79,7 +88,8 @@ impl Bundle {
         // This η solves error + η s's/2 = -negligible.
         let least_convexification = |cut: &BundleCut| {
             let offset = difference(&cut.at, &centre.x);
-            -2.0 * (cut.plane(centre, 0.0).error + negligible) / dot(&offset, &offset)
+            -2.0 * (cut.plane_at(&centre.x, centre.f, 0.0).error + negligible)
+                / dot(&offset, &offset)
         };
         self.convexification = self
             .cuts
@@ -92,7 +102,7 @@ impl Bundle {
         };
         self.cuts
             .iter()
-            .map(|cut| below_centre(cut.plane(centre, self.convexification)))
+            .map(|cut| below_centre(cut.plane_at(&centre.x, centre.f, self.convexification)))
             .collect()
     }
 
@@ -142,4 +152,22 @@ pub fn steepest_slope(planes: &[CuttingPlane], least: f64) -> f64 {
         .iter()
         .map(|plane| max_abs(&plane.gradient))
         .fold(least, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_distant_cut_keeps_its_distance_from_the_centre() {
+        // The cut of |x| at -1e16 lies 0.2 below the centre 0.1, which its terms are too large to
+        // show.
+        let cut = BundleCut {
+            at: vec![-1e16],
+            f: 1e16,
+            gradient: vec![-1.0],
+            weight: 0.0,
+        };
+        assert!(cut.plane_at(&[0.1], 0.1, 0.0).error >= 0.2);
+    }
 }

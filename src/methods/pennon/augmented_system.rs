@@ -2,7 +2,7 @@
 //! since one dense row of J would fill J'DJ.
 
 use super::lagrangian::LagrangianPoint;
-use super::parameters::LEAST_CONSTRAINT_CURVATURE;
+use super::parameters::{LEAST_CONSTRAINT_CURVATURE, LEAST_NEW_FRACTION};
 use crate::error::Result;
 use crate::ingredients::kkt_system::{KktSystem, STEP_ACCURACY};
 use crate::linalg::krylov::cg::LinearOperator;
@@ -13,7 +13,9 @@ pub struct AugmentedSystem(KktSystem);
 
 impl AugmentedSystem {
     pub fn new(threads: usize) -> Self {
-        Self(KktSystem::new(threads))
+        let mut system = KktSystem::new(threads);
+        system.least_new_fraction = LEAST_NEW_FRACTION;
+        Self(system)
     }
 
     /// Sets H₀, and the J of this point.

@@ -77,8 +77,9 @@ impl KrylovNewton {
         };
     }
 
-    /// Prepares for a new minimisation. If the last outer iteration was idle, the steps may have been
-    /// too inexact for the variables with small gradients. The problems truss7 and control4 need this.
+    /// Prepares for a new minimisation. If the last outer iteration was idle, the steps may have
+    /// been too inexact for the variables with small gradients. The problems truss7 and control4
+    /// need this.
     pub fn begin_minimisation(&mut self, was_idle: bool) {
         if was_idle {
             self.tightening = (TIGHTENING_FACTOR * self.tightening).max(LEAST_TIGHTENING);
@@ -255,7 +256,8 @@ impl KrylovMethod {
         let is_accurate = |residual: KrylovResidual| {
             let energy = residual.preconditioned_square;
             let first = *first_energy.get_or_insert(energy);
-            // An energy below zero shows that the residual is lost in the preconditioner's rounding.
+            // An energy below zero shows that the residual is lost in the preconditioner's
+            // rounding.
             energy < 0.0
                 || norm(residual.vector) <= target
                     && self

@@ -121,6 +121,9 @@ pub const LARGEST_SHIFT: f64 = 1e30;
 /// These shifts are tried in turn until a sparse factor gives a descent direction. They span the
 /// range from rounding to 1 in a few factorisations.
 pub const SHIFTS_FOR_DESCENT: [f64; 5] = [0.0, 1e-9, 1e-6, 1e-3, 1.0];
+/// A refinement with less than this fraction of new information has lost half its digits. Without
+/// this limit, x runs off along the flat directions of a singular QP.
+pub const LEAST_NEW_FRACTION: f64 = 1e-7;
 /// A constraint's curvature counts as at least this, so that its reciprocal is finite.
 pub const LEAST_CONSTRAINT_CURVATURE: f64 = 1e-100;
 
@@ -137,8 +140,8 @@ pub const GREATEST_KRYLOV_LIMIT: usize = 2000;
 /// preconditioner's inverse. On convex QPs that halves the Newton steps for about as many products.
 pub const ENERGY_TOLERANCE_FACTOR: f64 = 0.02;
 /// This is added to the diagonal of the constraint preconditioner. It equals the static
-/// regularisation of its factor, so that refinement converges at once and CG sees a linear operator.
-/// The problems QSC205 and QSCFXM2 need this.
+/// regularisation of its factor, so that refinement converges at once and CG sees a linear
+/// operator. The problems QSC205 and QSCFXM2 need this.
 pub const PRECONDITIONER_SHIFT: f64 = 1e-10;
 /// Each idle outer iteration multiplies the tolerance by this, so that two gain more than a digit.
 pub const TIGHTENING_FACTOR: f64 = 0.2;

@@ -98,8 +98,8 @@ impl ScalarConstraint {
             };
         }
         let phi = phi(g / (p * u));
-        // On the logarithmic branch the curvature is slope / -g. Just after u has fallen, that is far
-        // too small and the step overshoots. A primal-dual method has the multiplier there.
+        // On the logarithmic branch the curvature is slope / -g. Just after u has fallen, that is
+        // far too small and the step overshoots. A primal-dual method has the multiplier there.
         let primal_dual = if g < 0.0 {
             (self.prediction / -g).min(p.recip())
         } else {
@@ -206,8 +206,8 @@ impl ScalarTerms {
         violations.fold(0.0, max_of)
     }
 
-    /// The penalty Σ violation² / 2p, divided by the number of inequalities so that it compares with
-    /// μ.
+    /// The penalty Σ violation² / 2p, divided by the number of inequalities so that it compares
+    /// with μ.
     pub fn violation_penalty(&self, at: &Sample) -> f64 {
         let squares = self
             .constraints

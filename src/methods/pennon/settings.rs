@@ -89,7 +89,8 @@ impl NewtonSettings {
         let is_tentative = preconditioner == PreconditionerKind::Constraint
             && options.preconditioner == Preconditioner::Auto;
         // A step of it costs up to 4n² operations, and it saves up to nineteen steps in twenty. It
-        // needs a preconditioner that is exactly linear, which one with iterative refinement is not.
+        // needs a preconditioner that is exactly linear, which one with iterative refinement is
+        // not.
         let reorthogonalises = solver == LinearSolver::ConjugateGradients
             && preconditioner != PreconditionerKind::Constraint
             && n * n <= product_cost

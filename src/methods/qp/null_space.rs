@@ -1,9 +1,9 @@
-//! The null-space method for a subproblem with a reduced Hessian M = Z'BZ (equations 2.28 to 2.30 of
-//! the thesis on SQP methods). The step is d = Y p_Y + Z p_Z. The equations give p_Y, and p_Z solves
-//! a program in as many variables as there are degrees of freedom.
+//! The null-space method for a subproblem with a reduced Hessian M = Z'BZ (equations 2.28 to 2.30
+//! of the thesis on SQP methods). The step is d = Y p_Y + Z p_Z. The equations give p_Y, and p_Z
+//! solves a program in as many variables as there are degrees of freedom.
 //!
-//! The thesis has equations only. Bounds and inequalities are dense rows of that program, so it gets
-//! only those that were active last time, or that a step has been found to violate.
+//! The thesis has equations only. Bounds and inequalities are dense rows of that program, so it
+//! gets only those that were active last time, or that a step has been found to violate.
 
 use super::active_set::ActiveSetQp;
 use super::parameters::{

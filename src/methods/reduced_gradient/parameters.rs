@@ -62,7 +62,8 @@ pub const LONGEST_UNBLOCKED_STEP: f64 = 1e10;
 pub const LONGEST_FIRST_STEP: f64 = 10.0;
 /// Wolfe's curvature parameter c₂ for BFGS (Nocedal and Wright, 2006, section 3.1).
 pub const BFGS_CURVATURE_PARAMETER: f64 = 0.9;
-/// The same for conjugate gradients and the interpolating r-algorithm, which need nearly exact searches.
+/// The same for conjugate gradients and the interpolating r-algorithm, which need nearly exact
+/// searches.
 pub const CONJUGATE_CURVATURE_PARAMETER: f64 = 0.1;
 
 // Weakly active bounds

@@ -108,9 +108,9 @@ impl MeritPenalties {
         self.least_squares.is_some() && merit.augmented.is_some()
     }
 
-    /// Makes the `merit` function agree with Fletcher's at a `trial`, by taking the multipliers along
-    /// the secant through their least-squares values. The secant also stands for their derivative
-    /// in the slope (2.40), so the penalty may have to rise (Powell and Yuan, 1986).
+    /// Makes the `merit` function agree with Fletcher's at a `trial`, by taking the multipliers
+    /// along the secant through their least-squares values. The secant also stands for their
+    /// derivative in the slope (2.40), so the penalty may have to rise (Powell and Yuan, 1986).
     pub fn follow_multipliers(
         &mut self,
         merit: &mut MeritAlongStep,

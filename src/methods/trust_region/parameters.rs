@@ -1,8 +1,8 @@
 //! The tuning numbers of the trust-region and line-search methods within bounds.
 
 // The ratio test and the radius, where the options leave them open. The paper's experiments
-// (section 4.2) use τ₁ = 0, τ₂ = 0.95, α₁ = 0.25 and α₂ = 3.5. The default τ₂ is that of Nocedal and
-// Wright (2006, Algorithm 4.1).
+// (section 4.2) use τ₁ = 0, τ₂ = 0.95, α₁ = 0.25 and α₂ = 3.5. The default τ₂ is that of Nocedal
+// and Wright (2006, Algorithm 4.1).
 
 /// A step is accepted from this ratio on, which is τ₁ of equation 1.13. Any τ₁ > 0 makes the
 /// gradient tend to zero (equation 1.16).

@@ -173,8 +173,8 @@ options! {
     /// Normal equations or augmented system; 'auto' takes the cheaper, or a mixture that sets
     /// dense columns apart.
     newton_system as "NewtonSystem": NewtonSystem = NewtonSystem::Auto, for Direct;
-    /// Whether the maximum weight basis serves from the start, and is chosen anew by weight alone in
-    /// each iteration.
+    /// Whether the maximum weight basis serves from the start, and is chosen anew by weight alone
+    /// in each iteration.
     pure_basis as "PureBasis": bool = false, for WeightedBasis;
     /// Whether the rows are orthogonalised again, in the present weights, when conjugate gradients
     /// become slow.
@@ -233,8 +233,8 @@ options! {
     /// The factor on the radius after a poor step. Left empty, a fraction of that step is
     /// interpolated.
     shrinking_factor as "Alpha1": Option<f64> = None, in (0.01, 0.99), for TrustRegion;
-    /// The factor on the radius after a good step. Left empty, the radius is at least 2.5 times that
-    /// step.
+    /// The factor on the radius after a good step. Left empty, the radius is at least 2.5 times
+    /// that step.
     expansion_factor as "Alpha2": Option<f64> = None, in (1.01, 100.0), for TrustRegion;
     /// The largest dimension of the subspace; there it is cut to the latest steps.
     subspace_size as "SubspaceSize": usize = 100, in (6.0, INF), for Subspace;
@@ -243,7 +243,7 @@ options! {
     /// Whether the newest direction is dropped again if the step made little use of it.
     drop_directions as "DropDirections": bool = true, for Subspace;
     /// The step made little use of it if at most this fraction of the step lay along it.
-    drop_step_fraction as "Mu1": f64 = 0.1, in (0.0, 1.0), for Subspace;
+    drop_step_fraction as "Mu1": f64 = 0.1, in (0.0, 0.5), for Subspace;
     /// It is dropped only if at most this fraction of the gradient that brought it lay along it.
     drop_gradient_fraction as "Mu2": f64 = 0.3, in (0.0, 1.0), for Subspace;
     /// How Newton systems are solved.
@@ -257,7 +257,7 @@ options! {
     /// The minimisation on a face ends once the reduced gradient has fallen to this fraction.
     subproblem_tolerance as "Eta": f64 = 0.3, in (0.01, 1.0), for Pricing;
     /// The coefficient by which the r-algorithm dilates the space.
-    dilation as "Dilation": f64 = 3.0, in (1.1, 100.0), for ReducedGradient;
+    dilation as "Dilation": f64 = 3.0, in (1.1, 10.0), for ReducedGradient;
     /// Whether the r-algorithm takes adaptive steps. Otherwise it interpolates, which suits only a
     /// smooth objective.
     adaptive_step as "AdaptiveStep": bool = true, for ReducedGradient;
