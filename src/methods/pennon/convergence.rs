@@ -87,6 +87,11 @@ impl OuterConvergence {
         self.stall.idle_iterations()
     }
 
+    /// Whether the last iteration was idle, with the dual error as the largest.
+    pub fn is_held_by_dual_error(&self) -> bool {
+        self.idle_iterations() > 0 && self.errors.dual > self.errors.primal.max(self.errors.gap)
+    }
+
     /// The tolerance α^k on ‖∇F‖ (section 5.1), for this gradient of f. It need be no smaller than
     /// the errors that the multipliers still cause.
     pub fn inner_tolerance(&self, nlp: &Nlp, gradient: &[f64]) -> f64 {

@@ -70,7 +70,7 @@ impl InnerSolver {
         let mut stall = StallTest::after(MOST_STEPS_IN_ROUNDING);
         self.newton
             .krylov
-            .begin_minimisation(convergence.idle_iterations() > 0);
+            .begin_minimisation(convergence.is_held_by_dual_error());
         let most_steps = nlp.options.max_minor_iterations;
         for _ in 0..most_steps.unwrap_or(MOST_NEWTON_STEPS) {
             check_limits(nlp)?;

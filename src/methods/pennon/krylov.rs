@@ -77,11 +77,10 @@ impl KrylovNewton {
         };
     }
 
-    /// Prepares for a new minimisation. If the last outer iteration was idle, the steps may have
-    /// been too inexact for the variables with small gradients. The problems truss7 and control4
-    /// need this.
-    pub fn begin_minimisation(&mut self, was_idle: bool) {
-        if was_idle {
+    /// Prepares for a new minimisation. If the dual error holds the method back, the steps may have
+    /// been too inexact for the variables with small gradients. The problem truss7 needs this.
+    pub fn begin_minimisation(&mut self, is_held_by_dual_error: bool) {
+        if is_held_by_dual_error {
             self.tightening = (TIGHTENING_FACTOR * self.tightening).max(LEAST_TIGHTENING);
         }
         self.radius = f64::INFINITY;

@@ -143,7 +143,8 @@ pub const ENERGY_TOLERANCE_FACTOR: f64 = 0.02;
 /// regularisation of its factor, so that refinement converges at once and CG sees a linear
 /// operator. The problems QSC205 and QSCFXM2 need this.
 pub const PRECONDITIONER_SHIFT: f64 = 1e-10;
-/// Each idle outer iteration multiplies the tolerance by this, so that two gain more than a digit.
+/// Each outer iteration that the dual error holds back multiplies the tolerance by this, so that
+/// two gain more than a digit.
 pub const TIGHTENING_FACTOR: f64 = 0.2;
 /// Those factors together stay above this. Tighter solves save no more Newton steps.
 pub const LEAST_TIGHTENING: f64 = 0.02;
