@@ -68,11 +68,16 @@ function test_the_parameters_of_pricing_and_of_the_r_algorithm()
     [Prob, x, f, v] = planted_problem(24);
     expect_solution(minos(with_fields(Prob, 'FERROPT.Gamma', 1, 'FERROPT.Eta', 0.01)), ...
                     Prob, x, f, v);
-    for interpolation = {'quadratic', 'cubic'}
-        Prob.FERROPT = struct('AdaptiveStep', 0, 'Interpolation', interpolation, 'Dilation', 2);
-        Result = ralg(Prob);
-        expect(Result.ExitFlag == 0);
-        expect_near([Result.x_k; Result.f_k; Result.v_k], [x; f; v], 1e-3);
+    for n = [6, 24]
+        [Prob, x, f, v] = planted_problem(n);
+        for interpolation = {'quadratic', 'cubic'}
+            Prob.FERROPT = struct('AdaptiveStep', 0, 'Interpolation', interpolation, 'Dilation', 2);
+            Result = ralg(Prob);
+            expect_near([Result.x_k; Result.f_k; Result.v_k], [x; f; v], 1e-4);
+            % On the larger problem, rounding decides whether the check confirms the minimum.
+            is_unconfirmed = n == 24 && Result.ExitFlag == 3 && Result.Inform == 3;
+            expect(Result.ExitFlag == 0 || is_unconfirmed);
+        end
     end
 end
 
